@@ -1,0 +1,1 @@
+"""Rule presets and the demo scenario."""

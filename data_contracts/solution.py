@@ -1,0 +1,47 @@
+"""What the solver says while it works, and what it returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from data_contracts.model import Model
+
+Cause = Literal["unqualified", "no_way_there", "no_way_home", "outside_hours", "rule", "cap", "no_crew_left", "stopped"]
+StopReason = Literal["optimal", "finished", "time_limit"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    phase: str
+    seconds: float
+    uncovered: int | None = None
+    objective: float | None = None
+    bound: float | None = None
+
+
+class Search(Model):
+    """How the search ended, and what it proved."""
+
+    objective_value: float
+    lower_bound: float  # on objective_value, among plans with as few uncovered trips
+    uncovered_lower_bound: int
+    stopped: StopReason
+    cut_at: int | None = None  # the step at which the time limit cut; Settings.cut_at repeats the run
+    solve_seconds: float
+    binding_caps: tuple[str, ...] = ()  # depots whose cap leaves trips uncovered
+    notes: tuple[str, ...] = ()  # for the planner, such as that exact pricing had to drop labels
+
+    @property
+    def gap(self) -> float:
+        """The share of the objective that a better plan could save at most."""
+        return max(0.0, 1 - self.lower_bound / self.objective_value) if self.objective_value > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    duties: pl.DataFrame  # DUTIES
+    search: Search
+    uncovered: pl.DataFrame  # UNCOVERED
+    extra_duties: pl.DataFrame  # BASE_DUTIES: rows to add, which would cover the uncovered trips
+    extra_transfers: pl.DataFrame  # TRANSFERS: links that those duties would need; minutes are estimates

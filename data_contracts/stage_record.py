@@ -1,0 +1,35 @@
+"""One planned stage, whole: all that its reports are drawn from."""
+
+import datetime
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from data_contracts.problems import Problem
+from data_contracts.scenario import Section
+from data_contracts.solution import Solution
+from data_contracts.stage_input import StageInput
+from data_contracts.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class StageRecord:
+    scenario: str
+    stage: str
+    date: datetime.date
+    until: datetime.date | None  # the next stage's date
+    run: str
+    inputs: dict[str, str]  # each input file's SHA-256, by its name in the scenario
+    draft: bool
+    closed: tuple[Section, ...]
+    timetable: pl.DataFrame  # TIMETABLE
+    track: pl.DataFrame  # TRACK
+    segments: pl.DataFrame  # SEGMENTS
+    data: StageInput
+    solution: Solution
+    verdict: Verdict
+    edited: bool = False  # the duties are a planner's own, so `solution.search` proves nothing about them
+    warnings: tuple[Problem, ...] = ()
+    previous_plan: pl.DataFrame | None = None  # DUTIES that this plan replaces
+    previous_stage: pl.DataFrame | None = None  # DUTIES of the stage before, for the changeover
+    gtfs: dict[str, pl.DataFrame] = field(default_factory=dict)  # a GTFS source's "agency", "routes" and "stops"

@@ -1,0 +1,98 @@
+"""The declared schema of every table that passes between steps. Times are seconds of the service day."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+import pyarrow as pa
+
+_TEXT, _INT, _FLAG, _REAL = pa.string(), pa.int32(), pa.bool_(), pa.float64()
+_NAMES = pa.list_(_TEXT)
+_SPAN = [("from", _TEXT), ("start", _INT), ("to", _TEXT), ("end", _INT)]
+
+# A row for each call, in order within a train. A train is one (vehicle, train); both times are filled.
+TIMETABLE = pa.schema(
+    [
+        ("vehicle", _TEXT),
+        ("train", _TEXT),
+        ("type", _TEXT),
+        ("station", _TEXT),
+        ("arrival", _INT),
+        ("departure", _INT),
+        # Null unless the source has them. They serve the GTFS export.
+        ("gtfs_trip_id", _TEXT),
+        ("gtfs_route_id", _TEXT),
+        ("gtfs_stop_id", _TEXT),
+        ("lat", _REAL),
+        ("lon", _REAL),
+    ]
+)
+STATIONS = pa.schema([("station", _TEXT), ("relief", _FLAG), ("beds", _FLAG)])
+# An overnight duty's sign_off is a time of its second day.
+BASE_DUTIES = pa.schema([("duty", _TEXT), ("depot", _TEXT), ("kind", _TEXT), ("sign_on", _INT), ("sign_off", _INT)])
+TRANSFERS = pa.schema([("from", _TEXT), ("to", _TEXT), ("mode", _TEXT), ("minutes", _INT)])
+JOBS = pa.schema([("job", _TEXT), ("type", _TEXT), *_SPAN])
+# A row for each pair of neighbouring stations, as on one stage's date.
+TRACK = pa.schema([("from", _TEXT), ("to", _TEXT), ("closed", _FLAG), ("isolated", _FLAG)])
+
+# `trip` is the row's index, and `order` counts a vehicle's trips from 0. A job is a trip that cannot be ridden,
+# whose vehicle and only train bear the job's name.
+TRIPS = pa.schema(
+    [
+        ("trip", _INT),
+        ("vehicle", _TEXT),
+        ("order", _INT),
+        *_SPAN,
+        ("trains", _NAMES),
+        ("types", _NAMES),
+        ("stations", _NAMES),
+        ("rideable", _FLAG),
+        ("job", _FLAG),
+    ]
+)
+# A row for each train, or part of one, in a trip.
+SEGMENTS = pa.schema([("trip", _INT), ("train", _TEXT), ("type", _TEXT), *_SPAN])
+# The duty that worked each trip in the plan to keep close to.
+REFERENCE = pa.schema([("trip", _INT), ("duty", _TEXT)])
+
+# A row for each activity, in order within a duty. A transfer's vehicle is null.
+DUTIES = pa.schema([("duty", _TEXT), ("activity", _TEXT), ("day", _INT), ("vehicle", _TEXT), *_SPAN])
+# `cause` is a solution.Cause; `rule` is the key of the rule that forbids the trip, or the depot whose cap binds.
+UNCOVERED = pa.schema([("trip", _INT), ("cause", _TEXT), ("rule", _TEXT), ("explanation", _TEXT), ("remedy", _TEXT)])
+# A row for each duty used. Here sign_off counts from the start of day 1.
+WORKLOADS = pa.schema(
+    [
+        ("duty", _TEXT),
+        ("depot", _TEXT),
+        ("kind", _TEXT),
+        ("sign_on", _INT),
+        ("sign_off", _INT),
+        ("work_days", _INT),
+        ("work_s", _INT),
+        ("break_s", _INT),
+        ("sleep_s", _INT),
+        ("longest_spell_s", _INT),
+        ("deadheads", _INT),
+    ]
+)
+# `duty` is null for a breach of the whole plan; `activity` counts the duty's activities from 0, where one is at fault.
+BREACHES = pa.schema(
+    [("duty", _TEXT), ("activity", _INT), ("rule", _TEXT), ("limit", _TEXT), ("actual", _TEXT), ("message", _TEXT)]
+)
+
+
+def polars_schema(schema: pa.Schema) -> pl.Schema:
+    return pl.DataFrame(schema.empty_table()).schema
+
+
+def frame(schema: pa.Schema, rows: Iterable[Sequence[Any] | Mapping[str, Any]] = ()) -> pl.DataFrame:
+    """Build a table of this schema from tuples in column order, or from dicts, whose missing columns are null."""
+    return pl.DataFrame(list(rows), schema=polars_schema(schema), orient="row")
+
+
+def conform(table: pl.DataFrame, schema: pa.Schema) -> pl.DataFrame:
+    """Put the table's columns in the schema's order and types; a missing one is null."""
+    return table.select(
+        (pl.col(name) if name in table.columns else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in polars_schema(schema).items()
+    )

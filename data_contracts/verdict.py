@@ -1,0 +1,33 @@
+"""What the verifier finds in a plan."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from data_contracts.model import Model
+
+
+class Figures(Model):
+    """A plan's figures, as in `summary.json`."""
+
+    trips: int
+    uncovered: int
+    work_days: int
+    work_days_by_depot: dict[str, int]
+    deadheads: int
+    cost: float
+    mean_work_s: int
+    stdev_work_s: int
+    kept_share: float | None = None  # of the trips that the plan to keep close to also has, those still with their duty
+
+
+@dataclass(frozen=True)
+class Verdict:
+    breaches: pl.DataFrame  # BREACHES; an uncovered trip is none
+    uncovered: tuple[int, ...]  # trips
+    workloads: pl.DataFrame  # WORKLOADS
+    figures: Figures
+
+    @property
+    def legal(self) -> bool:
+        return self.breaches.is_empty()

@@ -1,0 +1,1 @@
+"""Railway crew duties for every stage of a reopening."""

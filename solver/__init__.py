@@ -1,0 +1,1 @@
+"""Optimisation: a column generation engine, and the railway duty network that it prices."""
