@@ -33,3 +33,6 @@ class StageRecord:
     previous_plan: pl.DataFrame | None = None  # DUTIES that this plan replaces
     previous_stage: pl.DataFrame | None = None  # DUTIES of the stage before, for the changeover
     gtfs: dict[str, pl.DataFrame] = field(default_factory=dict)  # a GTFS source's "agency", "routes" and "stops"
+    folder: str | None = None  # the stage's folder beside `index.html`, where that is not its name
+    previous_run: str | None = None  # the run that made `previous_plan`
+    previous_stage_name: str | None = None  # the stage that `previous_stage` belongs to
