@@ -1,1 +1,3 @@
 """Railway crew duties for every stage of a reopening."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,67 @@
+"""What every command prints through. Markup is off, so that a name from the input stays text."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from data_contracts.problems import Problem
+
+# Exit statuses.
+OK, FAILED, REFUSED, UNCOVERED, INTERRUPTED = 0, 1, 2, 3, 130
+
+# Soft wrap leaves long lines to the terminal, so that paths and rows can be copied and searched whole.
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+error_console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_UNBOUNDED = 10_000
+
+
+def plain(text: object) -> str:
+    """Spell out the control characters that a terminal would obey."""
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
+
+
+def say(text: object = "", style: str = "") -> None:
+    console.print(Text(plain(text), style))
+
+
+def warn(text: object) -> None:
+    error_console.print(Text.assemble(("warning: ", "bold yellow"), plain(text)))
+
+
+def error(text: object) -> None:
+    error_console.print(Text.assemble(("error: ", "bold red"), plain(text)))
+
+
+def print_warnings(warnings: Iterable[Problem]) -> None:
+    for warning in dict.fromkeys(warnings):
+        warn(warning)
+
+
+def print_refusal(problems: Sequence[Problem]) -> None:
+    for problem in problems:
+        error(problem)
+    if len(problems) > 1:
+        error_console.print(f"The input was refused: {len(problems)} problems.")
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, ensure_ascii=not console.encoding.startswith("utf"), default=str))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Iterable[int] = (0,)) -> None:
+    """Print a table at its full width, never cutting a cell. All but `text_columns` align right."""
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    left = set(text_columns)
+    for index, header in enumerate(headers):
+        table.add_column(Text(header), justify="left" if index in left else "right", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    table.width = console.measure(table, options=console.options.update_width(_UNBOUNDED)).maximum
+    console.print(table, crop=False)

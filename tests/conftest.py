@@ -1,0 +1,60 @@
+"""What every test shares: a home of its own, no calls home, and the command line."""
+
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Set before any test imports Prefect, which reads its settings once.
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "KOURO_"))]:
+    del os.environ[name]
+_HOME = tempfile.TemporaryDirectory(prefix="kouro-tests-", ignore_cleanup_errors=True)
+os.environ.update(
+    KOURO_HOME=_HOME.name,
+    PREFECT_HOME=str(Path(_HOME.name) / "prefect"),
+    DO_NOT_TRACK="1",
+    PREFECT_SERVER_ANALYTICS_ENABLED="false",
+    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
+    GX_ANALYTICS_ENABLED="false",
+)
+
+settings.register_profile("kouro", derandomize=True, deadline=None, database=None)
+settings.load_profile("kouro")
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def text(self):
+        return self.out + self.err
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `kouro ARGUMENTS` in this process."""
+    from kouro.cli import run
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        status = run([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real timetables and scenarios beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("../shared is absent")
+    return folder
