@@ -29,3 +29,13 @@ class InputRefused(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def refusal(file: str, place: str, message: str, remedy: str, value: str | None = None) -> InputRefused:
+    """The error to raise for a single problem."""
+    return InputRefused([Problem(file, place, message, remedy, value)])
+
+
+def row_place(row: int | None, column: str | None = None) -> str:
+    """A `Problem.place` in a table. Rows count as in a spreadsheet, from 1 and with the header."""
+    return ", ".join(part for part in (row and f"row {row}", column and f"column {column}") if part)

@@ -1,10 +1,10 @@
 """The scenario file."""
 
-import datetime
 from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
+from data_contracts.dates import Date
 from data_contracts.model import Model
 from data_contracts.timetable_source import DraftOptions, TimetableSource
 
@@ -29,7 +29,7 @@ class Ban(Model):
 
 class Stage(Model):
     name: str
-    date: datetime.date
+    date: Date
     reopens: tuple[Section, ...] = ()
     timetable: TimetableSource | None = None
     draft: DraftOptions = DraftOptions()

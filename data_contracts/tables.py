@@ -57,6 +57,8 @@ REFERENCE = pa.schema([("trip", _INT), ("duty", _TEXT)])
 
 # A row for each activity, in order within a duty. A transfer's vehicle is null.
 DUTIES = pa.schema([("duty", _TEXT), ("activity", _TEXT), ("day", _INT), ("vehicle", _TEXT), *_SPAN])
+# Duties with each trip's trains, by which a plan is matched to another timetable. Null where they are not known.
+PLAN = DUTIES.append(pa.field("trains", _NAMES))
 # `cause` is a solution.Cause; `rule` is the key of the rule that forbids the trip, or the depot whose cap binds.
 UNCOVERED = pa.schema([("trip", _INT), ("cause", _TEXT), ("rule", _TEXT), ("explanation", _TEXT), ("remedy", _TEXT)])
 # A row for each duty used. Here sign_off counts from the start of day 1.
@@ -78,6 +80,19 @@ WORKLOADS = pa.schema(
 # `duty` is null for a breach of the whole plan; `activity` counts the duty's activities from 0, where one is at fault.
 BREACHES = pa.schema(
     [("duty", _TEXT), ("activity", _INT), ("rule", _TEXT), ("limit", _TEXT), ("actual", _TEXT), ("message", _TEXT)]
+)
+# A row for each expectation that Great Expectations checked on a table; `result` is its whole result, as JSON.
+EXPECTATIONS = pa.schema(
+    [
+        ("file", _TEXT),
+        ("suite", _TEXT),
+        ("expectation", _TEXT),
+        ("column", _TEXT),
+        ("success", _FLAG),
+        ("checked", _INT),
+        ("failed", _INT),
+        ("result", _TEXT),
+    ]
 )
 
 

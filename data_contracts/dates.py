@@ -1,0 +1,37 @@
+"""Dates as people type them."""
+
+import datetime
+import re
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from data_contracts.names import fold
+
+_YEAR_FIRST = re.compile(
+    r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2})日?(?: ?\(\w+\))?(?:[T ]0?0:00(?::00)?)?|(\d{4})(\d\d)(\d\d)"
+)
+_YEAR_LAST = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}")
+
+
+def parse_date(text: str) -> datetime.date:
+    """Read a date whose year comes first: 2026-07-09, 2026/7/9, 2026年7月9日 or 20260709."""
+    match = _YEAR_FIRST.fullmatch(fold(text))
+    if match is None:
+        if _YEAR_LAST.fullmatch(fold(text)):
+            raise ValueError("does not start with a four-digit year, so day and month cannot be told apart")
+        raise ValueError("is not a date such as 2026-07-09")
+    try:
+        return datetime.date(*(int(part) for part in match.groups() if part))
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None
+
+
+def _date(value: object) -> datetime.date:
+    if isinstance(value, datetime.datetime):
+        return value.date()
+    # A bare number goes through the text too: pydantic would take it for seconds since 1970.
+    return value if isinstance(value, datetime.date) else parse_date(str(value))
+
+
+Date = Annotated[datetime.date, BeforeValidator(_date)]

@@ -1,0 +1,1 @@
+"""Reading what planners have: scenarios, rules, tables and timetables."""

@@ -1,0 +1,72 @@
+"""Times, numbers and yes-or-no as people and spreadsheets write them.
+
+Each reader takes a table's distinct cells and returns the value of those it can read.
+"""
+
+import re
+from collections.abc import Iterable
+
+from data_contracts.clock import DAY, HOUR, MINUTE
+from data_contracts.names import fold
+
+_CLOCK = re.compile(
+    r"(?:(?P<day>1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?[012]|0?1/0?[01]/1900|01\.01\.1900)[ t])?"  # Excel's day 0 or 1
+    r"(?P<before>午前|午後|翌)? ?"
+    r"(?P<hour>[0-9]{1,2}) ?[:時h] ?(?P<minute>[0-5][0-9]|[0-9](?=分))分?(?::?(?P<second>[0-5][0-9])(?:\.0+)?秒?)?"
+    r" ?(?P<after>[ap]\.?m\.?)?"
+)
+_DIGITS = re.compile(r"([0-9]{1,2})([0-5][0-9])([0-5][0-9])?")
+_DAY_FRACTION = re.compile(r"[01](?:[.,][0-9]+)?")
+_WHOLE = re.compile(r"([+-]?[0-9]{1,6})(?:[.,]0{1,2})? ?(?:分|min|mins|minutes|日目)?")
+_YES = {"yes", "y", "true", "t", "1", "1.0", "○", "〇", "◯", "◎", "●", "✓", "✔", "可", "有", "あり", "有り", "はい"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "×", "✕", "✗", "-", "ー", "―", "不可", "否", "無", "なし", "無し", "いいえ"}
+
+
+def read_times(texts: Iterable[str]) -> dict[str, int]:
+    """Seconds of the service day. What `5` or `0.25` means shows only in how the other cells are written."""
+    plain = {text: fold(text).lower() for text in set(texts)}
+    as_digits = any(_DIGITS.fullmatch(text) for text in plain.values())
+    as_fractions = any(len(text) > 6 and _DAY_FRACTION.fullmatch(text) for text in plain.values())
+    times = {}
+    for typed, text in plain.items():
+        seconds = None
+        if match := _CLOCK.fullmatch(text):
+            seconds = _clock(match)
+        elif match := _DIGITS.fullmatch(text):
+            seconds = int(match[1]) * HOUR + int(match[2]) * MINUTE + int(match[3] or 0)
+        elif as_fractions and _DAY_FRACTION.fullmatch(text):
+            seconds = round(float(text.replace(",", ".")) * DAY)
+        elif as_digits and re.fullmatch("[0-5]?[0-9]", text):
+            seconds = int(text) * MINUTE  # 0005, less the zeros that a spreadsheet drops
+        if seconds is not None:
+            times[typed] = seconds
+    return times
+
+
+def _clock(match: re.Match[str]) -> int | None:
+    hour = int(match["hour"])
+    half = match["after"] or match["before"]
+    if half == "翌":
+        hour += 24
+    elif half:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if half.startswith(("p", "午後")) else 0)
+    if match["day"] and "1900" in match["day"]:
+        parts = [int(part) for part in re.split(r"[-/.]", match["day"]) if part != "1900"]
+        hour += 24 * parts[1]
+    return hour * HOUR + int(match["minute"]) * MINUTE + int(match["second"] or 0)
+
+
+def read_flags(texts: Iterable[str]) -> dict[str, bool]:
+    plain = {text: fold(text).lower() for text in texts}
+    return {typed: text in _YES for typed, text in plain.items() if text in _YES or text in _NO}
+
+
+def read_whole_numbers(texts: Iterable[str]) -> dict[str, int]:
+    return {text: int(match[1]) for text in texts if (match := _WHOLE.fullmatch(fold(text).lower()))}
+
+
+def read_decimals(texts: Iterable[str]) -> dict[str, float]:
+    plain = {text: fold(text).replace(",", ".") for text in texts}
+    return {typed: float(text) for typed, text in plain.items() if re.fullmatch(r"[+-]?[0-9]{1,3}(\.[0-9]+)?", text)}

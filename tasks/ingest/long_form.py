@@ -1,0 +1,106 @@
+"""A timetable with a row for each call."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
+from data_contracts.names import did_you_mean
+from data_contracts.problems import Problem, refusal, row_place
+from data_contracts.timetable_source import TimetableSource
+from tasks.ingest.midnight import past_midnight
+from tasks.ingest.sheet import Sheet
+from tasks.ingest.spelling import unify
+from tasks.ingest.table import DECIMAL, TIME, Column, PartlyRead, columns_found, read_table
+
+VEHICLE_HEADINGS = (
+    "運用 運用番号 車両運用 車両運用番号 運用名 運番 車両 編成 vehicle_id vehicle_no block block_id working"
+)
+STATION_HEADINGS = "駅 駅名 停車駅 停車場 停車場名 駅名称 station_name stop stop_name"
+_COLUMNS = (
+    Column("vehicle", VEHICLE_HEADINGS, required=False),
+    Column("train", "列車番号 列番 列車 列車No train_number train_no train_id"),
+    Column("type", "種別 列車種別 種類 train_type", required=False),
+    Column("station", STATION_HEADINGS),
+    Column("arrival", "着 着時刻 到着 到着時刻 着時間 到着時間 arr arrive arrives arrival_time", TIME),
+    Column(
+        "departure", "発 発時刻 出発 発車 出発時刻 発車時刻 発時間 出発時間 dep depart departs departure_time", TIME
+    ),
+    Column("gtfs_trip_id", required=False),
+    Column("gtfs_route_id", required=False),
+    Column("gtfs_stop_id", required=False),
+    Column("lat", "latitude stop_lat 緯度", DECIMAL, required=False),
+    Column("lon", "longitude stop_lon 経度", DECIMAL, required=False),
+)
+_DEFAULT_TYPE = "train"
+
+
+def is_long_form(sheets: Sequence[Sheet]) -> bool:
+    """Whether some row is this form's header, perhaps with one heading missing or misspelt."""
+    return len(columns_found(sheets, _COLUMNS) & {"train", "station", "arrival", "departure"}) >= 3
+
+
+def read_long_form(sheets: Sequence[Sheet], source: TimetableSource) -> tuple[pl.DataFrame, list[Problem]]:
+    """The calls (TIMETABLE and `row`, with `vehicle` null where the file gives none), and warnings."""
+    file = sheets[0].file
+    calls, problems = read_table(_chosen(sheets, source.diagram), _COLUMNS, ("timetable", "時刻表"))
+    if calls.is_empty():
+        raise refusal(file, "", "the timetable has no trains", "Add a row for each call below the header.")
+    problems += _empty_cells(calls, file, {problem.place for problem in problems})
+    for column in ("vehicle", "train", "type", "station"):
+        calls = unify(calls, column)
+    calls = _fill_from_first_call(calls).with_columns(
+        arrival=pl.coalesce("arrival", "departure"), departure=pl.coalesce("departure", "arrival")
+    )
+    day_starts = parse_clock(source.day_starts)
+    calls = past_midnight(calls, day_starts)
+    calls = tables.conform(calls, tables.TIMETABLE).with_columns(calls["row"])
+    if problems:
+        raise PartlyRead(problems, calls)
+    return calls, _small_hours(calls, file, day_starts)
+
+
+def _chosen(sheets: Sequence[Sheet], diagram: str | None) -> Sequence[Sheet]:
+    names = [sheet.name for sheet in sheets if sheet.name and is_long_form([sheet])]
+    if diagram in names:
+        return [sheet for sheet in sheets if sheet.name == diagram]
+    if len(names) > 1 or (names and diagram):
+        message = "several sheets hold a timetable" if diagram is None else "no sheet of this name holds a timetable"
+        remedy = f"{did_you_mean(diagram or '', names)}Choose one as the diagram: {', '.join(names)}."
+        raise refusal(sheets[0].file, "", message, remedy, diagram)
+    return sheets
+
+
+def _empty_cells(calls: pl.DataFrame, file: str, reported: set[str]) -> list[Problem]:
+    problems = [
+        Problem(file, row_place(row, column), "the cell is empty", f"Give every row its {column}, or remove the row.")
+        for column in ("train", "station")
+        for row in calls.filter(pl.col(column).is_null())["row"]
+    ]
+    remedy = "Give one of them, or remove the row if the train passes without calling."
+    problems += [
+        Problem(file, row_place(row), "the call has neither an arrival nor a departure", remedy)
+        for row in calls.filter(pl.col("arrival").is_null() & pl.col("departure").is_null())["row"]
+        if not {row_place(row, "arrival"), row_place(row, "departure")} & reported
+    ]
+    return problems
+
+
+def _fill_from_first_call(calls: pl.DataFrame) -> pl.DataFrame:
+    """People write a train's vehicle and type on its first row only, or merge those cells."""
+    run = pl.col("train").rle_id()
+    return calls.with_columns(
+        pl.col("vehicle").forward_fill().over(run), pl.col("type").forward_fill().over(run).fill_null(_DEFAULT_TYPE)
+    )
+
+
+def _small_hours(calls: pl.DataFrame, file: str, day_starts: int) -> list[Problem]:
+    """With no train across midnight, nothing shows whether 00:10 opens the day or closes it."""
+    early = calls.filter(pl.col("departure") < day_starts)
+    if early.is_empty() or not calls.select(pl.col("departure").max().is_between(DAY - 2 * HOUR, DAY - 1)).item():
+        return []
+    row, time = early.select("row", "departure").row(0)
+    message = f"no train crosses midnight, so times before {format_clock(day_starts)} are taken as the day's first"
+    remedy = f"If they are its last, write {format_clock(time + DAY)} and so on."
+    return [Problem(file, row_place(row), message, remedy, format_clock(time))]

@@ -1,0 +1,43 @@
+"""The midnight rule, for files that write 00:10 where the service day has 24:10."""
+
+import polars as pl
+
+from data_contracts.clock import DAY
+
+_TRAIN = ("vehicle", "train")
+
+
+def past_midnight(calls: pl.DataFrame, day_starts: int) -> pl.DataFrame:
+    """Where no hour is above 23 and a train crosses midnight, move the times before `day_starts` to the day's end.
+
+    A train moves as a whole, so one that leaves at 02:50 and arrives at 03:10 arrives at 27:10.
+    """
+    arrival, departure = pl.coalesce("arrival", "departure"), pl.coalesce("departure", "arrival")
+    # Only a fall of over half a day is midnight; a smaller one is a typing error, which validation reports.
+    marked = calls.with_columns(
+        running=(departure.forward_fill().shift().over(_TRAIN) - arrival > DAY // 2).fill_null(False),
+        standing=(arrival - departure > DAY // 2).fill_null(False),
+        early=(departure.drop_nulls().first().over(_TRAIN) < day_starts).fill_null(False),
+    )
+    crosses = (pl.col("running") | pl.col("standing")).any()
+    if not marked.select(crosses & (pl.max_horizontal(arrival, departure).max() < DAY)).item():
+        return calls
+    days = (pl.col("running").cast(pl.Int32) + pl.col("standing")).cum_sum().over(_TRAIN) + pl.col("early")
+    return marked.with_columns(
+        arrival=(pl.col("arrival") + (days - pl.col("standing")) * DAY).cast(pl.Int32),
+        departure=(pl.col("departure") + days * DAY).cast(pl.Int32),
+    ).select(calls.columns)
+
+
+def spans_past_midnight(
+    table: pl.DataFrame, start: str, end: str, day_starts: int, within_day: pl.Expr
+) -> pl.DataFrame:
+    """The same rule for duties and jobs. `within_day` marks the rows whose two times lie on one service day."""
+    crosses = (within_day & (pl.col(end) < pl.col(start)) & (pl.col(end) < day_starts)).any()
+    if not table.select(crosses & (pl.max_horizontal(start, end).max() < DAY)).item():
+        return table
+    late = within_day & (pl.col(start) < day_starts)
+    return table.with_columns(
+        pl.when(late).then(pl.col(start) + DAY).otherwise(start).alias(start),
+        pl.when(late | (within_day & (pl.col(end) < day_starts))).then(pl.col(end) + DAY).otherwise(end).alias(end),
+    )

@@ -1,0 +1,103 @@
+"""The cells of a CSV file or a workbook as text, with the row numbers that a spreadsheet shows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from data_contracts.problems import refusal, row_place
+from tasks.csv_file import unmark
+from tasks.ingest import limits
+from tasks.ingest.text import decode, read_bytes
+from tasks.ingest.workbook import is_workbook, read_workbook
+
+_DELIMITERS = ",;\t|"
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]  # trimmed; rows differ in length
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    name: str | None  # None for a CSV file
+    rows: list[Row]  # without the empty ones
+    unfinished: bool = False  # a CSV file whose last line has no end
+
+    def place(self, row: int, column: str | None = None) -> str:
+        return row_place(row, column)
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """Read a workbook's visible sheets, or a CSV file as one sheet. The content decides, not the suffix."""
+    data = read_bytes(path, limits.MAX_TABLE_BYTES)
+    if is_workbook(data):
+        sheets = [Sheet(path.name, name, _rows(cells, path.name)) for name, cells in read_workbook(data, path.name)]
+    else:
+        text = decode(data, path.name)
+        rows = _rows(_csv_cells(text, path.name), path.name)
+        sheets = [Sheet(path.name, None, rows, unfinished=not text.endswith(("\n", "\r")))]
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if not filled:
+        raise refusal(path.name, "", "the file is empty", "Check that it was saved completely.")
+    return filled
+
+
+def _rows(records: Iterable[list[str]], file: str) -> list[Row]:
+    rows, cells_seen = [], 0
+    for number, cells in enumerate(records, start=1):
+        cells_seen += len(cells)
+        if number > limits.MAX_TABLE_ROWS or cells_seen > limits.MAX_TABLE_CELLS:
+            message = f"the table has more than {limits.MAX_TABLE_ROWS:,} rows or {limits.MAX_TABLE_CELLS:,} cells"
+            raise refusal(file, "", message, "Check that it is the right file, or export less.")
+        if any(cells):
+            rows.append(Row(number, cells))
+    return rows
+
+
+class _Trimmed(dict[str, str]):
+    """Cells repeat a lot, so each distinct one is trimmed, and held in memory, once."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = unmark(_INVISIBLE.sub("", cell).strip())
+        return self[cell]
+
+
+def _csv_cells(text: str, file: str) -> Iterator[list[str]]:
+    declared = _DECLARED_DELIMITER.match(text)
+    if declared and declared[1] in _DELIMITERS:
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:65536], candidate))
+    trimmed, number = _Trimmed(), 0
+    remedy = 'Look for a " that is not closed, and check that the file was saved completely.'
+    try:
+        # An open quote swallows every line after it, and so would swallow this last one.
+        for record in _reader(f"{text}\n\x1a", delimiter):
+            number += 1
+            if record and record[-1].endswith("\x1a"):
+                if record != ["\x1a"]:
+                    raise refusal(file, row_place(number), "a quoted cell never ends", remedy)
+            else:
+                yield [trimmed[cell] for cell in record]
+    except csv.Error:
+        raise refusal(file, row_place(number + 1), "a cell is too long to be read", remedy) from None
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many rows this delimiter cuts into the same number of cells, and that number."""
+    widths = Counter(len(record) for record in islice(_reader(sample, delimiter), 200) if len(record) > 1)
+    return max(((rows, width) for width, rows in widths.items()), default=(0, 0))

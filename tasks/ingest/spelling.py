@@ -1,0 +1,32 @@
+"""One name typed in two ways, such as Ａ and A, or 007 and the 7 that a spreadsheet makes of it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import polars as pl
+
+from data_contracts.names import fold
+
+
+def _key(name: str) -> str:
+    return re.sub(r"^0+(?=[0-9]+$)", "", fold(name))
+
+
+def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.DataFrame:
+    """Give each name in these columns the spelling of the one known name that it can stand for."""
+    spellings = defaultdict(set)
+    for name in known:
+        spellings[_key(name)].add(name)
+    typed = {name for column in columns for name in table[column].drop_nulls().unique()}
+    meant = {name: spellings[_key(name)] for name in typed}
+    changes = {name: min(names) for name, names in meant.items() if len(names) == 1 and name not in names}
+    return table.with_columns(pl.col(columns).replace(changes)) if changes else table
+
+
+def unify(table: pl.DataFrame, column: str) -> pl.DataFrame:
+    """Where one column has a name in both full and half width, keep one of the two throughout."""
+    names = sorted(table[column].drop_nulls().unique())
+    first = {fold(name): name for name in reversed(names)}
+    changes = {name: first[fold(name)] for name in names if first[fold(name)] != name}
+    return table.with_columns(pl.col(column).replace(changes)) if changes else table

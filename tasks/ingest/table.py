@@ -1,0 +1,199 @@
+"""A table in a sheet: find its header wherever and however it is written, then read its cells."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from data_contracts.names import fold, nearest
+from data_contracts.problems import InputRefused, Problem, refusal, row_place
+from tasks.ingest import cells
+from tasks.ingest.sheet import Row, Sheet
+
+_HEADER_WITHIN = 50  # rows
+_UNIT = re.compile(r"\(.*\)$|\[.*\]$")
+
+
+@dataclass(frozen=True)
+class CellType:
+    read: Callable[[Iterable[str]], Mapping[str, object]]
+    dtype: type[pl.DataType]
+    what: str
+    remedy: str
+    blanks: tuple[str, ...] = ()  # marks that mean an empty cell
+
+
+TIME = CellType(
+    cells.read_times,
+    pl.Int32,
+    "a clock time",
+    "Write it as 05:30, or as 25:10 after midnight.",
+    blanks=("-", "--", "－", "―", "ー", "–", "—", "…", "‥", "・・", "--:--"),
+)
+FLAG = CellType(cells.read_flags, pl.Boolean, "yes or no", "Write yes or no.")
+WHOLE = CellType(cells.read_whole_numbers, pl.Int32, "a whole number", "Write digits alone, such as 25.")
+DECIMAL = CellType(cells.read_decimals, pl.Float64, "a number of degrees", "Write it as 33.59, or leave it empty.")
+
+
+def choice(**spellings: str) -> CellType:
+    """One of a few words, each given with its other spellings."""
+    words = {header_key(other): word for word, others in spellings.items() for other in (word, *others.split())}
+    listed = " or ".join(spellings)
+
+    def read(texts: Iterable[str]) -> dict[str, str]:
+        return {text: words[header_key(text)] for text in texts if header_key(text) in words}
+
+    return CellType(read, pl.String, listed, f"Write {listed}.")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    aliases: str = ""  # separated by spaces, the likeliest first
+    type: CellType | None = None  # None for text
+    required: bool = True
+
+
+class PartlyRead(InputRefused):
+    """Some cells are wrong. Carries the table with those cells null, so that its other problems can be found too."""
+
+    def __init__(self, problems: Iterable[Problem], table: pl.DataFrame | None = None) -> None:
+        super().__init__(problems)
+        self.table = pl.DataFrame() if table is None else table
+
+
+@dataclass(frozen=True)
+class _Header:
+    sheet: Sheet
+    index: int  # among the sheet's rows
+    positions: dict[str, list[int]]  # by column name
+
+    @property
+    def row(self) -> Row:
+        return self.sheet.rows[self.index]
+
+
+def header_key(text: str) -> str:
+    """A heading without its case, width, spacing and unit."""
+    return re.sub(r"[\s_\-.:#*?・]", "", _UNIT.sub("", fold(text).casefold()))
+
+
+def columns_found(sheets: Sequence[Sheet], columns: Sequence[Column]) -> set[str]:
+    """The columns that the likeliest header row has."""
+    return set(max((_find_header(sheet, columns).positions for sheet in sheets), key=len))
+
+
+def read_table(
+    sheets: Sequence[Sheet], columns: Sequence[Column], sheet_names: Sequence[str] = ()
+) -> tuple[pl.DataFrame, list[Problem]]:
+    """The columns and `row`, with empty and unreadable cells null; and a problem for each unreadable one.
+
+    Among several sheets that have the columns, the one with a name in `sheet_names` is read.
+    """
+    header = _choose_header(sheets, columns, sheet_names)
+    file = header.sheet.file
+    _check_header(header, columns)
+    # Printed lists repeat their header on each page.
+    body = [row for row in header.sheet.rows[header.index + 1 :] if row.cells != header.row.cells]
+    problems = _ragged_rows(header, body)
+    texts = {column.name: _cells(body, header.positions.get(column.name)) for column in columns}
+    table = pl.DataFrame(texts, schema=dict.fromkeys(texts, pl.String))
+    table = table.with_columns(row=pl.Series([row.number for row in body], dtype=pl.Int32))
+    table = table.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
+    for cell_type in dict.fromkeys(column.type for column in columns if column.type):
+        names = [column.name for column in columns if column.type == cell_type]
+        table, unreadable = _convert(table, names, cell_type, file)
+        problems += unreadable
+    return table, problems
+
+
+def _cells(body: Sequence[Row], positions: Sequence[int] | None) -> list[str | None]:
+    if not positions:
+        return [None] * len(body)
+    at = positions[0]
+    return [(texts[at] or None) if at < len(texts) else None for _, texts in body]
+
+
+def _convert(
+    table: pl.DataFrame, names: Sequence[str], cell_type: CellType, file: str
+) -> tuple[pl.DataFrame, list[Problem]]:
+    distinct = {text for name in names for text in table[name].drop_nulls().unique()} - set(cell_type.blanks)
+    values = cell_type.read(distinct)
+    unreadable = list(distinct - set(values))
+    problems = [
+        Problem(file, row_place(row, name), f"this is not {cell_type.what}", cell_type.remedy, text)
+        for name in (names if unreadable else ())
+        for row, text in table.filter(pl.col(name).is_in(unreadable)).select("row", name).iter_rows()
+    ]
+    converted = (pl.col(name).replace_strict(values, default=None, return_dtype=cell_type.dtype) for name in names)
+    return table.with_columns(converted), problems
+
+
+def _find_header(sheet: Sheet, columns: Sequence[Column]) -> _Header:
+    spellings = {
+        column.name: [header_key(text) for text in (column.name, *column.aliases.split())] for column in columns
+    }
+    best = _Header(sheet, 0, {})
+    for index, row in enumerate(sheet.rows[:_HEADER_WITHIN]):
+        keys = [header_key(cell) for cell in row.cells]
+        positions = {}
+        for name, known in spellings.items():
+            if used := next((key for key in known if key in keys), None):
+                positions[name] = [at for at, key in enumerate(keys) if key == used]
+        if len(positions) > len(best.positions):
+            best = _Header(sheet, index, positions)
+    return best
+
+
+def _choose_header(sheets: Sequence[Sheet], columns: Sequence[Column], sheet_names: Sequence[str]) -> _Header:
+    headers = [_find_header(sheet, columns) for sheet in sheets]
+    required = {column.name for column in columns if column.required}
+    complete = [header for header in headers if required <= set(header.positions)]
+    wanted = {header_key(name) for name in sheet_names}
+    candidates = [header for header in complete if header_key(header.sheet.name or "") in wanted] or complete
+    if len(candidates) > 1:
+        names = ", ".join(f'"{header.sheet.name}"' for header in candidates)
+        remedy = f'Keep one of them, or name the right one "{sheet_names[0]}".' if sheet_names else "Keep one of them."
+        raise refusal(sheets[0].file, "", f"several sheets hold such a table: {names}", remedy)
+    return candidates[0] if candidates else max(headers, key=lambda header: len(header.positions))
+
+
+def _check_header(header: _Header, columns: Sequence[Column]) -> None:
+    file, place = header.sheet.file, row_place(header.row.number)
+    expected = ",".join(column.name for column in columns if column.required)
+    if not header.positions:
+        remedy = f"Put the column names above the rows: {expected}."
+        raise refusal(file, place, "the table has no header row", remedy, ",".join(header.row.cells))
+    taken = {at for positions in header.positions.values() for at in positions}
+    spare = [cell for at, cell in enumerate(header.row.cells) if cell and at not in taken]
+    problems = []
+    for column in columns:
+        positions = header.positions.get(column.name, [])
+        if len(positions) > 1:
+            heading = header.row.cells[positions[0]]
+            problems.append(Problem(file, place, "two columns have one name", "Remove or rename one.", heading))
+        elif not positions and column.required:
+            similar = nearest(column.name, spare)
+            remedy = f'If "{similar}" is that column, rename it.' if similar else f"The table needs {expected}."
+            problems.append(Problem(file, place, f'the column "{column.name}" is missing', remedy))
+    if problems:
+        raise InputRefused(problems)
+
+
+def _ragged_rows(header: _Header, body: Sequence[Row]) -> list[Problem]:
+    """In a CSV file, a row of the wrong length has its cells under the wrong columns, or was cut off."""
+    sheet, width = header.sheet, len(header.row.cells)
+    if sheet.name is not None:
+        return []
+    remedy = "Put a name that holds a comma in double quotes, and give every column a heading."
+    problems = [
+        Problem(sheet.file, row_place(number), "the row has more cells than the header", remedy, ",".join(texts))
+        for number, texts in body
+        if len(texts) > width and any(texts[width:])
+    ]
+    if sheet.unfinished and body and len(body[-1].cells) < min(len(row.cells) for row in (header.row, *body[:-1])):
+        number, texts = body[-1]
+        remedy = "Check that the file was saved completely."
+        problems.append(Problem(sheet.file, row_place(number), "the file ends within a row", remedy, ",".join(texts)))
+    return problems

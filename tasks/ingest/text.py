@@ -1,0 +1,87 @@
+"""From a file to its text, in the encodings that Excel and Notepad save."""
+
+import codecs
+import re
+from pathlib import Path
+
+from data_contracts.names import did_you_mean
+from data_contracts.problems import refusal
+from tasks.ingest import limits
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AS_UTF8 = 'Save it as UTF-8 ("CSV UTF-8" in Excel).'
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_KANA_OR_COMMON_KANJI = re.compile(rb"[\x81-\x9f]")
+
+
+def read_bytes(path: Path, limit: int = limits.MAX_FILE_BYTES) -> bytes:
+    try:
+        if not path.exists():
+            beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            remedy = f"{did_you_mean(path.name, beside)}Check its name and its folder."
+            raise refusal(path.name, "", "there is no such file", remedy, str(path))
+        if not path.is_file():
+            raise refusal(path.name, "", "this is a folder or a device, not a file", "Name the file itself.")
+        if path.stat().st_size > limit:
+            message = f"the file is larger than the limit of {limit // limits.MEGABYTE:,} MB"
+            raise refusal(path.name, "", message, "Check that it is the right file, or export less.")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        remedy = "Close it in other programs, and check that you may read it."
+        raise refusal(path.name, "", f"the file cannot be read: {reason}", remedy) from None
+
+
+def decode(data: bytes, file: str) -> str:
+    """Read UTF-8, UTF-16 or CP932. Any other code page is refused, since nothing in a file says which it is."""
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        japanese = None if marked else _as_cp932(data)
+        if japanese is None:
+            line = data[: error.start].decode(marked or "utf-8", "replace").count("\n") + 1
+            message = "the text is damaged, or its encoding is none of UTF-8, UTF-16 and CP932 (Shift_JIS)"
+            raise refusal(file, f"line {line}", message, _SAVE_AS_UTF8) from None
+        text = japanese
+    # Files joined together keep each part's mark, and DOS programs end theirs with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise refusal(file, f"line {line}", "this is not a text file, or it is damaged", _SAVE_AS_UTF8)
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits, commas and line ends have a zero byte in UTF-16, always on the same side."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) <= len(data[:4096]) // 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _as_cp932(data: bytes) -> str | None:
+    """Many byte strings happen to be valid CP932, so the result must also look like Japanese."""
+    try:
+        text = data.decode("cp932")
+    except UnicodeDecodeError:
+        return None
+    sample = data[:65536].decode("utf-8", "replace")
+    damaged = sample.count("\ufffd")
+    if sum(map(len, _NOT_ASCII.findall(sample))) > 5 * damaged > 0:
+        return None  # UTF-8 with a few bad bytes
+    if not _KANA_OR_COMMON_KANJI.search(data):
+        return None  # EUC, or accented Latin letters
+    in_latin_words = (
+        len(run[0]) <= 2 and re.search("[a-z]", text[max(run.start() - 1, 0) : run.end() + 1])
+        for run in _NOT_ASCII.finditer(text)
+    )
+    return None if all(in_latin_words) else text
