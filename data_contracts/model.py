@@ -1,9 +1,28 @@
 """The base of every model that users write."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 
 class Model(BaseModel):
     """Immutable, and an unknown key is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, validate_by_name=True, serialize_by_alias=True)
+    # People leave the quotes off a train number, or a depot called 1.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, validate_by_name=True, serialize_by_alias=True, coerce_numbers_to_str=True
+    )
+
+
+def _not_truth(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")  # pydantic would take true for 1
+    return value
+
+
+# The upper limits leave room for a 99999 that means "no limit", and keep seconds within 32 bits.
+Whole = Annotated[int, Field(ge=0, le=100_000), BeforeValidator(_not_truth)]
+Positive = Annotated[int, Field(gt=0, le=100_000), BeforeValidator(_not_truth)]
+Amount = Annotated[float, Field(ge=0, le=1000, allow_inf_nan=False), BeforeValidator(_not_truth)]
+# Trimmed as a table's cells are.
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]

@@ -2,61 +2,62 @@
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt
+from pydantic import Field
 
 from data_contracts.dates import Date
-from data_contracts.model import Model
+from data_contracts.model import Amount, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource
 
-Section = tuple[str, str]
+Section = tuple[Name, Name]
 Objective = Literal["shortest", "balanced"]
 Language = Literal["en", "ja"]
+PREVIOUS = "previous"
 
 
 class Depot(Model):
-    station: str
-    range: tuple[str, ...] | None = None
-    train_types: tuple[str, ...] | None = None
+    station: Name
+    range: tuple[Name, ...] | None = None
+    train_types: tuple[Name, ...] | None = None
 
 
 class Ban(Model):
     """A depot, or one duty, must not work these trains. It may still ride them."""
 
-    trains: tuple[str, ...]
-    depot: str | None = None
-    duty: str | None = None
+    trains: tuple[Name, ...]
+    depot: Name | None = None
+    duty: Name | None = None
 
 
 class Stage(Model):
-    name: str
+    name: Name
     date: Date
     reopens: tuple[Section, ...] = ()
     timetable: TimetableSource | None = None
     draft: DraftOptions = DraftOptions()
-    jobs: str | None = None  # replaces the scenario's jobs for this stage
-    max_work_days: dict[str, NonNegativeInt] = Field(default_factory=dict)
+    jobs: Name | None = None  # replaces the scenario's jobs for this stage
+    max_work_days: dict[Name, Whole] = Field(default_factory=dict)
     objective: Objective = "shortest"
-    extra_work_days_percent: NonNegativeFloat = 5  # what "balanced" may spend where there is no cap
-    unavailable: tuple[str, ...] = ()
-    pinned: str | None = None
+    extra_work_days_percent: Amount = 5  # what "balanced" may spend where there is no cap
+    unavailable: tuple[Name, ...] = ()
+    pinned: Name | None = None
     bans: tuple[Ban, ...] = ()
-    lost_beds: tuple[str, ...] = ()
+    lost_beds: tuple[Name, ...] = ()
     lost_transfers: tuple[Section, ...] = ()
-    keep_close_to: str | None = None  # "previous", an earlier stage's name, or a plan file
-    keep_weight: NonNegativeFloat = 0.02  # work days that one trip leaving its duty is worth
+    keep_close_to: Name | None = None  # "previous", an earlier stage's name, or a plan file
+    keep_weight: Amount = 0.02  # work days that one trip leaving its duty is worth
 
 
 class Scenario(Model):
-    name: str
+    name: Name
     language: Language = "en"
     timetable: TimetableSource | None = None
-    stations: str
-    base_duties: str
-    transfers: str | None = None
-    jobs: str | None = None
-    rules: str
-    deadhead_weight: NonNegativeFloat = 0.1
-    depots: dict[str, Depot] = Field(min_length=1)
+    stations: Name
+    base_duties: Name
+    transfers: Name | None = None
+    jobs: Name | None = None
+    rules: Name
+    deadhead_weight: Amount = 0.1
+    depots: dict[Name, Depot] = Field(min_length=1)
     still_closed: tuple[Section, ...] = ()
     stages: tuple[Stage, ...] = Field(min_length=1)
 
@@ -67,3 +68,14 @@ class Scenario(Model):
         """The sections still closed on the stage's date."""
         later = [section for other in self.stages if other.date > stage.date for section in other.reopens]
         return sorted({*self.still_closed, *later})
+
+    def close_to_stage(self, stage: Stage) -> Stage | None:
+        """The stage that `keep_close_to` names, if it names one."""
+        if stage.keep_close_to == PREVIOUS:
+            return next((other for other in reversed(self.stages_by_date()) if other.date < stage.date), None)
+        return next((other for other in self.stages if other.name == stage.keep_close_to), None)
+
+    def close_to_file(self, stage: Stage) -> str | None:
+        """The plan file that `keep_close_to` names, if it names one. A file is known by its suffix or its folder."""
+        name = stage.keep_close_to
+        return name if name and not self.close_to_stage(stage) and any(mark in name for mark in "./\\") else None

@@ -30,9 +30,7 @@ def read_bytes(path: Path, limit: int = limits.MAX_FILE_BYTES) -> bytes:
             raise refusal(path.name, "", "there is no such file", remedy, str(path))
         if not path.is_file():
             raise refusal(path.name, "", "this is a folder or a device, not a file", "Name the file itself.")
-        if path.stat().st_size > limit:
-            message = f"the file is larger than the limit of {limit // limits.MEGABYTE:,} MB"
-            raise refusal(path.name, "", message, "Check that it is the right file, or export less.")
+        limits.check_size(path, path.name, limit)
         return path.read_bytes()
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

@@ -1,0 +1,62 @@
+"""`kouro validate`: check a scenario without planning it."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from data_contracts.problems import InputRefused
+from kouro import terminal
+
+if TYPE_CHECKING:
+    from tasks.stage_tables import StageTables
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(validate)
+
+
+def validate(
+    scenario: Annotated[Path, typer.Argument(help="The scenario's folder, or its scenario.toml.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Check a scenario's files, and count each stage's trains and trips."""
+    from tasks import validate as checks
+    from tasks.ingest.scenario import load_scenario
+
+    try:
+        loaded = load_scenario(scenario)
+        validation = checks.validate(loaded)
+    except InputRefused as refused:
+        if as_json:
+            terminal.print_json({"valid": False, "problems": [asdict(problem) for problem in refused.problems]})
+        raise
+    stages = {
+        stage.name: {"date": stage.date, **_counts(validation.stages[stage.name])}
+        for stage in loaded.scenario.stages_by_date()
+    }
+    if as_json:
+        warnings = [asdict(warning) for warning in validation.warnings]
+        terminal.print_json({"valid": True, "scenario": loaded.scenario.name, "stages": stages, "warnings": warnings})
+        return
+    terminal.print_warnings(validation.warnings)
+    headers = ("stage", "date", "trains", "jobs", "trips", "crews")
+    rows = [
+        [name + " (draft)" * counts["draft"], *(counts[header] for header in headers[1:])]
+        for name, counts in stages.items()
+    ]
+    terminal.print_table(headers, rows, text_columns=(0, 1))
+    terminal.say(f"Scenario {loaded.scenario.name} is valid.", "green")
+
+
+def _counts(tables: "StageTables") -> dict[str, Any]:
+    from tasks.stage_input import split_stage
+
+    return {
+        "draft": tables.draft,
+        "trains": tables.timetable.select("vehicle", "train").n_unique(),
+        "jobs": tables.jobs.height,
+        "trips": split_stage(tables).trips.height,
+        "crews": tables.base_duties.height - len(set(tables.terms.unavailable)),
+    }

@@ -1,0 +1,72 @@
+"""The scenario's small tables. Each comes back with its schema's columns and `row`; validation judges the values."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from tasks.ingest.long_form import STATION_HEADINGS
+from tasks.ingest.midnight import spans_past_midnight
+from tasks.ingest.sheet import read_sheets
+from tasks.ingest.table import FLAG, TIME, WHOLE, Column, PartlyRead, choice, read_table
+
+DUTY_HEADINGS = "行路 行路名 行路番号 仕業 仕業番号 基本行路 duty_id duty_name"
+_FROM = Column("from", "発駅 出発駅 始発駅 乗車駅 出発地 開始場所 開始駅 起点 自 origin from_station")
+_TO = Column("to", "着駅 到着駅 終着駅 降車駅 到着地 終了場所 終了駅 終点 至 destination to_station")
+SPAN_COLUMNS = (
+    _FROM,
+    Column("start", "発時刻 出発時刻 開始 開始時刻 発 start_time departure", TIME),
+    _TO,
+    Column("end", "着時刻 到着時刻 終了 終了時刻 着 end_time arrival", TIME),
+)
+_STATIONS = (
+    Column("station", f"{STATION_HEADINGS} name"),
+    Column(
+        "relief", "交代 交替 乗継 乗り継ぎ 交代可 交代駅 交代可否 乗継可 乗継駅 乗務交代 乗務員交代 relief_point", FLAG
+    ),
+    Column("beds", "宿泊 宿泊可 宿泊可否 宿泊所 宿泊地 宿泊施設 宿泊設備 泊 仮眠 休養室 bed", FLAG),
+)
+_KIND = choice(day="日勤 日勤行路 日帰り", overnight="泊 泊まり 泊り 泊行路 泊まり行路 夜勤 宿泊 徹夜")
+_BASE_DUTIES = (
+    Column("duty", DUTY_HEADINGS),
+    Column("depot", "区所 所属 基地 乗務区 乗務員区 乗務員区所 乗務員基地 所属区 所属区所 運転区"),
+    Column("kind", "勤務種別 行路種別 勤務区分 勤務形態 区分 種別 種類 勤務 type", _KIND),
+    Column("sign_on", "出勤 出勤時刻 出勤時間 始業 始業時刻 開始 開始時刻", TIME),
+    Column("sign_off", "退勤 退勤時刻 退勤時間 終業 終業時刻 終了 終了時刻", TIME),
+)
+_TRANSFERS = (
+    _FROM,
+    _TO,
+    Column("mode", "交通手段 手段 移動手段 交通機関 種別"),
+    Column("minutes", "所要時間 所要時分 所要分 所要 分 時間 min mins duration", WHOLE),
+)
+_JOBS = (
+    Column("job", "作業 作業名 作業番号 name"),
+    Column("type", "種別 作業種別 種類 内容", required=False),
+    *SPAN_COLUMNS,
+)
+
+
+def read_stations(path: Path) -> pl.DataFrame:
+    return _read(path, _STATIONS, ("stations", "駅"))
+
+
+def read_transfers(path: Path) -> pl.DataFrame:
+    return _read(path, _TRANSFERS, ("transfers", "特殊便乗"))
+
+
+def read_base_duties(path: Path, day_starts: int) -> pl.DataFrame:
+    duties = _read(path, _BASE_DUTIES, ("base_duties", "基本行路"))
+    return spans_past_midnight(duties, "sign_on", "sign_off", day_starts, pl.col("kind") == "day")
+
+
+def read_jobs(path: Path, day_starts: int) -> pl.DataFrame:
+    jobs = _read(path, _JOBS, ("jobs", "作業")).with_columns(pl.col("type").fill_null("job"))
+    return spans_past_midnight(jobs, "start", "end", day_starts, pl.lit(True))
+
+
+def _read(path: Path, columns: Sequence[Column], sheet_names: Sequence[str]) -> pl.DataFrame:
+    table, problems = read_table(read_sheets(path), columns, sheet_names)
+    if problems:
+        raise PartlyRead(problems, table)
+    return table

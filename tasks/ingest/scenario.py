@@ -1,0 +1,190 @@
+"""The ingest step: a scenario with its rules and every table that it names."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+
+from data_contracts.clock import parse_clock
+from data_contracts.problems import InputRefused, Problem, refusal
+from data_contracts.rules import Rules
+from data_contracts.scenario import Scenario
+from data_contracts.timetable_source import TimetableSource
+from tasks.ingest import crew_tables
+from tasks.ingest.imported import Imported
+from tasks.ingest.model_file import read_model
+from tasks.ingest.spelling import respell
+from tasks.ingest.table import PartlyRead
+from tasks.ingest.timetable import read_timetable
+from tasks.ingest.toml_file import read_toml
+from tasks.plan_file import read_plan_rows
+
+SCENARIO_FILE = "scenario.toml"
+Locate = Callable[[str], Path]  # from a file's name in the scenario to where it lies
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """All that could be read. Tables have a `row` column; one that could not be read is None, or left out."""
+
+    scenario: Scenario
+    file: str  # the scenario file's name
+    rules: Rules | None
+    stations: pl.DataFrame | None
+    base_duties: pl.DataFrame | None
+    transfers: pl.DataFrame | None
+    jobs: dict[str, pl.DataFrame]  # by file
+    plans: dict[str, pl.DataFrame]  # by file: pinned duties, and plans to keep close to
+    normal: Imported | None
+    timetables: dict[str, Imported]  # by stage, for those that have their own
+    problems: tuple[Problem, ...]  # validation refuses the input with these and its own
+
+    def timetable_files(self) -> list[tuple[str, Imported]]:
+        """Each timetable that was read, once, with its file's name."""
+        read = {stage.timetable: self.timetables.get(stage.name) for stage in self.scenario.stages}
+        read = {self.scenario.timetable: self.normal} | read
+        return [(source.file, timetable) for source, timetable in read.items() if source and timetable]
+
+    def has_every_timetable(self) -> bool:
+        return len(self.timetable_files()) == len(_sources(self.scenario))
+
+
+def scenario_file(path: Path) -> Path:
+    """A scenario is named by its folder or by its file."""
+    if path.is_dir():
+        # Notepad adds .txt unasked, and Explorer hides it.
+        found = (path / name for name in (SCENARIO_FILE, f"{SCENARIO_FILE}.txt") if (path / name).exists())
+        if file := next(found, None):
+            return file
+        remedy = "Name the scenario's folder, or make one with `kouro init`."
+        raise refusal(str(path), "", f"the folder has no {SCENARIO_FILE}", remedy)
+    if not path.exists():
+        raise refusal(str(path), "", "there is no such scenario", f"Name a folder that holds a {SCENARIO_FILE}.")
+    return path
+
+
+def locate_in(folder: Path) -> Locate:
+    """Names are relative to the folder, and may have been written on Windows."""
+    return lambda name: folder / name.replace("\\", "/")
+
+
+def read_scenario(path: Path) -> Scenario:
+    """The scenario file alone."""
+    scenario, problems = read_model(read_toml(scenario_file(path)), Scenario)
+    if scenario is None or problems:
+        raise InputRefused(problems)
+    return scenario
+
+
+def load_scenario(path: Path) -> Loaded:
+    """Read a scenario from its folder. Raises only where too little of the scenario file is left to go on."""
+    file = scenario_file(path)
+    scenario, problems = read_model(read_toml(file), Scenario)
+    if scenario is None:
+        raise InputRefused(problems)
+    loaded = load_inputs(scenario, locate_in(file.parent), file.name)
+    return replace(loaded, problems=(*problems, *loaded.problems))
+
+
+def named_files(scenario: Scenario) -> list[str]:
+    """Every file or GTFS folder that the scenario names, as written there."""
+    small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers)
+    timetables = (source.file for source in _sources(scenario))
+    return _distinct([*small, *timetables, *_job_files(scenario), *_plan_files(scenario)])
+
+
+def load_inputs(scenario: Scenario, locate: Locate, file: str = SCENARIO_FILE) -> Loaded:
+    """Read all that the scenario names, and note each problem instead of stopping at it."""
+    reader = _Reader(locate)
+    sources = _sources(scenario)
+    day_starts = max(parse_clock(source.day_starts) for source in sources or [TimetableSource(file=file)])
+    rules = reader.rules(scenario.rules)
+    stations = reader.table(scenario.stations, crew_tables.read_stations)
+    if stations is not None:
+        reader.stations = stations["station"].drop_nulls().to_list()
+    base_duties = reader.table(scenario.base_duties, lambda path: crew_tables.read_base_duties(path, day_starts))
+    transfers = reader.table(scenario.transfers, crew_tables.read_transfers) if scenario.transfers else None
+    jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
+    plans = reader.tables(_plan_files(scenario), read_plan_rows)
+    imported = {source: timetable for source in sources if (timetable := reader.timetable(source)) is not None}
+    return Loaded(
+        scenario,
+        file,
+        rules,
+        stations,
+        None if base_duties is None else respell(base_duties, scenario.depots, "depot"),
+        transfers,
+        jobs,
+        plans,
+        normal=imported.get(scenario.timetable) if scenario.timetable else None,
+        timetables={stage.name: imported[stage.timetable] for stage in scenario.stages if stage.timetable in imported},
+        problems=tuple(dict.fromkeys(reader.problems)),
+    )
+
+
+def _distinct(items: Iterable[T | None]) -> list[T]:
+    return [item for item in dict.fromkeys(items) if item]
+
+
+def _sources(scenario: Scenario) -> list[TimetableSource]:
+    return _distinct([scenario.timetable, *(stage.timetable for stage in scenario.stages)])
+
+
+def _job_files(scenario: Scenario) -> list[str]:
+    return _distinct([scenario.jobs, *(stage.jobs for stage in scenario.stages)])
+
+
+def _plan_files(scenario: Scenario) -> list[str]:
+    return _distinct(name for stage in scenario.stages for name in (stage.pinned, scenario.close_to_file(stage)))
+
+
+class _Reader:
+    """Reads one file after another, and keeps their problems under the names that the scenario gives them."""
+
+    def __init__(self, locate: Locate) -> None:
+        self.locate = locate
+        self.problems: list[Problem] = []
+        self.stations: list[str] = []
+
+    def rules(self, name: str) -> Rules | None:
+        try:
+            rules, problems = read_model(read_toml(self.locate(name)), Rules)
+        except InputRefused as error:
+            rules, problems = None, list(error.problems)
+        self.problems += _named(name, problems)
+        return rules
+
+    def table(self, name: str, read: Callable[[Path], pl.DataFrame]) -> pl.DataFrame | None:
+        try:
+            table = read(self.locate(name))
+        except InputRefused as error:
+            self.problems += _named(name, error.problems)
+            if not isinstance(error, PartlyRead):
+                return None
+            table = error.table
+        return self._respelt(table)
+
+    def tables(self, names: Iterable[str], read: Callable[[Path], pl.DataFrame]) -> dict[str, pl.DataFrame]:
+        return {name: table for name in names if (table := self.table(name, read)) is not None}
+
+    def timetable(self, source: TimetableSource) -> Imported | None:
+        try:
+            imported = read_timetable(self.locate(source.file), source)
+        except InputRefused as error:
+            self.problems += _named(source.file, error.problems)
+            if not isinstance(error, PartlyRead):
+                return None
+            imported = Imported(error.table)
+        warnings = tuple(_named(source.file, imported.warnings))
+        return replace(imported, calls=self._respelt(imported.calls), warnings=warnings)
+
+    def _respelt(self, table: pl.DataFrame) -> pl.DataFrame:
+        return respell(table, self.stations, *(name for name in ("station", "from", "to") if name in table.columns))
+
+
+def _named(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    # A problem inside a feed already starts with the feed's name.
+    return [problem if problem.file.startswith(name) else replace(problem, file=name) for problem in problems]

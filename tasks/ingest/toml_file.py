@@ -1,0 +1,111 @@
+"""TOML as people type it in Notepad."""
+
+import re
+import tomllib
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from data_contracts.names import fold
+from data_contracts.problems import InputRefused, refusal
+from tasks.ingest import limits
+from tasks.ingest.text import decode, read_bytes
+
+MAX_TOML_BYTES = 4 * limits.MB
+Key = tuple[str | int, ...]
+
+_STRING_OR_COMMENT = re.compile(r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*)')
+# What TOML wants in quotes although it can mean only one thing: a date, a clock time, a key in Japanese.
+_UNQUOTED = re.compile(
+    r"(?<![\w:.+/-])(?:"
+    r"\d{1,4}[/.年-]\d{1,2}[/.月-]\d{1,4}日?(?![\w:/.-]| \d| *=)"
+    r"|(?<!\d )\d{1,2}:\d\d(?::\d\d)?(?![\w:.+-])"
+    r")|(?<![\w-])[\w-]*[^\x00-\x7f“”‘’「」][\w・-]*(?= *[=.\]])"
+)
+_FULL_WIDTH = re.compile("[\u00a0\u3000０-９：／＝，．－［］｛｝]")
+_TRUTH = re.compile(r"(?<==)( *)(True|TRUE|False|FALSE|yes|no)\b")
+_TABLE = re.compile(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(?:#.*)?")
+_ASSIGNMENT = re.compile(r"\s*([^=#{\[]+?)\s*=")
+
+
+@dataclass(frozen=True)
+class TomlFile:
+    name: str
+    values: dict[str, Any]
+    lines: dict[Key, int]
+
+    def place(self, key: Key) -> str:
+        """Such as "line 12, stages[2].date". Lists count from 1."""
+        dotted = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
+        line = next((self.lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.lines), None)
+        return f"line {line}, {dotted}" if line else dotted
+
+
+def read_toml(path: Path) -> TomlFile:
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, MAX_TOML_BYTES), path.name))
+    try:
+        try:
+            values = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            values = tomllib.loads(_mended(text))
+    except (ValueError, RecursionError) as error:
+        raise _syntax_error(path.name, text, str(error)) from None
+    if not values:
+        raise refusal(path.name, "", "the file is empty", "Check that it was saved completely.")
+    return TomlFile(path.name, values, _key_lines(text))
+
+
+def _mended(text: str) -> str:
+    parts = _STRING_OR_COMMENT.split(text)
+    for index in range(0, len(parts), 2):
+        plain = _FULL_WIDTH.sub(lambda match: fold(match[0]) or " ", parts[index])
+        plain = _TRUTH.sub(lambda match: match[1] + str(match[2].lower() in ("true", "yes")).lower(), plain)
+        parts[index] = _UNQUOTED.sub(r'"\g<0>"', plain)
+    return "".join(parts)
+
+
+def _syntax_error(file: str, text: str, reason: str) -> InputRefused:
+    lines = text.rstrip("\n").split("\n")
+    at = re.search(r"\(at line (\d+)", reason)
+    number = min(int(at[1]), len(lines)) if at else len(lines)
+    line = lines[number - 1].strip()
+    if re.search("[“”‘’「」＂]", line.partition("#")[0]):
+        remedy = 'Use plain quotes, "like these".'
+    elif "\\" in line:
+        remedy = "Write a path with / in place of \\."
+    elif "overwrite" in reason or "twice" in reason:
+        remedy = "This is given twice: remove one."
+    elif at is None:
+        remedy = "Close every quote and bracket, and check that the file was saved completely."
+    else:
+        remedy = 'Write key = value, with text in quotes ("A") and commas in lists, and close every bracket above.'
+    cause = re.sub(r" \(at .*", "", reason)
+    return refusal(file, f"line {number}", f"this is not valid TOML: {cause[:1].lower()}{cause[1:]}", remedy, line)
+
+
+def _key_lines(text: str) -> dict[Key, int]:
+    """The line of each table and key. A key inside an inline table or a list is found under the one that holds it."""
+    lines: dict[Key, int] = {}
+    lengths: Counter[Key] = Counter()
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := _TABLE.fullmatch(line):
+            *parents, name = _key_parts(header[2])
+            table = ()
+            for parent in parents:
+                table = (*table, parent)
+                if table in lengths:
+                    table = (*table, lengths[table] - 1)
+            table = (*table, name)
+            if header[1] == "[[":
+                lengths[table] += 1
+                table = (*table, lengths[table] - 1)
+            lines.setdefault(table, number)
+        elif assignment := _ASSIGNMENT.match(line):
+            lines.setdefault((*table, *_key_parts(assignment[1])), number)
+    return lines
+
+
+def _key_parts(dotted: str) -> list[str]:
+    return [part.strip().strip("\"'") for part in dotted.split(".")]
