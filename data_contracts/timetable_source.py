@@ -1,10 +1,11 @@
 """Where a timetable comes from: a file with its import options, or a draft cut from the normal one."""
 
-import datetime
 from typing import Any
 
-from pydantic import NonNegativeInt, model_validator
+from pydantic import NonNegativeInt, PositiveInt, field_validator, model_validator
 
+from data_contracts.clock import DAY, format_clock, parse_clock
+from data_contracts.dates import Date
 from data_contracts.model import Model
 
 
@@ -12,11 +13,12 @@ class TimetableSource(Model):
     """Written as a path alone, or as a table with the options of `kouro import`."""
 
     file: str
-    date: datetime.date | None = None
-    diagram: str | None = None
-    routes: tuple[str, ...] = ()
-    agencies: tuple[str, ...] = ()
-    min_turnaround: NonNegativeInt = 3
+    date: Date | None = None  # GTFS: the service day
+    diagram: str | None = None  # OuDia: the diagram; Excel: the sheet
+    routes: tuple[str, ...] = ()  # GTFS: ids or names
+    agencies: tuple[str, ...] = ()  # GTFS: ids or names
+    route_types: tuple[NonNegativeInt, ...] = ()  # GTFS: in place of all rail modes
+    min_turnaround: NonNegativeInt = 3  # minutes, for the vehicles that are inferred
     day_starts: str = "03:00"
 
     @model_validator(mode="before")
@@ -24,8 +26,19 @@ class TimetableSource(Model):
     def _path_alone(cls, value: Any) -> Any:
         return {"file": value} if isinstance(value, str) else value
 
+    @field_validator("day_starts", mode="before")
+    @classmethod
+    def _time_of_day(cls, value: Any) -> str:
+        seconds = parse_clock(str(value))
+        if seconds >= DAY:
+            raise ValueError("must be earlier than 24:00")
+        return format_clock(seconds)
+
 
 class DraftOptions(Model):
     """How a stage without a timetable is drafted."""
 
-    turn_back: tuple[str, ...] = ()
+    turn_back: tuple[str, ...] = ()  # where trains that a closure cuts may turn; by default, at the closure
+    keep_one_in: PositiveInt = 1  # of the trains between the same two ends
+    without_types: tuple[str, ...] = ()  # train types that do not run
+    min_turnaround: NonNegativeInt | None = None  # minutes; by default the normal timetable's option

@@ -1,13 +1,26 @@
 """The most that Kouro reads. Each lies well above a national feed, so passing one means the wrong file."""
 
-MEGABYTE = 2**20
-MAX_FILE_BYTES = 1024 * MEGABYTE
-MAX_UNPACKED_BYTES = 4096 * MEGABYTE
-MAX_ROWS = 50_000_000
+from data_contracts.problems import refusal
 
-# A CSV or Excel table holds one day of one railway, and is read cell by cell.
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 2048 * MEGABYTE
+
+# A GTFS feed holds every mode and day. It is streamed, and only the chosen day's trains are kept in memory.
+MAX_UNPACKED_BYTES = 16384 * MEGABYTE
+MAX_PACKING = 200  # times the zip's size; real tables shrink 5 to 30 times
+MAX_ROWS = 200_000_000
+MAX_CALLS = 5_000_000
+
+# A CSV, Excel or OuDia file holds one railway, and is read cell by cell.
 MAX_TABLE_BYTES = 256 * MEGABYTE
 MAX_WORKBOOK_UNPACKED_BYTES = 512 * MEGABYTE
 MAX_TABLE_ROWS = 3_000_000
 MAX_TABLE_CELLS = 40_000_000
 MAX_TOML_BYTES = 4 * MEGABYTE
+
+
+def check_limit(file: str, amount: int, limit: int, what: str) -> None:
+    """Refuse an amount above its limit. `what` says what the file does, such as "has {} rows"."""
+    if amount > limit:
+        message = f"it {what.format(f'{amount:,}')}, above the limit of {limit:,}"
+        raise refusal(file, "", message, "Check that it is the right file, or export one region or operator.")

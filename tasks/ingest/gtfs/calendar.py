@@ -1,0 +1,87 @@
+"""Which of a feed's services run on a day."""
+
+import contextlib
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+import polars as pl
+
+from data_contracts.dates import parse_date
+from data_contracts.problems import refusal
+from tasks.ingest.cells import read_flags
+from tasks.ingest.gtfs.feed import Feed
+from tasks.ingest.imported import Ledger
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAYS_SEARCHED = 400  # calendars may run to the year 9999
+_SATURDAY = 5
+
+
+class Calendar:
+    def __init__(self, feed: Feed, trips: Mapping[str, int]) -> None:
+        """`trips` counts the trips of each service that matters."""
+        self._trips = trips
+        wanted = pl.col("service_id").is_in(list(trips))
+        weekly = feed.table("calendar", ("service_id", *_WEEKDAYS, "start_date", "end_date"), where=wanted)
+        for column in _WEEKDAYS:
+            runs = pl.col(column).replace_strict(
+                read_flags(weekly[column].drop_nulls()), default=None, return_dtype=pl.Boolean
+            )
+            feed.refuse_where("calendar", weekly, runs.is_null(), column, "this is neither 0 nor 1")
+            weekly = weekly.with_columns(runs)
+        weekly = _with_dates(feed, "calendar", weekly, "start_date", "end_date")
+        self._weekly = weekly.select("service_id", "start_date", "end_date", *_WEEKDAYS).rows()
+
+        changes = feed.table("calendar_dates", ("service_id", "date", "exception_type"), where=wanted)
+        unknown = ~pl.col("exception_type").is_in(["1", "2"]).fill_null(False)
+        feed.refuse_where("calendar_dates", changes, unknown, "exception_type", "this is neither 1 nor 2")
+        self._changes: dict[datetime.date, dict[str, bool]] = defaultdict(dict)
+        changes = _with_dates(feed, "calendar_dates", changes, "date")
+        for service, date, kind in changes.select("service_id", "date", "exception_type").iter_rows():
+            self._changes[date][service] = kind == "1"
+        self.known: set[str] = {*weekly["service_id"], *changes["service_id"]}
+
+    def services(self, date: datetime.date) -> set[str]:
+        usual = {name: True for name, start, end, *days in self._weekly if start <= date <= end and days[date.weekday()]}
+        return {name for name, runs in (usual | self._changes.get(date, {})).items() if runs}
+
+    def choose_day(self, date: datetime.date | None, ledger: Ledger) -> datetime.date:
+        """The day asked for, if trains run then. With none asked for, a typical weekday."""
+        days = [day for day, changes in self._changes.items() if any(changes.values())]
+        days += [day for _, start, end, *weekdays in self._weekly if any(weekdays) for day in (start, end)]
+        if not days:
+            raise refusal(ledger.file, "", "the feed's calendar has no day for its trains", "Export the feed again.")
+        first, last = min(days), max(days)
+        chosen = date if date and self.services(date) else self._typical_day(first, last)
+        span = f"The feed runs from {first} to {last}."
+        if chosen is None or (date and chosen != date):
+            remedy = f"{span} Choose a date on which trains run{f', such as {chosen}' if chosen else ''}."
+            raise refusal(ledger.file, "", f"no train runs on {date or 'any day that was tried'}", remedy)
+        if date is None:
+            ledger.warn(f"no date was given, so a typical day was taken: {chosen}", f"{span} Give a date to choose.")
+        ledger.notes.append(f"Service of {_WEEKDAYS[chosen.weekday()].title()} {chosen}. {span}")
+        return chosen
+
+    def _typical_day(self, first: datetime.date, last: datetime.date) -> datetime.date | None:
+        """The first weekday with the commonest number of trains, among those with a full service."""
+        days = (first + datetime.timedelta(offset) for offset in range(min((last - first).days + 1, _DAYS_SEARCHED)))
+        trips = {day: count for day in days if (count := sum(self._trips[name] for name in self.services(day)))}
+        trips = {day: count for day, count in trips.items() if day.weekday() < _SATURDAY} or trips
+        if not trips:
+            return None
+        most = max(trips.values())
+        usual = Counter(count for count in trips.values() if 2 * count > most).most_common(1)[0][0]
+        return next(day for day, count in trips.items() if count == usual)
+
+
+def _with_dates(feed: Feed, table: str, rows: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    for column in columns:
+        dates = {}
+        for text in rows[column].drop_nulls().unique():
+            with contextlib.suppress(ValueError):
+                dates[text] = parse_date(text)
+        date = pl.col(column).replace_strict(dates, default=None, return_dtype=pl.Date)
+        feed.refuse_where(table, rows, date.is_null(), column, "this is not a date such as 20260709")
+        rows = rows.with_columns(date)
+    return rows

@@ -1,0 +1,160 @@
+"""A feed's tables as text. Nothing is ever written to a path that an archive names."""
+
+import lzma
+import tempfile
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, TypeVar
+
+import polars as pl
+
+from data_contracts.problems import InputRefused, Problem, refusal, row_place
+from tasks.ingest import limits
+from tasks.ingest.gtfs.table_file import as_plain_csv
+from tasks.ingest.imported import some_of
+
+_NEEDED = ("stop_times", "trips", "stops", "routes")
+_TABLES = (*_NEEDED, "agency", "calendar", "calendar_dates", "frequencies")
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OSError)
+_CHUNK = 4 * limits.MEGABYTE
+_ALWAYS_UNPACKED = 32 * limits.MEGABYTE  # a small feed may be as repetitive as it likes
+_FOLDER_DEPTHS = ("*", "*/*", "*/*/*")
+_MOST_REPORTED = 10
+
+Member = TypeVar("Member")
+
+
+class Feed:
+    def __init__(self, name: str, openers: Mapping[str, Callable[[], IO[bytes]]], scratch: Path) -> None:
+        self.name = name
+        self._openers = openers
+        self._scratch = scratch
+
+    def table(
+        self, table: str, needed: Sequence[str], optional: Sequence[str] = (), where: pl.Expr | None = None
+    ) -> pl.DataFrame:
+        """Trimmed text with empty cells null, and `row`. A table that the feed lacks has no rows.
+
+        With `where`, only those rows and the named columns are ever held in memory.
+        """
+        empty = pl.DataFrame(schema=dict.fromkeys((*needed, *optional), pl.String) | {"row": pl.UInt32})
+        file, copy = self.file(table), self._scratch / f"{table}.csv"
+        layout = as_plain_csv(self._chunks(table), copy, file) if table in self._openers else None
+        if layout is None:
+            if table in _NEEDED:
+                raise refusal(file, "", "the file is empty", "Export the feed again.")
+            return empty
+        if missing := [column for column in needed if column not in layout.columns]:
+            remedy = "Export the feed again: GTFS requires it."
+            raise InputRefused(Problem(file, "row 1", f'the column "{name}" is missing', remedy) for name in missing)
+        kept = [name for name in layout.columns if where is None or name in empty.columns]
+        try:
+            rows = layout.scan(copy).select(pl.col(kept).str.strip_chars(' \t\r"\u3000').replace("", None), "row")
+            rows = rows.filter(pl.any_horizontal(pl.col(kept).is_not_null()) if where is None else where)
+            found = rows.collect(engine="streaming")
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            remedy = 'Look for a " that is not closed, or export the feed again.'
+            raise refusal(file, "", "the file is damaged, or is not a table", remedy) from None
+        finally:
+            copy.unlink()
+        return found.with_columns(pl.lit(None, pl.String).alias(name) for name in optional if name not in kept)
+
+    def file(self, table: str) -> str:
+        return f"{self.name}: {table}.txt"
+
+    def refuse_where(self, table: str, rows: pl.DataFrame, fault: pl.Expr, column: str, message: str) -> None:
+        """Refuse the feed if any of these rows is at fault, naming the first few."""
+        faulty = rows.filter(fault).select("row", column).unique().sort("row")
+        remedy = "Correct the feed, or export it again."
+        if faulty.height > _MOST_REPORTED:
+            remedy = f"It is one of {faulty.height:,} such rows. {remedy}"
+        if faulty.height:
+            raise InputRefused(
+                Problem(self.file(table), row_place(row, column), message, remedy, value or "")
+                for row, value in faulty.head(_MOST_REPORTED).iter_rows()
+            )
+
+    def _chunks(self, table: str) -> Iterator[bytes]:
+        try:
+            with self._openers[table]() as member:
+                yield from iter(partial(member.read, _CHUNK), b"")
+        except _ZIP_FAULTS:
+            raise _damaged(self.file(table)) from None
+
+
+def is_feed(path: Path) -> bool:
+    """Whether this is a folder, or a zip other than a workbook."""
+    try:
+        if not path.is_file():
+            return path.is_dir()
+        with zipfile.ZipFile(path) as archive:
+            return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
+    except _ZIP_FAULTS:
+        return path.suffix.lower() == ".zip"
+
+
+def feed_files(folder: Path) -> dict[str, Path]:
+    """The tables of the feed in this folder, or in one inside it."""
+    paths = (path for depth in _FOLDER_DEPTHS for path in folder.glob(depth) if path.is_file())
+    return _choose_feed(((path.relative_to(folder).as_posix(), path) for path in paths), folder.name)
+
+
+@contextmanager
+def open_feed(path: Path, name: str) -> Iterator[Feed]:
+    with ExitStack() as stack:
+        openers: dict[str, Callable[[], IO[bytes]]]
+        if path.is_dir():
+            files = feed_files(path)
+            size = sum(file.stat().st_size for file in files.values())
+            openers = {table: partial(file.open, "rb") for table, file in files.items()}
+        else:
+            packed = path.stat().st_size
+            limits.check_limit(name, packed // limits.MEGABYTE, limits.MAX_FILE_BYTES // limits.MEGABYTE, "has {} MB")
+            try:
+                archive = stack.enter_context(zipfile.ZipFile(path))
+            except _ZIP_FAULTS:
+                raise _damaged(name) from None
+            members = _choose_feed(((member.filename, member) for member in archive.infolist()), name)
+            size = sum(member.file_size for member in members.values())  # zipfile reads no further than it says
+            if size > _ALWAYS_UNPACKED:
+                limits.check_limit(name, size // packed, limits.MAX_PACKING, "unpacks to {} times its size")
+            openers = {table: partial(archive.open, member) for table, member in members.items()}
+        most = limits.MAX_UNPACKED_BYTES // limits.MEGABYTE
+        limits.check_limit(name, size // limits.MEGABYTE, most, "has {} MB of tables")
+        _check_complete(openers, name)
+        yield Feed(name, openers, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="kouro-gtfs-"))))
+
+
+def _choose_feed(members: Iterable[tuple[str, Member]], name: str) -> dict[str, Member]:
+    """The tables of the outermost folder that has stop times."""
+    folders: dict[PurePosixPath, dict[str, Member]] = defaultdict(dict)
+    for written, member in members:
+        path = PurePosixPath(written.replace("\\", "/"))
+        if path.stem.lower() in _TABLES and path.suffix.lower() in (".txt", ".csv"):
+            tables = folders[path.parent]
+            if path.suffix.lower() == ".txt" or path.stem.lower() not in tables:
+                tables[path.stem.lower()] = member
+    feeds = [folder for folder, tables in folders.items() if "stop_times" in tables]
+    outermost = sorted(folder for folder in feeds if len(folder.parts) == min(len(other.parts) for other in feeds))
+    if len(outermost) > 1:
+        remedy = f"Name one of them, after unpacking it: {some_of([str(folder) for folder in outermost])}."
+        raise refusal(name, "", "it holds several GTFS feeds", remedy)
+    return folders[outermost[0]] if outermost else max(folders.values(), key=len, default={})
+
+
+def _check_complete(tables: Mapping[str, object], name: str) -> None:
+    missing = [f"{table}.txt" for table in _NEEDED if table not in tables]
+    if "calendar" not in tables and "calendar_dates" not in tables:
+        missing.append("calendar.txt or calendar_dates.txt")
+    if missing:
+        remedy = "Name the feed's own zip or folder; if that is inside this one, unpack it first."
+        raise refusal(name, "", f"it is not a whole GTFS feed, as it lacks {', '.join(missing)}", remedy)
+
+
+def _damaged(file: str) -> InputRefused:
+    return refusal(file, "", "the file is damaged, cut short or encrypted", "Download or export it again.")

@@ -1,0 +1,150 @@
+"""Merge a feed's platforms into stations."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from data_contracts.names import fold
+from tasks.ingest.cells import read_decimals
+from tasks.ingest.gtfs.feed import Feed
+from tasks.ingest.imported import Ledger, some_of
+from tasks.ingest.trains import ENDS_TRAIN, distinct
+
+_SAME_NAME_METRES = 500
+_ANY_NAME_METRES = 50
+_EARTH_METRES = 6_371_000
+_PLACEHOLDER = 20  # this many stations at one point show that the feed has no real coordinates
+
+_DIRECTION = r"[NSEW]/?B|(?:north|south|east|west|in|out)[ -]?bound|上り|下り|内回り|外回り"
+_PLATFORM = (
+    r"(?:platform|plat|plt|track|trk|gleis|gl|bahnsteig|quai|voie|spoor|perron|binario|and[eé]n|v[ií]a|sp[oå]r|tor)"
+    r"\.? ?(?:\d{1,3}[a-z]?|(?<= )[a-z]\b)"
+)
+_NUMBERED = r"\d{1,2}(?:[・,]\d{1,2})?番?(?:線|のりば|乗り場|乗場|ホーム)"
+_MARK = rf"(?:{_DIRECTION}|{_PLATFORM}|{_NUMBERED}) ?(?:platform|線|ホーム|のりば)?"
+_SUFFIX = re.compile(
+    rf"(?:\s*[(\[（](?:{_MARK}|[NSEW]|\d{{1,2}}|to [^()]+|towards? [^()]+|[^()（）]+(?:方面|行き?))[)\]）]"
+    rf"|[\s,_/–-]+{_MARK}|(?:{_NUMBERED}|(?:上り|下り)(?:線|ホーム|のりば)?))$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(eq=False)
+class _Station:
+    id: str
+    name: str
+    point: tuple[float, float, float] | None  # metres from the Earth's centre
+    declared: bool  # it is a parent_station, so the feed says what belongs to it
+    stops: list[str]
+
+
+def bare_name(name: str) -> str:
+    """A stop's name less its platform or direction."""
+    while (match := _SUFFIX.search(name, max(len(name) - 80, 0))) and match.start() > 0:
+        name = name[: match.start()]
+    return name
+
+
+def read_stations(feed: Feed, calls: pl.DataFrame, ledger: Ledger) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each stop of these calls with its `station`, `lat` and `lon`; and the feed's rows for them and their parents."""
+    stops = feed.table("stops", ("stop_id",), ("stop_name", "stop_lat", "stop_lon", "parent_station"))
+    stops = stops.drop_nulls("stop_id").unique("stop_id", keep="first", maintain_order=True)
+    unknown = ~pl.col("stop_id").is_in(stops["stop_id"].implode()).fill_null(False)
+    feed.refuse_where("stop_times", calls, unknown, "stop_id", "stops.txt has no such stop")
+    used = stops.join(calls, on="stop_id", how="semi", maintain_order="left")["stop_id"].to_list()
+    children = stops.filter(pl.col("parent_station").is_in(pl.col("stop_id").implode()))
+    parents: dict[str, str] = dict(children.select("stop_id", "parent_station").rows())
+    platform = {stop: parents.get(stop, stop) for stop in used}
+    top = {stop: parents.get(above, above) for stop, above in platform.items()}  # above a boarding area is a platform
+    stops = stops.filter(pl.col("stop_id").is_in([*used, *platform.values(), *top.values()]))
+    placed = _with_coordinates(feed, stops)
+    rows = {row["stop_id"]: row for row in placed.iter_rows(named=True)}
+
+    stations: dict[str, _Station] = {}
+    for stop, above in top.items():
+        name = rows[above]["stop_name"] or rows[stop]["stop_name"] or above
+        point = _point(rows[stop]["lat"], rows[stop]["lon"])
+        station = _Station(above, name if above != stop else bare_name(name), point, above != stop, [])
+        stations.setdefault(above, station).stops.append(stop)
+    merged = _merge_neighbours(_merge_namesakes(list(stations.values())), calls, ledger)
+    if len(merged) < len(used):
+        ledger.notes.append(f"Merged {len(used):,} stops into {len(merged):,} stations.")
+    named = zip(merged, _distinct_names(merged, ledger), strict=True)
+    names = {stop: name for station, name in named for stop in station.stops}
+    located = placed.select("stop_id", "lat", "lon", station=pl.col("stop_id").replace_strict(names, default=None))
+    return located, stops.drop("row")
+
+
+def _with_coordinates(feed: Feed, stops: pl.DataFrame) -> pl.DataFrame:
+    for column, name, most in (("stop_lat", "lat", 90), ("stop_lon", "lon", 180)):
+        typed = pl.col(column).replace_strict(
+            read_decimals(stops[column].drop_nulls()), default=None, return_dtype=pl.Float64
+        )
+        stops = stops.with_columns(pl.coalesce(typed, pl.col(column).cast(pl.Float64, strict=False)).alias(name))
+        fault = pl.col(column).is_not_null() & ~pl.col(name).is_between(-most, most).fill_null(False)
+        feed.refuse_where("stops", stops, fault, column, "this is not a number of degrees")
+    names_here = pl.col("stop_name").str.head(3).n_unique().over("lat", "lon")
+    real = ((pl.col("lat") != 0) | (pl.col("lon") != 0)) & (names_here < _PLACEHOLDER)
+    return stops.with_columns(pl.when(real).then(pl.col("lat", "lon")))
+
+
+def _point(lat: float | None, lon: float | None) -> tuple[float, float, float] | None:
+    if lat is None or lon is None:
+        return None
+    north, east = math.radians(lat), math.radians(lon)
+    from_axis = _EARTH_METRES * math.cos(north)
+    return from_axis * math.cos(east), from_axis * math.sin(east), _EARTH_METRES * math.sin(north)
+
+
+def _absorb(station: _Station, other: _Station) -> None:
+    if other.declared:
+        station.id, station.name, station.declared = other.id, other.name, True
+    station.stops += other.stops
+
+
+def _merge_namesakes(stations: list[_Station]) -> list[_Station]:
+    """Stops of one name are one station, unless they lie far apart or the feed gives them different parents."""
+    by_name: dict[str, list[_Station]] = {}
+    for station in stations:
+        namesakes = by_name.setdefault(fold(station.name).casefold(), [])
+        for other in namesakes:
+            near = not (station.point and other.point) or math.dist(station.point, other.point) <= _SAME_NAME_METRES
+            if near and not (station.declared and other.declared):
+                _absorb(other, station)
+                break
+        else:
+            namesakes.append(station)
+    return [station for namesakes in by_name.values() for station in namesakes]
+
+
+def _merge_neighbours(stations: list[_Station], calls: pl.DataFrame, ledger: Ledger) -> list[_Station]:
+    """Stops across the street from each other are one station whatever their names, unless a train runs between."""
+    from scipy.spatial import KDTree
+
+    placed = [station for station in stations if station.point]
+    points = np.array([station.point for station in placed]).reshape(-1, 3)
+    pairs = [(placed[one], placed[other]) for one, other in sorted(KDTree(points).query_pairs(_ANY_NAME_METRES))]
+    pairs = [(one, other) for one, other in pairs if not (one.declared and other.declared)]
+    onward = calls.select("stop_id", next=pl.when(~ENDS_TRAIN).then(pl.col("stop_id").shift(-1)))
+    hops = set(onward.unique().rows()) if pairs else set()
+    absorbed: dict[_Station, str] = {}
+    for one, other in pairs:
+        joined = any((a, b) in hops or (b, a) in hops for a in one.stops for b in other.stops)
+        if not (joined or one in absorbed or other in absorbed or (one.declared and other.declared)):
+            absorbed[other] = f"{one.name} = {other.name}"
+            _absorb(one, other)
+    if absorbed:
+        ledger.notes.append(f"Took stops within {_ANY_NAME_METRES} m for one station: {some_of([*absorbed.values()])}.")
+    return [station for station in stations if station not in absorbed]
+
+
+def _distinct_names(stations: list[_Station], ledger: Ledger) -> list[str]:
+    uses = Counter(fold(station.name) for station in stations)
+    names = distinct([f"{one.name} ({one.id})" if uses[fold(one.name)] > 1 else one.name for one in stations])
+    if changed := [name for name, station in zip(names, stations, strict=True) if name != station.name]:
+        ledger.notes.append(f"Added the stop id to different stations of one name: {some_of(changed)}.")
+    return names

@@ -1,0 +1,91 @@
+"""Turn one of a feed's files into a UTF-8 file that polars can stream. Feeds get edited in Excel, too."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from data_contracts.names import fold
+from data_contracts.problems import refusal
+from tasks.ingest import limits
+from tasks.ingest.text import decode, read_bytes
+from tasks.ingest.trains import distinct
+
+_HEAD = 65536
+_HEADER_WITHIN = 20  # lines
+_AN_ID = re.compile(r"(agency|route|trip|stop|service)[_ ](id|name)\b", re.IGNORECASE)
+_PADDED_QUOTE = re.compile(rb'[,;] +"|" +[,;\r\n]')
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: list[str]
+    delimiter: str
+    header_line: int  # from 1
+
+    def scan(self, path: Path) -> pl.LazyFrame:
+        return pl.scan_csv(
+            path,
+            has_header=False,
+            skip_lines=self.header_line,
+            separator=self.delimiter,
+            schema=dict.fromkeys(self.columns, pl.String),
+            truncate_ragged_lines=True,
+            missing_columns="insert",
+            extra_columns="ignore",
+            raise_if_empty=False,
+            glob=False,
+        ).with_row_index("row", offset=self.header_line + 1)
+
+
+def as_plain_csv(chunks: Iterable[bytes], copy: Path, file: str) -> Layout | None:
+    """Write the copy, and say how to read it. None if the file is empty."""
+    utf8, plain, lines = codecs.getincrementaldecoder("utf-8")(), True, 0
+    with copy.open("wb") as out:
+        for chunk in itertools.chain(chunks, [b""]):
+            out.write(chunk)
+            lines += chunk.count(b"\n")
+            limits.check_limit(file, lines, limits.MAX_ROWS, "has {} rows or more")
+            try:
+                utf8.decode(chunk, final=not chunk)
+            except UnicodeDecodeError:
+                plain = False
+                utf8.reset()
+            plain = plain and b"\0" not in chunk and b"\x1a" not in chunk
+            plain = plain and not (b'"' in chunk and _PADDED_QUOTE.search(chunk))
+    if not plain or lines < 2:
+        _rewrite(copy, file)
+    with copy.open(encoding="utf-8-sig", newline="\n") as text:
+        return _layout(text.read(_HEAD), file)
+
+
+def _rewrite(copy: Path, file: str) -> None:
+    """The slow way, for another encoding, other line ends, or spaces outside quotes."""
+    text = decode(read_bytes(copy), file)
+    layout = _layout("\n".join(text[:_HEAD].splitlines()), file)
+    delimiter = layout.delimiter if layout else ","
+    with copy.open("w", encoding="utf-8", newline="") as out:
+        try:
+            records = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+            csv.writer(out, delimiter=delimiter, lineterminator="\n").writerows(records)
+        except csv.Error:
+            raise refusal(file, "", "a cell never ends", 'Look for a " that is not closed.') from None
+
+
+def _layout(head: str, file: str) -> Layout | None:
+    if not head.strip():
+        return None
+    for number, line in enumerate(head.split("\n")[:_HEADER_WITHIN], start=1):
+        if _AN_ID.search(line):
+            delimiter = max(",;\t|", key=line.count)
+            names = [fold(name).strip('"\ufeff ').lower() for name in line.split(delimiter)]
+            # polars reads a name such as ^a.*$ as a pattern, and `row` is taken.
+            names = [re.sub(r"\W", "_", name) or "unnamed" for name in names]
+            return Layout(distinct(["row", *names])[1:], delimiter, number)
+    raise refusal(file, "row 1", "the table has no header row", "Export the feed again.", head.split("\n")[0][:80])

@@ -1,0 +1,147 @@
+"""One day's rail trips of a feed, as a timetable."""
+
+import dataclasses
+from collections import Counter
+from pathlib import Path
+
+import polars as pl
+
+from data_contracts.clock import HOUR, MINUTE, format_clock
+from data_contracts.problems import refusal
+from data_contracts.timetable_source import TimetableSource
+from tasks.ingest import limits
+from tasks.ingest.cells import read_times
+from tasks.ingest.gtfs.calendar import Calendar
+from tasks.ingest.gtfs.feed import Feed, open_feed
+from tasks.ingest.gtfs.routes import read_routes
+from tasks.ingest.gtfs.stations import read_stations
+from tasks.ingest.imported import Imported, Ledger, counted
+from tasks.ingest.trains import STARTS_TRAIN, finish_export
+
+_CLOCK = r"^([0-9]{1,3}):([0-5][0-9]):([0-5][0-9])$"
+
+
+def read_gtfs(path: Path, source: TimetableSource, ledger: Ledger) -> Imported:
+    with open_feed(path, source.file) as feed:
+        routes, agencies = read_routes(feed, source)
+        trips = _trips_of_the_day(feed, routes, source, ledger)
+        calls = _stop_times(feed, trips, ledger)
+        located, stops = read_stations(feed, calls, ledger)
+        trips, calls = _repeat_by_frequency(feed, trips, calls, ledger)
+    trips = trips.select(
+        "run",
+        # A block of one trip links nothing.
+        vehicle=pl.when(pl.len().over("block_id") > 1).then("block_id"),
+        train=pl.coalesce("trip_short_name", "trip_id"),
+        type=pl.coalesce("route_short_name", "route_long_name", "route_id"),
+        fleet="mode",
+        gtfs_trip_id="trip_id",
+        gtfs_route_id="route_id",
+    )
+    calls = (
+        calls.select("run", "stop_id", "arrival", "departure")
+        .join(trips, on="run", maintain_order="left")
+        .join(located, on="stop_id", maintain_order="left")
+        .rename({"stop_id": "gtfs_stop_id"})
+    )
+    routes = routes.filter(pl.col("route_id").is_in(trips["gtfs_route_id"].implode())).drop("row", "mode", "left_out")
+    gtfs = {"agency": agencies, "routes": routes, "stops": stops}
+    return dataclasses.replace(finish_export(calls, source, ledger), gtfs=gtfs)
+
+
+def _trips_of_the_day(feed: Feed, routes: pl.DataFrame, source: TimetableSource, ledger: Ledger) -> pl.DataFrame:
+    needed = ("route_id", "service_id", "trip_id")
+    trips = feed.table("trips", needed, ("trip_short_name", "block_id"), pl.any_horizontal(pl.col(needed).is_not_null()))
+    for column in needed:
+        feed.refuse_where("trips", trips, pl.col(column).is_null(), column, "the cell is empty")
+    trips = trips.filter(pl.struct(pl.exclude("row")).is_first_distinct())
+    feed.refuse_where("trips", trips, ~pl.col("trip_id").is_first_distinct(), "trip_id", "an earlier trip has this id")
+    about = routes.select("route_id", "route_short_name", "route_long_name", "mode", "left_out")
+    trips = trips.join(about, on="route_id", how="left", maintain_order="left")
+    feed.refuse_where("trips", trips, pl.col("mode").is_null(), "route_id", "routes.txt has no such route")
+    for reason, count in sorted(Counter(trips["left_out"].drop_nulls()).items()):
+        ledger.leave_out(count, reason)
+    trips = trips.filter(pl.col("left_out").is_null())
+    if trips.is_empty():
+        raise refusal(feed.file("trips"), "", "the routes to read have no trips", "Export the feed again.")
+
+    calendar = Calendar(feed, Counter(trips["service_id"]))
+    date = calendar.choose_day(source.date, ledger)
+    undated = ~pl.col("service_id").is_in(list(calendar.known))
+    ledger.skip(trips.filter(undated)["trip_id"], "whose service is in no calendar", "Check that the feed is whole.")
+    dated = trips.filter(~undated)
+    running = dated.filter(pl.col("service_id").is_in(list(calendar.services(date))))
+    ledger.leave_out(dated.height - running.height, f"not running on {date}")
+    return running.with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
+
+
+def _stop_times(feed: Feed, trips: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    needed = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
+    calls = feed.table("stop_times", needed, where=pl.col("trip_id").is_in(trips["trip_id"].implode()))
+    limits.check_limit(feed.name, calls.height, limits.MAX_CALLS, "has {} calls on one day")
+    calls = calls.with_columns(step=pl.col("stop_sequence").cast(pl.Int64, strict=False))
+    feed.refuse_where("stop_times", calls, pl.col("step").is_null(), "stop_sequence", "this is not a whole number")
+    calls = _with_seconds(feed, "stop_times", calls, arrival="arrival_time", departure="departure_time")
+    calls = calls.join(trips.select("trip_id", "run"), on="trip_id").sort("run", "step", "row")
+    again = ~STARTS_TRAIN & (pl.col("step") == pl.col("step").shift())
+    elsewhere = again & pl.col("stop_id").ne_missing(pl.col("stop_id").shift())
+    feed.refuse_where("stop_times", calls, elsewhere, "stop_sequence", "another stop of the trip has this number")
+    untimed = trips.join(calls, on="run", how="anti", maintain_order="left")
+    ledger.skip(untimed["trip_id"], "with no stop times", "Check that stop_times.txt is whole.")
+    return calls.filter(~again).select("run", "stop_id", "arrival", "departure", "row")
+
+
+def _with_seconds(feed: Feed, table: str, rows: pl.DataFrame, **columns: str) -> pl.DataFrame:
+    """Add a column of seconds for each column of times. Few times are distinct, and each is read once."""
+    texts = pl.concat([rows[column].unique() for column in columns.values()]).drop_nulls().unique()
+    parts = texts.str.extract_groups(_CLOCK).struct.unnest().cast(pl.Int32)
+    seconds = parts[:, 0] * HOUR + parts[:, 1] * MINUTE + parts[:, 2]
+    typed = read_times(texts.filter(seconds.is_null()))  # as a spreadsheet saved them
+    seconds = seconds.fill_null(texts.replace_strict(typed, default=None, return_dtype=pl.Int32))
+    for name, column in columns.items():
+        value = pl.col(column).replace_strict(texts, seconds, default=None, return_dtype=pl.Int32)
+        rows = rows.with_columns(value.alias(name))
+        unreadable = pl.col(column).is_not_null() & pl.col(name).is_null()
+        feed.refuse_where(table, rows, unreadable, column, "this is not a time such as 25:10:00")
+    return rows
+
+
+def _repeat_by_frequency(
+    feed: Feed, trips: pl.DataFrame, calls: pl.DataFrame, ledger: Ledger
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Replace each trip that has frequencies by a copy for each of its departures."""
+    needed = ("trip_id", "start_time", "end_time", "headway_secs")
+    spans = feed.table("frequencies", needed, where=pl.col("trip_id").is_in(trips["trip_id"].implode()))
+    if spans.is_empty():
+        return trips, calls
+    spans = _with_seconds(feed, "frequencies", spans, start="start_time", end="end_time")
+    spans = spans.with_columns(headway=pl.col("headway_secs").cast(pl.Int32, strict=False))
+    for column, sound, message in (
+        ("headway_secs", pl.col("headway") > 0, "this is not a positive number of seconds"),
+        ("end_time", pl.col("end") >= pl.col("start"), "this is not a time after start_time"),
+    ):
+        feed.refuse_where("frequencies", spans, ~sound.fill_null(False), column, message)
+    models = calls.group_by("run").agg(leaves=pl.coalesce("departure", "arrival").first(), calls=pl.len())
+    spans = spans.join(trips.drop("row"), on="trip_id").join(models, on="run")
+    made = ((pl.col("end") - pl.col("start")) / pl.col("headway")).ceil() * pl.col("calls")
+    limits.check_limit(feed.name, int(spans.select(made.sum()).item()), limits.MAX_CALLS, "has {} calls on one day")
+
+    last = pl.max_horizontal("end", pl.col("start") + 1)
+    copies = spans.with_columns(at=pl.int_ranges("start", last, "headway", dtype=pl.Int32)).explode("at")
+    copies = copies.unique(["run", "at"]).sort("run", "at")
+    clock = pl.col("at").replace_strict({at: format_clock(at) for at in copies["at"].unique()}, default="")
+    copies = copies.with_columns(
+        pl.col("trip_id", "trip_short_name") + "@" + clock,
+        model="run",
+        run=pl.int_range(pl.len(), dtype=pl.Int32) + trips.height,
+        block_id=pl.lit(None, pl.String),  # one vehicle cannot work them all
+    )
+    shifts = copies.select("run", "model", shift=pl.col("at") - pl.col("leaves"))
+    copied = shifts.join(calls.rename({"run": "model"}), on="model", maintain_order="left_right")
+    copied = copied.with_columns(pl.col("arrival", "departure") + pl.col("shift"))
+    repeated = pl.col("run").is_in(spans["run"].implode())
+    ledger.notes.append(f"Made {counted(copies.height, 'train')} from the feed's frequencies.")
+    return (
+        pl.concat([trips.filter(~repeated), copies.select(trips.columns)]),
+        pl.concat([calls.filter(~repeated), copied.select(calls.columns)]),
+    )

@@ -1,0 +1,87 @@
+"""What reading a timetable gives: its calls, and an account of everything that was left out or inferred."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from data_contracts.problems import Problem
+
+_EXAMPLES = 5
+
+
+@dataclass(frozen=True)
+class Imported:
+    calls: pl.DataFrame  # TIMETABLE, and `row`: the source's row, where it has one
+    warnings: tuple[Problem, ...] = ()
+    notes: tuple[str, ...] = ()  # choices made, such as the service day
+    skipped: dict[str, int] = field(default_factory=dict)  # trains, by reason
+    inferred_vehicles: int = 0
+    inferred_trains: int = 0  # the trains that those vehicles work
+    gtfs: dict[str, pl.DataFrame] = field(default_factory=dict)  # a feed's "agency", "routes" and "stops", as text
+
+    @property
+    def trains(self) -> int:
+        return self.calls.select("vehicle", "train").n_unique()
+
+    @property
+    def vehicles(self) -> int:
+        return self.calls["vehicle"].n_unique()
+
+    def summary(self) -> list[str]:
+        """A few lines for the terminal."""
+        stations = counted(self.calls["station"].n_unique(), "station")
+        vehicles = f"Vehicles: {self.vehicles - self.inferred_vehicles:,} from the file, {self.inferred_vehicles:,} inferred"
+        return [
+            f"Read {counted(self.trains, 'train')} with {self.calls.height:,} calls at {stations}.",
+            f"Skipped {counted(sum(self.skipped.values()), 'train')}{':' if self.skipped else '.'}",
+            *(f"  {count:,} {reason}" for reason, count in self.skipped.items()),
+            f"{vehicles} for {counted(self.inferred_trains, 'train')}." if self.inferred_trains else f"{vehicles}.",
+            *self.notes,
+        ]
+
+
+class Ledger:
+    """Kept by a reader as it goes, so that nothing vanishes silently."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.notes: list[str] = []
+        self._warnings: list[Problem] = []
+        self._left_out: dict[str, int] = {}
+        self._unusable: dict[tuple[str, str], list[str]] = defaultdict(list)
+
+    def warn(self, message: str, remedy: str, place: str = "", value: str | None = None) -> None:
+        self._warnings.append(Problem(self.file, place, message, remedy, value))
+
+    def leave_out(self, count: int, reason: str) -> None:
+        """Trains that were not asked for, such as those of another day."""
+        if count:
+            self._left_out[reason] = self._left_out.get(reason, 0) + count
+
+    def skip(self, trains: Iterable[str], reason: str, remedy: str) -> None:
+        """Trains that were asked for but cannot be used. They are named in a warning."""
+        for train in trains:
+            self._unusable[reason, remedy].append(train)
+
+    @property
+    def skipped(self) -> dict[str, int]:
+        return {reason: len(trains) for (reason, _), trains in self._unusable.items()} | self._left_out
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        skips = (
+            Problem(self.file, "", f"skipped {counted(len(trains), 'train')} {reason}: {some_of(trains)}", remedy)
+            for (reason, remedy), trains in self._unusable.items()
+        )
+        return (*skips, *self._warnings)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int = _EXAMPLES) -> str:
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")

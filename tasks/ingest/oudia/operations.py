@@ -1,0 +1,107 @@
+"""Vehicle operations (運用) of OuDiaSecond.
+
+Up to version 1.05 each train bears its operation's number. Later files say only what happens before and after each
+train, and give the number where an operation starts. The next train is the first to start from the same track.
+"""
+
+import bisect
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from data_contracts.clock import DAY
+from tasks.ingest.oudia.train import Train, read_time
+from tasks.ingest.vehicles import fresh_vehicle_names
+
+# `portion` follows the key of a set that is coupled or uncoupled there; its last letter says which end this is.
+_KEY = re.compile(r"Operation(?P<position>[0-9]{1,6})(?P<side>[AB])(?P<portion>(?:\.[0-9]+[AB])*)")
+_SHUNT, _DEPOT, _OFF_LINE, _CONNECT = "0", "3", "4", "5"
+
+
+@dataclass(frozen=True)
+class _End:
+    """Where a vehicle comes to a train, or leaves it."""
+
+    train: int | None  # None for a portion, which takes its turn on a track but has no crew of its own
+    starts: bool
+    place: tuple[str, ...] | None  # a station and its track, or the code that links two off-line ends
+    time: int  # from the start of the day
+    number: str = ""
+
+
+def read_vehicles(trains: Sequence[Train], linked: bool, day_starts: int) -> list[str | None]:
+    """Each train's vehicle, where the file gives one. `linked` says that its before and after entries are in use."""
+    if not linked:
+        return [_first_number(train.block.text("OperationNumber")) or None for train in trains]
+    ends = [end for index, train in enumerate(trains) for end in _ends(train, index, day_starts)]
+    numbers = {end.train: end.number for end in ends if end.number and end.train is not None}
+    following = _following(ends)
+    fresh = fresh_vehicle_names(set(numbers.values()))
+    vehicles: list[str | None] = [None] * len(trains)
+    for first in sorted(set(range(len(trains))) - set(following.values())):
+        if first in numbers or first in following:
+            name, train = numbers.get(first) or next(fresh), first
+            vehicles[first] = name
+            while train in following:
+                train = following[train]
+                vehicles[train] = name
+    return vehicles
+
+
+def _first_number(numbers: str) -> str:
+    """Coupled sets each have a number, and one crew works them together."""
+    return re.split("[;+]", numbers)[0].strip()
+
+
+def _ends(train: Train, index: int, day_starts: int) -> Iterator[_End]:
+    visits = {visit.position: visit for visit in train.visits}
+    calls = train.calls
+    for key in train.block.values:
+        match = _KEY.fullmatch(key)
+        if match is None or not calls or int(match["position"]) not in visits:
+            continue
+        starts = key.endswith("B")
+        visit = visits[int(match["position"])]
+        steps = [step.partition("/") for step in train.block.text(key).split(",")]
+        kind, _, details = steps[0 if starts else -1]
+        shunts = [re.split("[$/]", shunt) for code, _, shunt in steps if code == _SHUNT]
+        track, *shunt_times = shunts[0 if starts else -1][:3] if shunts else [visit.track]
+        owner = None if match["portion"] else index
+        fallback = calls[0 if starts else -1].time or 0
+        own_time = visit.time if starts or visit.arrival is None else visit.arrival
+        parts = details.split("$")
+        times = [parts[0] if kind == _CONNECT else "", *(shunt_times if starts else reversed(shunt_times))]
+        time = next((time for time in (*map(read_time, times), own_time) if time is not None), fallback)
+        time = (time - day_starts) % DAY
+        if kind == _CONNECT:
+            yield _End(owner, starts, (visit.station, track), time)
+        elif kind in (_DEPOT, _OFF_LINE):
+            tail = parts[-1] if len(parts) > (1 if kind == _DEPOT else 2) else ""
+            link, has_link, numbers = tail.partition("/")
+            if starts and not has_link:  # versions before 1.10 have no link code
+                link, numbers = "", link
+            number = _first_number(numbers) if starts else ""
+            yield _End(owner, starts, (link,) if link and not number else None, time, number)
+
+
+def _following(ends: Sequence[_End]) -> dict[int, int]:
+    """The train that each train's vehicle works next."""
+    waiting: dict[tuple[str, ...], list[_End]] = defaultdict(list)
+    in_order = sorted(ends, key=lambda end: end.time)
+    for end in in_order:
+        if end.starts and end.place:
+            waiting[end.place].append(end)
+    following: dict[int, int] = {}
+    followers: set[int] = set()
+    for end in in_order:
+        if end.starts or end.place is None:
+            continue
+        starts = waiting[end.place]
+        at = bisect.bisect_left(starts, end.time, key=lambda start: start.time)
+        if at < len(starts):
+            train = starts.pop(at).train
+            if end.train is not None and train is not None and end.train not in following and train not in followers:
+                following[end.train] = train
+                followers.add(train)
+    return following

@@ -1,0 +1,55 @@
+"""Read a timetable in any format, and write one as the CSV that a planner edits."""
+
+from pathlib import Path
+
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.timetable_source import TimetableSource
+from tasks.csv_file import clock_columns, write_csv
+from tasks.ingest.grid import is_grid, read_grid
+from tasks.ingest.gtfs import feed_files, is_feed, read_gtfs
+from tasks.ingest.imported import Imported, Ledger
+from tasks.ingest.long_form import is_long_form, read_long_form
+from tasks.ingest.oudia import is_oudia, read_oudia
+from tasks.ingest.sheet import read_sheets
+from tasks.ingest.trains import finish, number_runs
+
+_EXPORT_COLUMNS = ("gtfs_trip_id", "gtfs_route_id", "gtfs_stop_id", "lat", "lon")
+_GTFS_OPTIONS = ("date", "routes", "agencies", "route_types")
+
+
+def read_timetable(path: Path, source: TimetableSource) -> Imported:
+    """Read GTFS, OuDia, or a CSV or Excel file with a row for each call or a column for each train."""
+    ledger = Ledger(source.file)
+    if is_feed(path):
+        _warn_of_unused(source, ("diagram",), "a GTFS feed", ledger)
+        return read_gtfs(path, source, ledger)
+    _warn_of_unused(source, _GTFS_OPTIONS, "anything but a GTFS feed", ledger)
+    if is_oudia(path):
+        return read_oudia(path, source, ledger)
+    sheets = read_sheets(path)
+    if not is_long_form(sheets) and is_grid(sheets):
+        return finish(read_grid(sheets, source, ledger), source.min_turnaround, ledger)
+    calls, warnings = read_long_form(sheets, source)
+    for warning in warnings:
+        ledger.warn(warning.message, warning.remedy, warning.place, warning.value)
+    return finish(number_runs(calls), source.min_turnaround, ledger)
+
+
+def _warn_of_unused(source: TimetableSource, options: tuple[str, ...], kind: str, ledger: Ledger) -> None:
+    for option in options:
+        if getattr(source, option):
+            ledger.warn(f'the option "{option}" has no effect on {kind}', "Leave it out.")
+
+
+def timetable_files(path: Path) -> list[Path]:
+    """The files that `read_timetable` reads: the path itself, or the tables of a feed in a folder."""
+    return sorted(feed_files(path).values()) if path.is_dir() else [path]
+
+
+def write_timetable(calls: pl.DataFrame, path: Path) -> None:
+    """Write a row for each call. GTFS ids and coordinates follow where there are any."""
+    timetable = tables.conform(calls, tables.TIMETABLE)
+    empty = [name for name in _EXPORT_COLUMNS if timetable[name].is_null().all()]
+    write_csv(clock_columns(timetable.drop(empty), "arrival", "departure"), path)

@@ -1,0 +1,139 @@
+"""What every format's trains go through on their way to a timetable.
+
+Readers hand over calls with a `run` column, a number for each train; a train's calls are adjacent and in order.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.clock import DAY, HOUR, MINUTE, parse_clock
+from data_contracts.problems import InputRefused, Problem
+from data_contracts.timetable_source import TimetableSource
+from tasks.ingest.imported import Imported, Ledger, counted, some_of
+from tasks.ingest.vehicles import infer_vehicles, release_impossible, train_ends
+
+STARTS_TRAIN = pl.col("run").ne_missing(pl.col("run").shift())
+ENDS_TRAIN = pl.col("run").ne_missing(pl.col("run").shift(-1))
+LATEST = 100 * HOUR  # a clock time has two digits for the hour
+
+
+def finish_export(calls: pl.DataFrame, source: TimetableSource, ledger: Ledger) -> Imported:
+    """Tidy another system's trains, which a planner cannot be asked to edit, and skip those beyond repair."""
+    calls = skip_short(_fill_times(calls, ledger), ledger)
+    calls = skip_short(merge_repeated_calls(_run_forwards(calls, ledger)), ledger)
+    calls = _end_day_with_small_hours(calls, source, ledger)
+    calls = _skip(calls, pl.col("departure") >= LATEST, ledger, "with times of 100:00 or later")
+    if calls.is_empty():
+        nothing = Problem(source.file, "", "has no train that can be used", "Check that the export holds times.")
+        raise InputRefused([nothing, *ledger.warnings])
+    return finish(release_impossible(_name_apart(calls, ledger), ledger), source.min_turnaround, ledger)
+
+
+def finish(calls: pl.DataFrame, min_turnaround: int, ledger: Ledger) -> Imported:
+    """Fill in vehicles, and order the trains by vehicle and time."""
+    calls, vehicles, trains = infer_vehicles(calls, min_turnaround)
+    ends = train_ends(calls).sort("vehicle", maintain_order=True)
+    by_vehicle = ends.group_by("vehicle", maintain_order=True).agg("train")["train"].to_list()
+    names = [name for working in by_vehicle for name in distinct(working)]
+    order = ends.select("run", train=pl.Series(names, dtype=pl.String))
+    calls = order.join(calls.drop("train"), on="run", maintain_order="left_right")
+    row = calls["row"] if "row" in calls.columns else pl.lit(None)
+    timetable = tables.conform(calls, tables.TIMETABLE).with_columns(row=row.cast(pl.Int32))
+    return Imported(timetable, ledger.warnings, tuple(ledger.notes), ledger.skipped, vehicles, trains)
+
+
+def distinct(names: Sequence[str] | pl.Series) -> list[str]:
+    """The same names, with -2, -3 and so on after each repeat."""
+    names = list(names)
+    taken, seen, result = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name}-{seen[name]}" in taken:
+                seen[name] += 1
+            name = f"{name}-{seen[name]}"
+            taken.add(name)
+        result.append(name)
+    return result
+
+
+def merge_repeated_calls(calls: pl.DataFrame) -> pl.DataFrame:
+    """Two calls in a row at one station (two platforms, or a junction listed twice) are one."""
+    arrives = STARTS_TRAIN | pl.col("station").ne_missing(pl.col("station").shift())
+    leaves = arrives.shift(-1, fill_value=True)
+    return calls.with_columns(departure=pl.when(leaves).then("departure").backward_fill()).filter(arrives)
+
+
+def _skip(calls: pl.DataFrame, fault: pl.Expr, ledger: Ledger, reason: str) -> pl.DataFrame:
+    faulty = calls.filter(fault).select("run", "train").unique("run", maintain_order=True)
+    ledger.skip(faulty["train"], reason, "If they run, correct the export or add them to the imported CSV.")
+    return calls.join(faulty, on="run", how="anti", maintain_order="left") if faulty.height else calls
+
+
+def skip_short(calls: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    return _skip(calls, STARTS_TRAIN & ENDS_TRAIN, ledger, "with times at fewer than two stations")
+
+
+def _fill_times(calls: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    """Unwrap midnight, and spread calls without a time evenly between those around them."""
+    calls = calls.with_columns(
+        arrival=pl.coalesce("arrival", "departure"), departure=pl.coalesce("departure", "arrival")
+    )
+    calls = _skip(calls, STARTS_TRAIN & pl.col("arrival").is_null(), ledger, "with no time at the first stop")
+    calls = _skip(calls, ENDS_TRAIN & pl.col("arrival").is_null(), ledger, "with no time at the last stop")
+    left = pl.col("departure").forward_fill()
+    on_the_way = (~STARTS_TRAIN & (left.shift() - pl.col("arrival") > DAY // 2)).fill_null(False).cast(pl.Int32)
+    standing = (pl.col("arrival") - pl.col("departure") > DAY // 2).fill_null(False).cast(pl.Int32)
+    calls = calls.with_columns(wraps=(on_the_way + standing).cum_sum(), standing=standing)
+    days = pl.col("wraps") - pl.when(STARTS_TRAIN).then(pl.col("wraps") - pl.col("standing")).forward_fill()
+    calls = calls.with_columns(
+        arrival=pl.col("arrival") + (days - pl.col("standing")) * DAY, departure=pl.col("departure") + days * DAY
+    ).drop("wraps", "standing")
+    if not (blank := calls["arrival"].null_count()):
+        return calls
+    ledger.notes.append(f"Interpolated the times of {counted(blank, 'call')} that had none.")
+    timed = pl.when(pl.col("arrival").is_not_null()).then(pl.int_range(pl.len()))
+    share = (pl.int_range(pl.len()) - timed.forward_fill()) / (timed.backward_fill() - timed.forward_fill())
+    between = (left + share * (pl.col("arrival").backward_fill() - left)).round().cast(pl.Int32, strict=False)
+    return calls.with_columns(arrival=pl.coalesce("arrival", between), departure=pl.coalesce("departure", between))
+
+
+def _run_forwards(calls: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    """A step back of under a minute comes of mixing rounded and exact times. A longer one is a fault."""
+    left = pl.when(~STARTS_TRAIN).then(pl.col("departure").shift())
+    back = pl.max_horizontal(left - pl.col("arrival"), pl.col("arrival") - pl.col("departure"))
+    calls = _skip(calls, back >= MINUTE, ledger, "whose times run backwards")
+    if calls.filter(back > 0).is_empty():
+        return calls
+    calls = calls.with_columns(departure=pl.max_horizontal("arrival", "departure").cum_max().over("run"))
+    return calls.with_columns(arrival=pl.max_horizontal("arrival", left))
+
+
+def _end_day_with_small_hours(calls: pl.DataFrame, source: TimetableSource, ledger: Ledger) -> pl.DataFrame:
+    """The timetable repeats daily, and a train that leaves at 00:20 is work for the evening's crews."""
+    early = pl.when(STARTS_TRAIN).then(pl.col("arrival") < parse_clock(source.day_starts)).forward_fill()
+    if moved := calls.filter(early & STARTS_TRAIN).height:
+        ledger.notes.append(f"Counted {counted(moved, 'train')} leaving before {source.day_starts} as the day's last.")
+    return calls.with_columns(pl.col("arrival", "departure") + early.cast(pl.Int32) * DAY)
+
+
+def _name_apart(calls: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    ends = train_ends(calls)
+    names = pl.Series(distinct(ends["train"]), dtype=pl.String)
+    if renamed := names.filter(names != ends["train"]).to_list():
+        ledger.notes.append(f"Added a suffix to {counted(len(renamed), 'repeated train number')}: {some_of(renamed)}.")
+        return calls.with_columns(train=pl.col("run").replace_strict(ends["run"], names))
+    return calls
+
+
+def number_runs(calls: pl.DataFrame) -> pl.DataFrame:
+    """Give a finished timetable its `run` column, with each train's calls together."""
+    run = pl.int_range(pl.len(), dtype=pl.Int32)
+    return (
+        calls.with_columns(run=run)
+        .with_columns(pl.col("run").min().over("vehicle", "train"))
+        .sort("run", maintain_order=True)
+    )
