@@ -16,8 +16,6 @@ from tasks.ingest import limits
 from tasks.ingest.text import decode, read_bytes
 from tasks.ingest.workbook import is_workbook, read_workbook
 
-MAX_CELLS = 60_000_000  # empty ones too: a few bytes of a workbook can declare a million of them
-
 _DELIMITERS = ",;\t|"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
@@ -41,9 +39,9 @@ class Sheet:
 
 def read_sheets(path: Path) -> list[Sheet]:
     """Read a workbook's visible sheets, or a CSV file as one sheet. The content decides, not the suffix."""
-    data = read_bytes(path)
+    data = read_bytes(path, limits.MAX_TABLE_BYTES)
     if is_workbook(data):
-        sheets = [Sheet(path.name, name, _rows(cells, path.name)) for name, cells in read_workbook(path, data)]
+        sheets = [Sheet(path.name, name, _rows(cells, path.name)) for name, cells in read_workbook(data, path.name)]
     else:
         text = decode(data, path.name)
         rows = _rows(_csv_cells(text, path.name), path.name)
@@ -58,8 +56,8 @@ def _rows(records: Iterable[list[str]], file: str) -> list[Row]:
     rows, cells_seen = [], 0
     for number, cells in enumerate(records, start=1):
         cells_seen += len(cells)
-        if number > limits.MAX_ROWS or cells_seen > MAX_CELLS:
-            message = f"the table has more than {limits.MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+        if number > limits.MAX_TABLE_ROWS or cells_seen > limits.MAX_TABLE_CELLS:
+            message = f"the table has more than {limits.MAX_TABLE_ROWS:,} rows or {limits.MAX_TABLE_CELLS:,} cells"
             raise refusal(file, "", message, "Check that it is the right file, or export less.")
         if any(cells):
             rows.append(Row(number, cells))

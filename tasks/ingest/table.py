@@ -81,7 +81,8 @@ def header_key(text: str) -> str:
 
 def columns_found(sheets: Sequence[Sheet], columns: Sequence[Column]) -> set[str]:
     """The columns that the likeliest header row has."""
-    return set(max((_find_header(sheet, columns).positions for sheet in sheets), key=len))
+    found = [set(_find_header(sheet, columns).positions) for sheet in sheets]
+    return max(found, key=len)
 
 
 def read_table(

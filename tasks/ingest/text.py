@@ -30,7 +30,7 @@ def read_bytes(path: Path, limit: int = limits.MAX_FILE_BYTES) -> bytes:
             raise refusal(path.name, "", "there is no such file", remedy, str(path))
         if not path.is_file():
             raise refusal(path.name, "", "this is a folder or a device, not a file", "Name the file itself.")
-        limits.check_size(path, path.name, limit)
+        limits.check_limit(path.name, path.stat().st_size // limits.MEGABYTE, limit // limits.MEGABYTE, "takes {} MB")
         return path.read_bytes()
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

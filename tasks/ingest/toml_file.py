@@ -12,7 +12,6 @@ from data_contracts.problems import InputRefused, refusal
 from tasks.ingest import limits
 from tasks.ingest.text import decode, read_bytes
 
-MAX_TOML_BYTES = 4 * limits.MB
 Key = tuple[str | int, ...]
 
 _STRING_OR_COMMENT = re.compile(r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*)')
@@ -43,7 +42,7 @@ class TomlFile:
 
 
 def read_toml(path: Path) -> TomlFile:
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, MAX_TOML_BYTES), path.name))
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, limits.MAX_TOML_BYTES), path.name))
     try:
         try:
             values = tomllib.loads(text)

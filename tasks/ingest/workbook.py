@@ -3,9 +3,9 @@
 import datetime
 import io
 import warnings
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.problems import InputRefused, refusal
@@ -20,15 +20,16 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_workbook(path: Path, data: bytes) -> Iterator[tuple[str, Iterator[list[str]]]]:
+def read_workbook(data: bytes, file: str) -> Iterator[tuple[str, Iterator[list[str]]]]:
     """Each visible sheet's name and rows, from row 1. A formula gives the value that Excel last showed."""
     import openpyxl
 
-    file = path.name
     if data.startswith(_OLD_OFFICE):
         raise refusal(file, "", "this is an Excel 97-2003 file, or a workbook with a password", _SAVE_AGAIN)
     with _refusing_damage(file):
-        limits.open_archive(path, file, limits.MAX_FILE_BYTES).close()
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist()) // limits.MEGABYTE
+        limits.check_limit(file, unpacked, limits.MAX_WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE, "unpacks to {} MB")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     for sheet in sheets:
