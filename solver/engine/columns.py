@@ -1,0 +1,114 @@
+"""Columns of the master problem, packed into arrays."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints, Reals
+from solver.jit import kernel
+
+
+class Columns(NamedTuple):
+    """Column j is `entries[start[j]:start[j + 1]]`: its `size[j]` tasks, then a route that only its pricer reads."""
+
+    cost: Reals
+    crew: Ints
+    size: Ints
+    start: Ints
+    entries: Ints
+
+    @classmethod
+    def of(cls, columns: Iterable[tuple[float, int, Sequence[int], Sequence[int]]] = ()) -> "Columns":
+        """From (cost, crew, tasks, route)."""
+        listed = list(columns)
+        return cls(
+            np.array([cost for cost, *_ in listed], dtype=np.float64),
+            np.array([crew for _, crew, *_ in listed], dtype=np.int32),
+            np.array([len(tasks) for _, _, tasks, _ in listed], dtype=np.int32),
+            np.cumsum([0, *(len(tasks) + len(route) for _, _, tasks, route in listed)], dtype=np.int64),
+            np.array([entry for _, _, tasks, route in listed for entry in (*tasks, *route)], dtype=np.int32),
+        )
+
+    @property
+    def total(self) -> int:
+        return len(self.cost)
+
+    def tasks(self, column: int) -> Ints:
+        return self.entries[self.start[column] : self.start[column] + self.size[column]]
+
+    def route(self, column: int) -> Ints:
+        return self.entries[self.start[column] + self.size[column] : self.start[column + 1]]
+
+    def take(self, chosen: Ints | Sequence[int]) -> "Columns":
+        return Columns(*_take(self, np.asarray(chosen, dtype=np.int64)))
+
+    def coverage(self, tasks: int) -> Ints:
+        """How many of the columns hold each task."""
+        return _coverage(self, tasks)
+
+    def sums(self, values: Reals) -> Reals:
+        """For each column, the sum of its tasks' values."""
+        return _sums(self, values)
+
+    def fingerprints(self) -> Ints:
+        """Equal for equal columns, on any machine."""
+        return _fingerprints(self)
+
+    def distinct(self) -> Ints:
+        return np.sort(np.unique(self.fingerprints(), return_index=True)[1])
+
+
+def join(*parts: Columns) -> Columns:
+    offsets = np.cumsum([0, *(len(part.entries) for part in parts)])
+    starts = [part.start[:-1] + offset for part, offset in zip(parts, offsets, strict=False)]
+    return Columns(
+        np.concatenate([part.cost for part in parts]),
+        np.concatenate([part.crew for part in parts]),
+        np.concatenate([part.size for part in parts]),
+        np.concatenate([*starts, offsets[-1:]]),
+        np.concatenate([part.entries for part in parts]),
+    )
+
+
+@kernel
+def _take(columns: Columns, chosen: Ints) -> tuple[Reals, Ints, Ints, Ints, Ints]:
+    start = np.zeros(len(chosen) + 1, dtype=np.int64)
+    for new, old in enumerate(chosen):
+        start[new + 1] = start[new] + columns.start[old + 1] - columns.start[old]
+    cost, entries = np.empty(len(chosen)), np.empty(start[-1], dtype=np.int32)
+    crew, size = np.empty(len(chosen), dtype=np.int32), np.empty(len(chosen), dtype=np.int32)
+    for new, old in enumerate(chosen):
+        cost[new], crew[new], size[new] = columns.cost[old], columns.crew[old], columns.size[old]
+        for offset in range(start[new + 1] - start[new]):
+            entries[start[new] + offset] = columns.entries[columns.start[old] + offset]
+    return cost, crew, size, start, entries
+
+
+@kernel
+def _coverage(columns: Columns, tasks: int) -> Ints:
+    counts = np.zeros(tasks, dtype=np.int64)
+    for column in range(len(columns.cost)):
+        for at in range(columns.start[column], columns.start[column] + columns.size[column]):
+            counts[columns.entries[at]] += 1
+    return counts
+
+
+@kernel
+def _sums(columns: Columns, values: Reals) -> Reals:
+    sums = np.zeros(len(columns.cost))
+    for column in range(len(columns.cost)):
+        for at in range(columns.start[column], columns.start[column] + columns.size[column]):
+            sums[column] += values[columns.entries[at]]
+    return sums
+
+
+@kernel
+def _fingerprints(columns: Columns) -> Ints:
+    prints = np.empty(len(columns.cost), dtype=np.int64)
+    for column in range(len(columns.cost)):
+        mixed = np.int64(columns.crew[column]) + 1
+        for at in range(columns.start[column], columns.start[column + 1]):
+            mixed = (mixed ^ (mixed >> 29)) * 6364136223846793005 + columns.entries[at]
+        prints[column] = mixed
+    return prints

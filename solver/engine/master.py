@@ -1,0 +1,117 @@
+"""The restricted master problem (the paper's equations 1 to 5 and 7), less the columns fixed so far."""
+
+import copy
+import os
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, Reals
+from solver.engine.columns import Columns, join
+from solver.engine.problem import Problem
+from solver.engine.proximal import Rows, descend
+
+def T(name, default):
+    return type(default)(os.environ.get(name, default))
+
+RHO=T("RHO",0.35); SWEEPS=T("SWEEPS",16); DRIFT=T("DRIFT",0.1); NEAR=T("NEAR",0.03); KEEP=T("KEEP",5.0); CRHO=T("CRHO",1.0)
+
+class Master:
+    """Solved approximately, a little further at each call, by `proximal.descend`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        tasks, crews, limits = problem.tasks, problem.crews, problem.limits
+        self._tasks, self._crews, self._limits = slice(tasks), slice(tasks, tasks + crews), slice(tasks + crews, None)
+        self.columns, self.values, self.reduced = Columns.of(), np.zeros(0), np.zeros(0)
+        self.estimate = 0.0
+        self.steadiness = 1.0
+        used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
+        centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
+        self.rows = Rows(
+            *(np.zeros(len(centre)) for _ in range(4)),
+            centre,
+            centre.copy(),
+            of_crew=np.column_stack([tasks + np.arange(crews), tasks + crews + used]),
+            crew_use=np.column_stack([np.ones(crews), np.take_along_axis(limits.uses, used, axis=1)]),
+        )
+        self._reset(problem.pinned, np.ones(crews, dtype=bool))
+
+    @property
+    def duals(self) -> Reals:
+        return self.rows.duals[self._tasks]
+
+    @property
+    def limit_duals(self) -> Reals:
+        return self.rows.duals[self._limits]
+
+    @property
+    def crew_duals(self) -> Reals:
+        """What each crew's own row and its limits add to the worth of its columns."""
+        return np.asarray((self.rows.duals[self.rows.of_crew] * self.rows.crew_use).sum(axis=1))
+
+    def branch(self, fixed: Columns, crews: Flags | None = None) -> "Master":
+        """A copy in which these columns are fixed instead, and only these crews may be used."""
+        other = copy.copy(self)
+        other.rows = Rows(*(array.copy() for array in self.rows))
+        other._reset(fixed, self.available if crews is None else crews)
+        return other
+
+    def fix(self, chosen: Ints) -> None:
+        self._reset(join(self.fixed, self.columns.take(chosen)), self.available)
+
+    def _reset(self, fixed: Columns, available: Flags) -> None:
+        problem, rows = self.problem, self.rows
+        self.fixed, self.available = fixed, available
+        self.fixed_cost = problem.score(fixed).cost
+        self.open = fixed.coverage(problem.tasks) == 0
+        self.open[problem.hopeless] = False
+        spare = problem.spare(fixed)
+        self.free = available & (problem.limits.uses <= spare).all(axis=1)
+        self.free[fixed.crew] = False
+        self.free_crews = np.flatnonzero(self.free)
+        rows.demand[:] = np.concatenate([self.open, self.free, spare])
+        # A closed task's dual is pinned to minus its surplus cost, which is what covering it again costs.
+        rows.lowest[:] = -np.inf
+        rows.lowest[self._tasks] = -problem.surplus_cost
+        rows.highest[:] = 0.0
+        rows.highest[self._tasks] = np.where(self.open, problem.penalty, -problem.surplus_cost)
+        rows.highest[self._limits][problem.limits.exact] = problem.penalty
+        np.clip(rows.centre, rows.lowest, rows.highest, out=rows.duals)
+        self._open_rows = np.flatnonzero(np.concatenate([self.open, self.free, np.ones(len(spare), dtype=bool)]))
+        self._keep(np.flatnonzero(self.usable(self.columns)))
+        self._set_steps()
+
+    def _set_steps(self) -> None:
+        step = RHO * self.problem.scale / self.steadiness
+        worth = np.where(self.open, np.maximum(self.rows.centre[self._tasks], 0.0), 0.0)
+        usual = max(float(worth.sum()) / max(1, int(self.open.sum())), 0.05 * self.problem.scale)
+        self.rows.step[self._tasks] = RHO / self.steadiness * (usual + worth) * self.open
+        step = RHO / self.steadiness * usual * 2
+        self.rows.step[self._crews] = step * CRHO
+        uses = self.problem.limits.uses[self.free]
+        self.rows.step[self._limits] = step / np.maximum(1.0, uses.max(axis=0, initial=0) ** 2) / 4
+
+    def usable(self, columns: Columns) -> Flags:
+        barred = np.isinf(self.duals).astype(np.float64)
+        return np.asarray(self.free[columns.crew] & (columns.sums(barred) == 0))
+
+    def _keep(self, chosen: Ints) -> None:
+        self.columns, self.values, self.reduced = self.columns.take(chosen), self.values[chosen], self.reduced[chosen]
+
+    def add(self, columns: Columns, value: float = 0.0) -> None:
+        room = int(KEEP * len(self._open_rows)) + 50
+        if self.columns.total > 1.3 * room:
+            merit = np.where(self.values > 0, -np.inf, self.reduced)
+            self._keep(np.sort(np.argsort(merit, kind="stable")[: max(room, int((self.values > 0).sum()))]))
+        new = np.flatnonzero(~np.isin(columns.fingerprints(), self.columns.fingerprints()))
+        self.columns = join(self.columns, columns.take(new))
+        self.values = np.concatenate([self.values, np.full(len(new), value)])
+        self.reduced = np.concatenate([self.reduced, np.zeros(len(new))])
+
+    def solve(self, sweeps: int = SWEEPS, pull: float = 0.0) -> None:
+        self._set_steps()
+        near = NEAR * self.problem.scale
+        self.reduced, self.shortfall = descend(self.rows, self._open_rows, self.columns, self.values, sweeps, DRIFT, near, pull)
+        rows = self._open_rows
+        self.dual_value = self.fixed_cost + float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
+        self.estimate = self.dual_value + float((self.values * self.reduced).sum())

@@ -1,0 +1,99 @@
+"""What the engine solves: give each crew at most one column, so that every task is covered at least cost."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, Reals
+from solver.engine.columns import Columns
+
+UNLIMITED = 1 << 30
+
+
+class Beam(NamedTuple):
+    """How thoroughly to price."""
+
+    width: int = 4  # labels kept at a node
+    columns: int = 2  # wanted for each crew
+    margin: float = 0.0  # columns that beat the best by less than this may be passed over
+    ceiling: float = 0.0  # only reduced costs below this are wanted
+    share: float = 0.0  # of the best reduced cost, added to the margin
+    # After each crew, this share of its best reduced cost comes off the duals of that column's tasks, so that the next
+    # crew finds other work. The floors then prove nothing.
+    spend: float = 0.0
+
+
+class Priced(NamedTuple):
+    columns: Columns
+    floors: Reals  # for each crew asked about, proven: none of its columns has a lower reduced cost
+    exact: bool  # whether each crew's best column was found, to within the margin
+    effort: int  # a repeatable count of the work done
+
+
+class Pricer(Protocol):
+    def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
+        """Find these crews' columns of least `cost - sum(duals[tasks]) - crew_duals[crew]`.
+
+        A task whose dual is minus infinity is barred. Calls must be repeatable, and safe side by side.
+        Once `halt[0]` is set the result is thrown away.
+        """
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Rows beside the cover, such as a depot's cap on work days. Every column of a crew uses the same amount."""
+
+    uses: Reals  # [crew, limit]
+    amounts: Reals
+    exact: Flags  # the amount must be used in full
+
+    @classmethod
+    def none(cls, crews: int) -> "Limits":
+        return cls(np.zeros((crews, 0)), np.zeros(0), np.zeros(0, dtype=bool))
+
+
+class Score(NamedTuple):
+    """Plans compare as tuples: what they leave undone, then their cost."""
+
+    uncovered: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    pricer: Pricer
+    limits: Limits
+    surplus_cost: Reals  # of covering a task once more; infinite where it must be covered exactly once
+    first_duals: Reals  # a guess at each task's share of the cost
+    scale: float  # the cost of a typical column
+    penalty: float  # more than it could be worth to leave a task uncovered
+    # Where and when each task starts and ends, as [task, 0 or 1], and each crew's home. These choose neighbourhoods.
+    places: Ints
+    times: Ints
+    homes: Ints
+    grid: float = 0.0  # every plan's cost is a multiple of this
+    hopeless: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks known to be in no column
+    pinned: Columns = field(default_factory=Columns.of)  # part of every plan
+    relaxation: Pricer | None = None  # for bounds, where `pricer` does not know every legal column
+
+    @property
+    def tasks(self) -> int:
+        return len(self.surplus_cost)
+
+    @property
+    def crews(self) -> int:
+        return len(self.limits.uses)
+
+    def spare(self, plan: Columns) -> Reals:
+        """What the plan leaves of each limit."""
+        return np.asarray(self.limits.amounts - self.limits.uses[plan.crew].sum(axis=0))
+
+    def score(self, plan: Columns) -> Score:
+        coverage = plan.coverage(self.tasks)
+        twice = coverage > 1
+        cost = plan.cost.sum() + (self.surplus_cost[twice] * (coverage[twice] - 1)).sum()
+        spare = self.spare(plan)
+        if np.isinf(cost) or (spare < 0).any() or len(np.unique(plan.crew)) < plan.total:
+            return Score(UNLIMITED, np.inf)
+        return Score(int((coverage == 0).sum() + spare[self.limits.exact].sum()), round(float(cost), 7))

@@ -1,0 +1,45 @@
+"""Decorators for the compiled kernels."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """Numba notices edits to a kernel's own file only, so name the cache after every kernel file beside it."""
+    sources = [path.read_bytes() for path in sorted(package.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if b"numba" in text or b"solver.jit" in text))
+    return str(Path(numba.config.CACHE_DIR or package / "__pycache__") / f"kernels-{digest.hexdigest()[:12]}")
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point: cached on disk, and free of the GIL so that threads run it side by side."""
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=True)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def _helper(function: Function, *, forceinline: bool) -> Function:
+    # Without Numba's runtime, arrays pass with no reference counting, which would cost more than the work itself.
+    options = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=forceinline, **options)(function))
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call. It cannot allocate."""
+    return _helper(function, forceinline=False)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small routine into its callers."""
+    return _helper(function, forceinline=True)

@@ -1,0 +1,158 @@
+"""A lower bound on what it costs to finish a duty from each node, by one backward pass.
+
+The bound knows the meal ahead, and the start of the spell to within a step. Working time is priced instead of
+limited, at one rate in each SIMD lane; every lane is a valid bound, and a label takes the largest.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints, Reals
+from solver.jit import inline, routine
+from solver.railway.lanes import LANES, Lanes, largest, least, load, plus, spread, store, times
+from solver.railway.records import BOARDING, HOME, NONE, PLACES, RESTING, SLEEPING, Costs, Network
+
+# Rates for working time, as multiples of what the duals pay on average for a second of it.
+_RATES = (0.0, 0.08, 0.18, 0.3, 0.45, 0.65, 0.9, 1.4)
+RATE, REBATE, SCRATCH = range(3)  # the rows of Completion.values that come before the nodes'
+
+
+class Completion(NamedTuple):
+    """Indexed by a node's position in one crew's window."""
+
+    values: Reals  # [row, lane]; see `row_of`
+    work_cost: Reals  # of working the node's trip; infinite where that is forbidden or riding costs no more
+    step: Ints  # the node's start, in spell steps
+    oldest: Ints  # older spells than this all share its value
+    ages: int  # spell steps kept for each node
+    spell_step: int  # seconds
+
+
+@inline
+def rows_needed(nodes: int, ages: int) -> int:
+    return SCRATCH + (nodes + 1) * 2 * (ages + PLACES - 1)
+
+
+@inline
+def row_of(bound: Completion, position: int, place: int, fed: int) -> int:
+    """A boarding crew's row is followed by one for each step of age in its spell. Position -1 is scratch space."""
+    return SCRATCH + ((position + 1) * 2 + fed) * (bound.ages + PLACES - 1) + (SLEEPING - place)
+
+
+@inline
+def strain(costs: Costs, days: int, work: float) -> float:
+    return days * costs.strain * max(0.0, work / days - costs.easy_work) ** 2
+
+
+@inline
+def estimate(bound: Completion, row: int, work: int) -> float:
+    """The least that a crew with this much working time behind it must still pay."""
+    priced = plus(times(load(bound.values, RATE), spread(work)), load(bound.values, REBATE))
+    return largest(plus(load(bound.values, row), priced))
+
+
+@routine
+def _price_trips(network: Network, costs: Costs, duals: Reals, crew: Any, crew_index: int, bound: Completion) -> None:
+    paid, seconds = 0.0, 1.0
+    for position in range(crew["last_node"] - crew["first_node"]):
+        node = network.nodes[crew["first_node"] + position]
+        trip, duration = node["trip"], node["end"] - node["start"]
+        cost = -duals[trip] - (costs.kept_trip if network.keeper[trip] == crew_index else 0.0)
+        allowed = network.may_work[crew["qualification"], trip] and duration <= network.max_spell
+        if allowed and cost < (costs.deadhead if node["rideable"] else np.inf):
+            paid += max(-cost, 0.0)
+            seconds += duration
+        else:
+            cost = np.inf
+        bound.work_cost[position] = cost
+        bound.step[position] = node["start"] // bound.spell_step
+    for lane in range(LANES):
+        rate = np.float32(_RATES[lane] * paid / seconds)
+        # The rebate undoes the rate where that favours the duty most, which keeps the lane a lower bound.
+        work = float(crew["max_work"])
+        if costs.strain > 0:
+            work = min(work, crew["days"] * (costs.easy_work + rate / (2 * costs.strain)))
+        bound.values[RATE, lane] = rate
+        bound.values[REBATE, lane] = strain(costs, crew["days"], work) - rate * work
+
+
+@inline
+def _through_link(
+    network: Network, crew: Any, bound: Completion, node: Any, link: Any, toll: Lanes, fed: int, ages: int
+) -> tuple[Lanes, bool]:
+    """The value beyond a link with a fresh spell. If the spell goes on instead, its values go to the scratch rows."""
+    fed_after = link["fed_if_fed"] if fed else link["fed_if_hungry"]
+    if fed_after == NONE:
+        return spread(np.inf), False
+    if link["place"] == HOME:
+        return toll, False
+    target = link["target"] - crew["first_node"]
+    row = row_of(bound, target, link["place"], fed_after)
+    fresh = plus(toll, load(bound.values, row))
+    if ages == 0 or link["place"] != BOARDING or bound.oldest[target] == 0:
+        return fresh, False
+    if network.nodes[link["target"]]["start"] - node["end"] >= network.spell_interval:
+        return fresh, False
+    older = bound.step[target] - bound.step[link["source"] - crew["first_node"]]
+    scratch = row_of(bound, -1, BOARDING, fed)
+    for age in range(ages):
+        value = plus(toll, load(bound.values, row + min(age + older, bound.oldest[target])))
+        store(bound.values, scratch + age, least(value, load(bound.values, scratch + age)))
+    return fresh, True
+
+
+@inline
+def _board(network: Network, costs: Costs, crew: Any, bound: Completion, position: int) -> None:
+    node = network.nodes[crew["first_node"] + position]
+    rates, never = load(bound.values, RATE), spread(np.inf)
+    ages = 0  # how many ages of spell leave room to work this trip
+    if bound.work_cost[position] < np.inf:
+        room = network.max_spell - node["end"] + (bound.step[position] + 1) * bound.spell_step - 1
+        ages = min(room // bound.spell_step + 1, bound.ages)
+    bound.oldest[position] = min(ages, bound.ages - 1)
+    aboard = times(rates, spread(node["end"] - node["start"]))
+    ride = plus(aboard, spread(costs.deadhead if node["rideable"] else np.inf))
+    work = plus(aboard, spread(bound.work_cost[position]))
+    for fed in range(2):
+        scratch, row = row_of(bound, -1, BOARDING, fed), row_of(bound, position, BOARDING, fed)
+        for age in range(ages):
+            store(bound.values, scratch + age, never)
+        after_ride = after_spell = never
+        for index in range(node["first_link"], node["last_link"]):
+            link = network.links[index]
+            if link["target"] >= crew["last_node"] or link["time"] > crew["latest"]:
+                continue
+            toll = plus(times(rates, spread(link["work"])), spread(link["deadheads"] * costs.deadhead))
+            fresh, spell_goes_on = _through_link(network, crew, bound, node, link, toll, fed, ages)
+            after_ride = least(after_ride, fresh)
+            if not spell_goes_on:
+                after_spell = least(after_spell, fresh)
+        riding = plus(ride, after_ride)
+        store(bound.values, row + bound.oldest[position], riding)
+        for age in range(ages):
+            working = plus(work, least(after_spell, load(bound.values, scratch + age)))
+            store(bound.values, row + age, least(riding, working))
+
+
+@inline
+def _rest(network: Network, crew: Any, bound: Completion, position: int, place: int) -> None:
+    node = network.nodes[crew["first_node"] + position]
+    later = node["next_departure"]
+    served = (node["meal_ahead"] & ~node["meals_served"]) == 0
+    for fed in range(2):
+        value = load(bound.values, row_of(bound, position, BOARDING, fed if served else 0))
+        if later != NONE and later < crew["last_node"]:
+            if fed or network.nodes[later]["meal_ahead"] == node["meal_ahead"]:
+                value = least(value, load(bound.values, row_of(bound, later - crew["first_node"], place, fed)))
+        store(bound.values, row_of(bound, position, place, fed), value)
+
+
+@routine
+def fill_completion(network: Network, costs: Costs, duals: Reals, crew: Any, crew_index: int, bound: Completion) -> None:
+    _price_trips(network, costs, duals, crew, crew_index, bound)
+    for position in range(crew["last_node"] - crew["first_node"] - 1, -1, -1):
+        _board(network, costs, crew, bound, position)
+        _rest(network, crew, bound, position, RESTING)
+        if network.nodes[crew["first_node"] + position]["day"] == 2:
+            _rest(network, crew, bound, position, SLEEPING)

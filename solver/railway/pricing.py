@@ -1,0 +1,122 @@
+"""The railway's pricer: finds each base duty's cheapest replacements under the master's duals (equations 6 and 8)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, Reals, Records
+from solver.engine.columns import Columns
+from solver.engine.problem import Beam, Priced
+from solver.jit import inline, kernel, routine
+from solver.railway.completion import Completion, fill_completion, rows_needed
+from solver.railway.labelling import LOST, Pass, margin, run_pass
+from solver.railway.labels import LABEL, STORED, Queue
+from solver.railway.lanes import LANES
+from solver.railway.records import NONE, PLACES, Costs, Network
+
+_MOST_LABELS = 4_000_000  # for each thread: 300 MB
+_WIDE = 16  # a wider beam is out to prove something, and is worth a finer completion bound
+_SLICE, _MOST_SLICES = 900, 6
+_SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
+
+
+@dataclass(frozen=True)
+class RailwayPricer:
+    """A column's route is its links, with a node between each two: 2 * node + 1 if worked, 2 * node if ridden."""
+
+    network: Network
+    costs: Costs
+
+    def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
+        *columns, floors, exact, effort = _price(self.network, self.costs, duals, crew_duals, crews, beam, halt)
+        return Priced(Columns(*columns), floors, exact, effort)
+
+
+@routine
+def _write_column(nodes: Records, labels: Records, finish: Any, entries: Ints, at: int) -> tuple[int, int]:
+    """Write a duty's worked trips and then its route. Return the number of those trips, and where the route ends."""
+    steps = worked = 0
+    label = finish
+    while label["boarded"] != NONE:
+        steps, worked, label = steps + 1, worked + label["worked"], labels[label["boarded"]]
+    end = at + worked + 2 * steps + 1
+    trips_at, route_at, label = at + worked, end - 1, finish
+    while label["boarded"] != NONE:
+        node = labels[label["boarded"]]["node"]
+        entries[route_at - 1], entries[route_at] = 2 * node + label["worked"], label["link"]
+        if label["worked"]:
+            trips_at -= 1
+            entries[trips_at] = nodes[node]["trip"]
+        route_at, label = route_at - 2, labels[label["boarded"]]
+    entries[route_at] = label["link"]
+    return worked, end
+
+
+@inline
+def _slices(crew: Any, beam: Beam) -> int:
+    """The completion bound does not know the spread, so a proof takes hours that exceed it a slice at a time."""
+    excess = crew["latest"] - crew["earliest"] - crew["max_spread"]
+    return int(max(1, min(_MOST_SLICES, excess // _SLICE + 2))) if beam.width > _WIDE and excess > 0 else 1
+
+
+@inline
+def _narrow_to_slice(crew: Any, number: int, slices: int) -> None:
+    step = (crew["latest"] - crew["earliest"] - crew["max_spread"]) // max(slices - 1, 1) + 1
+    crew["earliest"] += number * step
+    if number < slices - 1:
+        crew["last_sign_on"] = crew["earliest"] + step - 1
+        crew["latest"] = min(crew["latest"], crew["last_sign_on"] + crew["max_spread"])
+
+
+@kernel
+def _price(
+    network: Network, costs: Costs, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags
+) -> tuple[Reals, Ints, Ints, Ints, Ints, Reals, bool, int]:
+    longest, most_breaks = 1, 0
+    for index in crews:
+        longest = max(longest, network.crews[index]["last_node"] - network.crews[index]["first_node"])
+    for owed in network.breaks_owed:
+        most_breaks = max(most_breaks, owed)
+    ages = 32 if beam.width > _WIDE else 8
+    values, work_cost = np.empty((rows_needed(longest, ages), LANES), dtype=np.float32), np.empty(longest)
+    step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
+    bound = Completion(values, work_cost, step, oldest, ages, network.max_spell // (ages - 1) + 1)
+    room = _MOST_LABELS if beam.width > _WIDE else 200_000
+    queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(2, np.int64))
+    settled, last_settled = np.empty(longest * PLACES, dtype=np.int64), np.empty(longest * PLACES, dtype=np.int64)
+    finishes, marks = np.empty(beam.columns, dtype=LABEL), np.empty(3)
+    search = Pass(network, costs, beam, bound, queue, settled, last_settled, finishes, marks, most_breaks, halt)
+
+    most = len(crews) * beam.columns * (_MOST_SLICES if beam.width > _WIDE else 1)
+    cost, owner, size = np.empty(most), np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
+    start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 1), dtype=np.int32)
+    floors, hours, duals = np.empty(len(crews)), network.crews[:1].copy(), duals.copy()
+    count, exact, effort = 0, True, 0
+    for number, index in enumerate(crews):
+        fixed_cost = network.crews[index]["days"] * costs.work_day - crew_duals[index]
+        best, winner, marks[LOST] = beam.ceiling, NONE, np.inf
+        slices = _slices(network.crews[index], beam)
+        for part in range(slices):
+            hours[0] = network.crews[index]
+            _narrow_to_slice(hours[0], part, slices)
+            fill_completion(network, costs, duals, hours[0], index, bound)
+            run_pass(search, hours[0], fixed_cost, best)
+            effort += hours[0]["last_node"] - hours[0]["first_node"] + queue.counts[STORED]
+            for finish in finishes:
+                if finish["boarded"] != NONE:
+                    worked, start[count + 1] = _write_column(network.nodes, queue.labels, finish, entries, start[count])
+                    cost[count], owner[count], size[count] = finish["cost"] + crew_duals[index], index, worked
+                    for at in range(start[count], start[count] + worked):
+                        cost[count] += duals[entries[at]]
+                    if finish["cost"] < best:
+                        best, winner = finish["cost"], count
+                    count += 1
+        floor = best - margin(beam, best)
+        exact &= marks[LOST] >= floor
+        floor = min(floor, marks[LOST])
+        floors[number] = floor - _SINGLE_PRECISION * (1 + abs(floor) + abs(fixed_cost))
+        if winner != NONE:
+            for at in range(start[winner], start[winner] + size[winner]):
+                duals[entries[at]] += beam.spend * best / size[winner]
+    return cost[:count], owner[:count], size[:count], start[: count + 1], entries[: start[count]].copy(), floors, exact, effort
