@@ -1,6 +1,5 @@
 """The `kouro` command: gathers the commands, and turns errors into messages and exit statuses."""
 
-import errno
 import importlib
 import io
 import os
@@ -15,6 +14,7 @@ import typer
 import kouro
 from data_contracts.problems import InputRefused
 from kouro import commands, terminal
+from tasks.failures import explain
 
 # `--help` lists the commands in the order of a planner's work; any other comes last.
 _ORDER = "demo init import base validate plan check tradeoff report history diff replay serve"
@@ -53,7 +53,7 @@ def run(arguments: Sequence[str]) -> int:
     except Exception as failure:
         if "--verbose" in arguments or os.environ.get("KOURO_TRACEBACK"):
             traceback.print_exc()
-        terminal.error(_explain(failure))
+        terminal.error(explain(failure))
         return terminal.FAILED
     return terminal.OK
 
@@ -63,14 +63,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
     sys.exit(run(sys.argv[1:]))
-
-
-def _explain(failure: Exception) -> str:
-    if isinstance(failure, OSError) and failure.errno == errno.ENOSPC:
-        return f"The disk is full: could not write {failure.filename or 'a file'}. Free some space and run again."
-    if isinstance(failure, OSError):
-        return f"{failure.filename}: {failure.strerror}." if failure.filename else str(failure)
-    return f"{type(failure).__name__}: {failure}. This is a fault in Kouro; set KOURO_TRACEBACK=1 to see where."
 
 
 def _rank(command: typer.models.CommandInfo) -> int:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -25,6 +26,11 @@ _UNBOUNDED = 10_000
 def plain(text: object) -> str:
     """Spell out the control characters that a terminal would obey."""
     return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
+
+
+def short_path(path: Path) -> Path:
+    """Relative to the working folder, if it lies below that."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 def say(text: object = "", style: str = "") -> None:

@@ -1,0 +1,48 @@
+"""The arguments and options that several commands share."""
+
+import enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class MethodChoice(enum.StrEnum):
+    fast = "fast"
+    paper = "paper"
+
+
+class EffortChoice(enum.StrEnum):
+    quick = "quick"
+    normal = "normal"
+    thorough = "thorough"
+
+
+class LanguageChoice(enum.StrEnum):
+    en = "en"
+    ja = "ja"
+
+
+def _positive(seconds: float | None) -> float | None:
+    if seconds is not None and not 0 < seconds < float("inf"):
+        raise typer.BadParameter("give a number of seconds above 0.")
+    return seconds
+
+
+ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's folder, or its TOML file.")]
+Out = Annotated[Path | None, typer.Option("--out", metavar="OUT", help="The output folder.  [default: out/NAME]")]
+Method = Annotated[MethodChoice, typer.Option("--method", help="Kouro's own method, or the paper's as written.")]
+Effort = Annotated[EffortChoice, typer.Option("--effort", help="How long to search for a better plan.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same plan.")]
+Threads = Annotated[
+    int | None, typer.Option("--threads", min=1, metavar="N", help="Never changes the plan.  [default: all cores]")
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="S", callback=_positive, help="Seconds for each stage's search."),
+]
+Language = Annotated[
+    LanguageChoice | None, typer.Option("--language", help="The reports' language.  [default: the scenario's]")
+]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show Prefect's log, and tracebacks.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -1,0 +1,45 @@
+"""A run from the command line: start Prefect, show progress, print what came of it."""
+
+import importlib
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from flows import database
+from flows.connection import prefect_server
+from flows.home import set_up_client
+from kouro import terminal
+from kouro.progress import StageProgress
+
+if TYPE_CHECKING:
+    from tasks.run.request import PlanResult
+
+# What a first run is sure to need. Importing it while the server starts costs no time.
+_SLOW_IMPORTS = ("flows.planning", "great_expectations", "solver.solve")
+
+
+def plan_and_print(request: Mapping[str, Any], verbose: bool) -> int:
+    """Run a `PlanRequest`, given as its fields so that the server can start before anything slow is imported."""
+    set_up_client(verbose)
+    with StageProgress() as progress, prefect_server(lambda: _while_starting(request, progress)):
+        from flows.planning import plan
+        from kouro.outcome import TerminalObserver, print_result
+        from tasks.run.request import PlanRequest
+
+        result = plan(PlanRequest.model_validate(request), TerminalObserver(progress))
+    print_result(result)
+    return exit_status(result)
+
+
+def exit_status(result: "PlanResult") -> int:
+    if result.errors:
+        return terminal.FAILED
+    return terminal.UNCOVERED if result.uncovered else terminal.OK
+
+
+def _while_starting(request: Mapping[str, Any], progress: StageProgress) -> None:
+    progress.step("starting Prefect" if database.is_ready() else "setting up Prefect's database, this once")
+    from tasks.run.snapshot import open_scenario
+
+    open_scenario(request["scenario"])  # a slip in the scenario file need not wait for the server
+    for module in _SLOW_IMPORTS:
+        importlib.import_module(module)

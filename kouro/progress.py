@@ -1,0 +1,68 @@
+"""Progress on long work: one live line on a terminal, and a plain line now and then anywhere else."""
+
+import time
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from kouro import terminal
+
+if TYPE_CHECKING:
+    from data_contracts.solution import Progress
+
+_QUIET_SECONDS = 10  # between the lines of a log
+
+
+class StageProgress:
+    def __init__(self) -> None:
+        self._console = terminal.error_console
+        self._line = ""
+        self._began = self._printed = time.monotonic()
+        self._spinner = Spinner("line")
+        self._live = Live(console=self._console, get_renderable=self._render, transient=True, refresh_per_second=6)
+        self._interactive = self._console.is_terminal and not self._console.is_dumb_terminal
+
+    def __enter__(self) -> Self:
+        if self._interactive:
+            self._live.start()
+        return self
+
+    def __exit__(self, kind: object, failure: object, trace: TracebackType | None) -> None:
+        if self._interactive:
+            self._live.stop()
+
+    def step(self, text: str, log: bool = True) -> None:
+        """Say what begins now. Without `log`, it is too brief to deserve a line in a log."""
+        self._line, self._began = terminal.plain(text), time.monotonic()
+        if log:
+            self._log()
+
+    def update(self, stage: str, progress: "Progress") -> None:
+        self._line = terminal.plain(f"{stage}: {', '.join(_facts(progress))}")
+        if time.monotonic() - self._printed >= _QUIET_SECONDS:
+            self._log(f" ({progress.seconds:.0f} s)")
+
+    def _log(self, ending: str = "") -> None:
+        self._printed = time.monotonic()
+        if not self._interactive:
+            self._console.print(self._line + ending)
+
+    def _render(self) -> Spinner:
+        self._spinner.update(text=Text.assemble(self._line, (f"  {time.monotonic() - self._began:.0f} s", "dim")))
+        return self._spinner
+
+
+def _facts(progress: "Progress") -> list[str]:
+    facts, best, bound = [progress.phase], progress.objective, progress.bound
+    if best is not None:
+        facts.append(f"best cost {best:.1f}")
+    if best and bound is not None:
+        facts.append(f"gap {max(0, 1 - bound / best):.1%}")
+    elif bound is not None:
+        facts.append(f"bound {bound:.1f}")
+    if progress.uncovered:
+        facts.append(f"{progress.uncovered} uncovered")
+    return facts

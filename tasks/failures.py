@@ -1,0 +1,44 @@
+"""Failures other than refused input, in plain words."""
+
+import errno
+from collections.abc import Sequence
+
+_SHOWN = 5
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FULL_TEXTS = ("No space left on device", "disk is full", "Disk quota exceeded", "File too large")
+
+
+class Failure(Exception):
+    """Its message says all that the user needs."""
+
+
+class IllegalPlan(Failure):
+    def __init__(self, breaches: Sequence[str]) -> None:
+        self.breaches = list(breaches)
+        super().__init__(self.breaches)
+
+    def __str__(self) -> str:
+        more = f" And {len(self.breaches) - _SHOWN} more." if len(self.breaches) > _SHOWN else ""
+        opening = "The verifier rejected the solver's plan, so it is not published. This is a fault in Kouro."
+        return f"{opening} {' '.join(self.breaches[:_SHOWN])}{more}"
+
+
+def is_disk_full(failure: BaseException | None) -> bool:
+    """Libraries wrap the system's error, or keep only its text."""
+    while failure is not None:
+        if getattr(failure, "errno", None) in _FULL or any(text in str(failure) for text in _FULL_TEXTS):
+            return True
+        failure = failure.__cause__ or failure.__context__
+    return False
+
+
+def explain(failure: BaseException) -> str:
+    if is_disk_full(failure):
+        return "The disk is full. No published plan is harmed: free some space and run again."
+    if isinstance(failure, Failure):
+        return str(failure)
+    if isinstance(failure, OSError):
+        return f"{failure.filename}: {failure.strerror}." if failure.filename else str(failure)
+    if isinstance(failure, MemoryError):
+        return "The memory ran out. Close other programs, or use fewer threads."
+    return f"{type(failure).__name__}: {failure}. This is a fault in Kouro; set KOURO_TRACEBACK=1 to see where."

@@ -1,0 +1,90 @@
+"""Ingest and validate. They work in a scratch folder, so that refused input leaves the output folder as it was."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from data_contracts.problems import Problem
+from data_contracts.scenario import Scenario, Stage
+from tasks.ingest.scenario import Loaded, load_inputs
+from tasks.run.snapshot import Snapshot
+from tasks.stage_tables import find_stage
+from tasks.store.artifacts import Artifact, Artifacts, Damaged
+from tasks.store.files import hash_value
+from tasks.store.history import OnDamage
+from tasks.store.manifest import Override
+from tasks.store.out import Store
+from tasks.store.versions import code_version
+
+
+@dataclass(frozen=True)
+class Validated:
+    scenario: Scenario  # with the run's overrides
+    warnings: tuple[Problem, ...]
+    expectations: pl.DataFrame  # EXPECTATIONS
+    ingested: Artifact
+    tables: dict[str, Artifact]  # each stage's StageTables, by date
+    close_to: dict[str, str]  # the earlier stage that a stage keeps close to
+    stage_warnings: dict[str, tuple[Problem, ...]]
+
+    def artifacts(self) -> list[Artifact]:
+        return [self.ingested, *self.tables.values()]
+
+
+def load_snapshot(snapshot: Snapshot, overrides: Mapping[str, Override]) -> Loaded:
+    scenario = snapshot.scenario()
+    for name in overrides:
+        find_stage(scenario, name, snapshot.file)
+    stages = tuple(_overridden(stage, overrides.get(stage.name, Override())) for stage in scenario.stages)
+    return load_inputs(scenario.model_copy(update={"stages": stages}), snapshot.locate, snapshot.file)
+
+
+def ingest(snapshot: Snapshot, overrides: Mapping[str, Override]) -> Artifact:
+    return snapshot.store.put("ingest", load_snapshot(snapshot, overrides))
+
+
+def validate(scratch: Artifacts, ingested: Artifact) -> Artifact:
+    from tasks.validate import validate as validate_inputs  # a run that finds nothing changed is spared this import
+
+    loaded = scratch.get(Loaded, ingested)
+    validation = validate_inputs(loaded)
+    stages = validation.stages
+    validated = Validated(
+        scenario=loaded.scenario,
+        warnings=tuple(validation.warnings),
+        expectations=validation.expectations,
+        ingested=ingested,
+        tables={name: scratch.put("tables", tables) for name, tables in stages.items()},
+        close_to={name: tables.close_to_stage for name, tables in stages.items() if tables.close_to_stage},
+        stage_warnings={name: tuple(tables.warnings) for name, tables in stages.items()},
+    )
+    return scratch.put("validate", validated)
+
+
+def intake_key(snapshot: Snapshot, overrides: Mapping[str, Override]) -> str:
+    inputs = {name: stored.digest for name, stored in snapshot.inputs.items()}
+    return hash_value("validate", code_version("prepare"), inputs, sorted(overrides.items()))
+
+
+def recall_validated(store: Store, key: str, on_damage: OnDamage) -> Artifact | None:
+    made = store.recall(key, on_damage)
+    if made is None:
+        return None
+    if damaged := store.damaged(*store.get(Validated, made.artifact).artifacts()):
+        on_damage(Damaged(damaged))
+        return None
+    return made.artifact
+
+
+def accept(store: Store, scratch: Artifacts, artifacts: Iterable[Artifact], on_damage: OnDamage) -> None:
+    """Move what passed validation from the scratch folder into the store."""
+    for artifact in {artifact.path: artifact for artifact in artifacts}.values():
+        if (store.root / artifact.path).exists() and (damaged := store.damaged(artifact)):
+            on_damage(Damaged(damaged))
+        store.adopt(scratch.root / artifact.path, artifact)
+
+
+def _overridden(stage: Stage, override: Override) -> Stage:
+    unavailable = tuple(dict.fromkeys((*stage.unavailable, *override.unavailable)))
+    return stage.model_copy(update={**override.model_dump(exclude_none=True), "unavailable": unavailable})

@@ -1,0 +1,73 @@
+"""The files of a plan that programs and spreadsheets read. The pages and the workbook are `tasks.report`'s."""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from data_contracts.solution import Search, Solution
+from data_contracts.stage_input import StageInput
+from data_contracts.verdict import Figures, Verdict
+from tasks.csv_file import clock_columns, write_csv
+from tasks.plan_file import write_plan
+from tasks.store.codec import write_parquet
+from tasks.store.manifest import Manifest, StageEntry
+
+DUTIES_CSV = "duties.csv"
+EXTRA_DUTIES = "extra_duties.csv"
+EXTRA_TRANSFERS = "extra_transfers.csv"
+UNCOVERED = "uncovered.csv"
+DRAFT_TIMETABLE = "draft_timetable.csv"
+
+_HISTORY = pl.Schema(
+    {
+        "run": pl.String(),
+        "started": pl.Datetime("us", "UTC"),
+        **dict.fromkeys(("by", "reason", "stage"), pl.String()),
+        "date": pl.Date(),
+        **dict.fromkeys(("what_if", "reused", "draft"), pl.Boolean()),
+        **dict.fromkeys(("trips", "uncovered", "work_days", "deadheads", "mean_work_s", "stdev_work_s"), pl.Int32()),
+        **dict.fromkeys(("cost", "objective_value", "lower_bound", "gap", "solve_seconds"), pl.Float64()),
+    }
+)
+
+
+def write_plan_files(data: StageInput, solution: Solution, verdict: Verdict, folder: Path) -> None:
+    write_plan(solution.duties, data.trips, folder / DUTIES_CSV)
+    # Durations, since a clock time of 25:10 is no time of day.
+    times = (pl.duration(seconds=name, time_unit="ms").alias(name) for name in ("start", "end"))
+    write_parquet(solution.duties.with_columns(times), folder / "duties.parquet")
+    write_csv(uncovered_table(data, solution, verdict), folder / UNCOVERED)
+    if not solution.extra_duties.is_empty():
+        write_csv(clock_columns(solution.extra_duties, "sign_on", "sign_off"), folder / EXTRA_DUTIES)
+    if not solution.extra_transfers.is_empty():
+        write_csv(solution.extra_transfers, folder / EXTRA_TRANSFERS)
+
+
+def uncovered_table(data: StageInput, solution: Solution, verdict: Verdict) -> pl.DataFrame:
+    """The verifier says which trips are uncovered; the solver only says why."""
+    trips = data.trips.filter(pl.col("trip").is_in(list(verdict.uncovered)))
+    table = trips.join(solution.uncovered.unique("trip", keep="first"), on="trip", how="left").sort("start", "trip")
+    columns = ("from", "start", "to", "end", "cause", "rule", "explanation", "remedy")
+    return clock_columns(table.select("vehicle", pl.col("trains").list.join(" "), *columns), "start", "end")
+
+
+def results(figures: Figures, search: Search) -> dict[str, Any]:
+    return {**figures.model_dump(), **search.model_dump(), "gap": round(search.gap, 6)}
+
+
+def summary(manifest: Manifest, entry: StageEntry) -> dict[str, Any]:
+    return {
+        "scenario": manifest.scenario,
+        **entry.model_dump(include={"stage", "date", "until", "draft", "run", "solved_in", "report_error"}),
+        "reused": entry.reused,
+        "what_if": manifest.what_if,
+        **results(entry.figures, entry.search),
+        **entry.settings.model_dump(include={"method", "effort", "seed", "time_limit"}),
+    }
+
+
+def write_history_row(manifest: Manifest, entry: StageEntry, path: Path) -> None:
+    """One row with the same columns in every run, so that one query reads them all."""
+    row = summary(manifest, entry) | manifest.model_dump(include={"started", "by", "reason"})
+    write_parquet(pl.DataFrame([{name: row[name] for name in _HISTORY}], schema=_HISTORY), path)

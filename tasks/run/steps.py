@@ -1,0 +1,116 @@
+"""Split, solve and verify. Each is skipped where the store holds its result for the same content and code."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import polars as pl
+
+from data_contracts.settings import Settings
+from data_contracts.solution import Solution
+from data_contracts.stage_input import StageInput
+from data_contracts.verdict import Verdict
+from tasks.failures import IllegalPlan
+from tasks.plan_file import with_trains
+from tasks.run.request import Observer
+from tasks.solve import solve_stage, was_cut
+from tasks.split import split_trips
+from tasks.stage_input import stage_input
+from tasks.stage_tables import StageTables
+from tasks.store.artifacts import Artifact, Made
+from tasks.store.files import hash_value
+from tasks.store.out import Store
+from tasks.store.versions import code_version
+from tasks.verify import verify as verify_plan
+
+
+@dataclass(frozen=True)
+class StageJob:
+    """All that a process needs to solve one stage, if it sees the output folder at the same path."""
+
+    store: Store
+    run: str
+    stage: str
+    tables: Artifact
+    settings: Settings
+    close_to: Artifact | None = None  # the verified plan of the earlier stage to keep close to
+
+
+@dataclass(frozen=True)
+class Split:
+    data: StageInput
+    segments: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Verified:
+    verdict: Verdict
+    plan: pl.DataFrame  # PLAN
+
+
+@dataclass(frozen=True)
+class StageWork:
+    split: Artifact
+    solved: Made
+    verified: Artifact
+
+
+def split_tables(tables: StageTables, earlier: pl.DataFrame | None) -> Split:
+    trips, segments = split_trips(tables.timetable, tables.stations, tables.terms.rules, tables.jobs)
+    return Split(stage_input(tables, trips, earlier), segments)
+
+
+def verify_solution(data: StageInput, solution: Solution) -> Verified:
+    verdict = verify_plan(data, solution.duties)
+    if not verdict.legal:
+        raise IllegalPlan(verdict.breaches["message"].to_list())
+    return Verified(verdict, with_trains(solution.duties, data.trips))
+
+
+def split(job: StageJob, observer: Observer) -> Artifact:
+    key = hash_value("split", code_version("prepare"), job.tables.digest, job.close_to and job.close_to.digest)
+    if made := job.store.recall(key, observer.on_damage):
+        return made.artifact
+    observer.on_step(job.stage, "split into trips")
+    earlier = job.store.get(Verified, job.close_to).plan if job.close_to else None
+    return _keep(job, "split", key, split_tables(job.store.get(StageTables, job.tables), earlier))
+
+
+def solve(job: StageJob, trips: Artifact, observer: Observer) -> Made:
+    """A plan that the clock cut short is reused only under the same time limit. A full one serves under any."""
+    settings = job.settings
+    full = hash_value("solve", code_version("solve"), trips.digest, search_settings(settings))
+    cut = hash_value(full, settings.time_limit, settings.cut_at)
+    for key in (cut,) if settings.cut_at is not None else (full, cut):
+        if made := job.store.recall(key, observer.on_damage):
+            return made
+    observer.on_step(job.stage, "solve")
+    solution = solve_stage(job.store.get(Split, trips).data, settings, partial(observer.on_progress, job.stage))
+    return Made(artifact=_keep(job, "solve", cut if was_cut(solution.search) else full, solution), run=job.run)
+
+
+def verify(job: StageJob, trips: Artifact, solved: Artifact, observer: Observer) -> Artifact:
+    key = hash_value("verify", code_version("verify"), trips.digest, solved.digest)
+    if made := job.store.recall(key, observer.on_damage):
+        return made.artifact
+    observer.on_step(job.stage, "verify")
+    verified = verify_solution(job.store.get(Split, trips).data, job.store.get(Solution, solved))
+    return _keep(job, "verify", key, verified)
+
+
+def work_stage(job: StageJob, observer: Observer | None = None) -> StageWork:
+    """All three steps, for another process to run. The stage's flow then finds them done."""
+    observer = observer or Observer()
+    trips = split(job, observer)
+    solved = solve(job, trips, observer)
+    return StageWork(trips, solved, verify(job, trips, solved.artifact, observer))
+
+
+def search_settings(settings: Settings) -> dict[str, object]:
+    """The settings that decide a plan whose search runs to its end."""
+    return settings.model_dump(exclude={"threads", "time_limit", "cut_at"})
+
+
+def _keep(job: StageJob, step: str, key: str, result: object) -> Artifact:
+    artifact = job.store.put(step, result)
+    job.store.remember(key, artifact, job.run)
+    return artifact

@@ -1,0 +1,20 @@
+"""The solve step: the one door from the pipeline to the solver."""
+
+from collections.abc import Callable
+
+from data_contracts.settings import Settings
+from data_contracts.solution import Progress, Search, Solution
+from data_contracts.stage_input import StageInput
+
+
+def solve_stage(
+    data: StageInput, settings: Settings, on_progress: Callable[[Progress], None] | None = None
+) -> Solution:
+    from solver.solve import solve  # Numba takes a second to import, which a run that reuses every plan can spare
+
+    return solve(data, settings, on_progress)
+
+
+def was_cut(search: Search) -> bool:
+    """Whether the clock shaped the result, so that it cannot stand for a search that ran to its end."""
+    return search.stopped == "time_limit" or search.cut_at is not None

@@ -1,0 +1,154 @@
+"""Artifacts: folders that are named for their content, written once, and checked at every reading."""
+
+import hashlib
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Annotated, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+
+from tasks.failures import Failure
+from tasks.store import codec
+from tasks.store.files import flush, hash_file, hash_folder, hash_value, json_bytes
+
+T = TypeVar("T")
+
+_NAME_LENGTH = 20  # hexadecimal digits; whole hashes would pass Windows' limit on paths
+
+
+def _inside(path: str) -> str:
+    parsed = PureWindowsPath(path)  # the stricter reading: both kinds of slash, and drives
+    if parsed.anchor or ".." in parsed.parts:
+        raise ValueError("leads outside the output folder")
+    return path
+
+
+RelativePath = Annotated[str, AfterValidator(_inside)]
+
+
+class Artifact(BaseModel):
+    """A folder below OUT, and the SHA-256 of each file in it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    path: RelativePath
+    files: dict[RelativePath, str]
+
+    @property
+    def digest(self) -> str:
+        return hash_value(sorted(self.files.items()))
+
+
+class Made(BaseModel):
+    """An artifact, and the run that made it."""
+
+    artifact: Artifact
+    run: str
+
+
+class Damaged(Failure):
+    """Stored files are missing, or are not what was stored."""
+
+    def __init__(self, files: Iterable[str]) -> None:
+        self.files = tuple(files)
+        super().__init__(self.files)
+
+    def __str__(self) -> str:
+        return f"Missing or altered since it was stored: {', '.join(self.files)}. Restore it from a backup."
+
+
+@dataclass(frozen=True)
+class Artifacts:
+    """The artifacts below one folder. Any number of processes may share it."""
+
+    root: Path
+
+    @contextmanager
+    def workspace(self) -> Iterator[Path]:
+        """An empty folder on the same file system, from which finished work is renamed into place."""
+        folder = self.root / ".tmp" / secrets.token_hex(4)
+        folder.mkdir(parents=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def write(self, path: Path, content: bytes) -> None:
+        """Write or replace one file, all at once."""
+        with self.workspace() as workspace:
+            draft = workspace / "file"
+            draft.write_bytes(content)
+            flush(draft)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.replace(path)
+
+    def put(self, step: str, value: object) -> Artifact:
+        return self.put_files(step, lambda folder: codec.dump(value, folder))
+
+    def put_files(self, step: str, write: Callable[[Path], object]) -> Artifact:
+        with self.workspace() as workspace:
+            folder = workspace / step
+            folder.mkdir()
+            write(folder)
+            draft = Artifact(path=step, files=hash_folder(folder))
+            artifact = Artifact(path=f"artifacts/{step}/{draft.digest[:_NAME_LENGTH]}", files=draft.files)
+            self.adopt(folder, artifact)
+        return artifact
+
+    def adopt(self, folder: Path, artifact: Artifact) -> None:
+        """Move a finished folder into place. It mends a damaged twin, which is kept as evidence."""
+        target = self.root / artifact.path
+        if target.exists():
+            if not self.damaged(artifact):
+                return
+            evidence = self.root / "damaged" / f"{target.parent.name}-{target.name}-{secrets.token_hex(2)}"
+            evidence.parent.mkdir(exist_ok=True)
+            target.rename(evidence)
+        flush(folder)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            folder.rename(target)
+        except OSError:
+            if self.damaged(artifact):  # otherwise another process has just stored the same
+                raise
+
+    def get(self, kind: type[T], artifact: Artifact) -> T:
+        return codec.load(kind, lambda name: self.read(artifact, name))
+
+    def read(self, artifact: Artifact, name: str) -> bytes:
+        path = self.root / artifact.path / name
+        content = path.read_bytes() if path.is_file() else None
+        if content is None or hashlib.sha256(content).hexdigest() != artifact.files.get(name):
+            raise Damaged([f"{artifact.path}/{name}"])
+        return content
+
+    def damaged(self, *artifacts: Artifact) -> list[str]:
+        """The files of these artifacts that are missing or altered."""
+        expected = {f"{one.path}/{name}": digest for one in artifacts for name, digest in one.files.items()}
+        return [
+            name
+            for name, digest in expected.items()
+            if not (self.root / name).is_file() or hash_file(self.root / name) != digest
+        ]
+
+    def remember(self, key: str, artifact: Artifact, run: str) -> None:
+        """Note which artifact a step made from the inputs behind `key`."""
+        self.write(self._note(key), json_bytes(Made(artifact=artifact, run=run)))
+
+    def recall(self, key: str, on_damage: Callable[[Damaged], None]) -> Made | None:
+        """What a step made from the same inputs before, if it is still whole."""
+        try:
+            made = Made.model_validate_json(self._note(key).read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+        if damaged := self.damaged(made.artifact):
+            on_damage(Damaged(damaged))
+            return None
+        return made
+
+    def _note(self, key: str) -> Path:
+        return self.root / "cache" / f"{key[: 2 * _NAME_LENGTH]}.json"

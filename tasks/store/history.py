@@ -1,0 +1,111 @@
+"""The history of runs: files are added to `OUT/runs`, and none is ever changed."""
+
+import datetime
+import re
+import secrets
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from data_contracts.problems import refusal
+from tasks.store.artifacts import Damaged
+from tasks.store.manifest import MANIFEST, Manifest, StageEntry
+from tasks.store.names import folder_name
+from tasks.store.out import Store
+
+OnDamage = Callable[[Damaged], None]
+
+PLANS = "plans"
+_TIME = "%Y%m%d-%H%M%S"
+_RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")
+
+
+def run_ids(store: Store) -> list[str]:
+    """Newest first. A folder without a manifest is a run that was killed before it had published anything."""
+    folders = (folder for folder in store.runs.glob("*") if _RUN_ID.fullmatch(folder.name))
+    return sorted((folder.name for folder in folders if _manifests(folder)), reverse=True)
+
+
+def new_run_id(store: Store, now: datetime.datetime) -> str:
+    """The time in UTC, moved on where needed so that ids sort in the order of the runs, whatever the clock does."""
+    moment = now.astimezone(datetime.UTC).replace(tzinfo=None)
+    for newest in run_ids(store)[:1]:
+        moment = max(moment, datetime.datetime.strptime(newest[:-5], _TIME) + datetime.timedelta(seconds=1))
+    return f"{moment.strftime(_TIME)}-{secrets.token_hex(2)}"
+
+
+def resolve_run(store: Store, wanted: str) -> str:
+    """A run by its id, by the start or the end of one, or as `latest`."""
+    ids = run_ids(store)
+    if wanted == "latest":
+        found = ids[:1]
+    else:
+        found = [run for run in ids if wanted and (run.startswith(wanted) or run.endswith(wanted))]
+    if len(found) == 1:
+        return found[0]
+    message = "has several runs of that name" if found else "has no such run"
+    raise refusal(str(store.root), "", message, "`kouro history` lists the ids.", wanted)
+
+
+def read_run(store: Store, run: str) -> Manifest:
+    """A run that was stopped on the way has no manifest of its own, but each stage that it published has one."""
+    parts = [read_manifest(store, path) for path in _manifests(store.runs / run)]
+    stages = sorted((entry for part in parts for entry in part.stages), key=lambda entry: entry.date)
+    return parts[0].model_copy(update={"stages": tuple(stages)})
+
+
+def read_manifest(store: Store, path: Path) -> Manifest:
+    try:
+        return Manifest.unseal(path.read_bytes())
+    except (ValueError, FileNotFoundError):
+        raise Damaged([path.relative_to(store.root).as_posix()]) from None
+
+
+def read_runs(store: Store, on_damage: OnDamage) -> Iterator[Manifest]:
+    """Newest first. A damaged manifest is reported and passed over."""
+    for run in run_ids(store):
+        try:
+            yield read_run(store, run)
+        except Damaged as damage:
+            on_damage(damage)
+
+
+def plan_folder(store: Store, run: str, stage: str) -> Path:
+    return store.runs / run / PLANS / folder_name(stage)
+
+
+def in_force(store: Store, on_damage: OnDamage, at: datetime.datetime | None = None) -> dict[str, StageEntry]:
+    """Each stage's current plan, or the one that was current at a moment; by date."""
+    entries: dict[str, StageEntry] = {}
+    for manifest in read_runs(store, on_damage):
+        if manifest.what_if or (at is not None and manifest.started > at):
+            continue
+        entries = {entry.stage: entry for entry in manifest.stages} | entries
+        if manifest.latest is None:
+            continue
+        for stage in manifest.latest.keys() - entries.keys():
+            try:
+                path = plan_folder(store, manifest.latest[stage], stage) / MANIFEST
+                entries[stage] = read_manifest(store, path).stages[0]
+            except Damaged as damage:
+                on_damage(damage)
+        break
+    return dict(sorted(entries.items(), key=lambda item: (item[1].date, item[0])))
+
+
+def plan_on(store: Store, day: datetime.date, on_damage: OnDamage) -> StageEntry | None:
+    """The plan for a day, among those published by its end. For a day before any run, among the current ones."""
+    entries = in_force(store, on_damage, end_of(day)) or in_force(store, on_damage)
+    begun = [entry for entry in entries.values() if entry.date <= day]
+    return begun[-1] if begun and (begun[-1].until is None or day < begun[-1].until) else None
+
+
+def end_of(day: datetime.date) -> datetime.datetime:
+    return datetime.datetime.combine(day, datetime.time.max, datetime.datetime.now().astimezone().tzinfo)
+
+
+def append(store: Store, manifest: Manifest) -> None:
+    store.write(store.runs / manifest.run / MANIFEST, manifest.sealed())
+
+
+def _manifests(folder: Path) -> list[Path]:
+    return [folder / MANIFEST] if (folder / MANIFEST).exists() else sorted(folder.glob(f"{PLANS}/*/{MANIFEST}"))

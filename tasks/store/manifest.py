@@ -1,0 +1,128 @@
+"""What history keeps of a run. Later versions must read every manifest ever written: only add optional fields."""
+
+import datetime
+import json
+from collections.abc import Iterator
+
+from pydantic import BaseModel, ConfigDict
+
+from data_contracts.model import Model
+from data_contracts.scenario import Language, Objective
+from data_contracts.settings import Settings
+from data_contracts.solution import Search
+from data_contracts.verdict import Figures
+from tasks.store.artifacts import Artifact, RelativePath
+from tasks.store.files import hash_value, json_bytes
+from tasks.store.out import FORMAT
+
+MANIFEST = "manifest.json"
+
+
+class Override(Model):
+    """What a run changes in one stage, without changing the scenario's files."""
+
+    date: datetime.date | None = None
+    unavailable: tuple[str, ...] = ()  # besides the stage's own
+    objective: Objective | None = None
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class PlanRef(_Stored):
+    """Another plan that this one depends on or is compared with."""
+
+    run: str
+    stage: str
+    verified: Artifact
+
+
+class StageEntry(_Stored):
+    """One verified plan of one stage."""
+
+    stage: str
+    folder: RelativePath
+    date: datetime.date
+    until: datetime.date | None
+    draft: bool
+    run: str  # the run that published it; a later run that finds nothing changed lists the same entry
+    solved_in: str
+    key: str  # all but the settings that its published files follow from
+    language: Language
+    settings: Settings
+    figures: Figures
+    search: Search
+    tables: Artifact
+    split: Artifact
+    solved: Artifact
+    verified: Artifact
+    published: Artifact
+    close_to: PlanRef | None = None
+    previous_plan: PlanRef | None = None
+    previous_stage: PlanRef | None = None
+    report_error: str | None = None
+
+    @property
+    def reused(self) -> bool:
+        return self.solved_in != self.run
+
+    @property
+    def plan(self) -> PlanRef:
+        return PlanRef(run=self.run, stage=self.stage, verified=self.verified)
+
+    def artifacts(self) -> Iterator[Artifact]:
+        yield from (self.tables, self.split, self.solved, self.verified, self.published)
+        if self.close_to:
+            yield self.close_to.verified
+
+
+class Manifest(_Stored):
+    format: int = FORMAT
+    run: str
+    scenario: str
+    started: datetime.datetime
+    finished: datetime.datetime | None = None  # None for a run that was stopped on the way
+    by: str
+    via: str
+    reason: str
+    what_if: bool
+    settings: Settings
+    overrides: dict[str, Override]
+    kouro: str
+    code: dict[str, str]
+    libraries: dict[str, str]
+    scenario_file: str
+    inputs: dict[str, Artifact]  # by each file's name in the scenario
+    ingested: Artifact
+    validated: Artifact
+    stages: tuple[StageEntry, ...] = ()
+    failures: dict[str, str] = {}
+    removed: tuple[str, ...] = ()
+    latest: dict[str, str] | None = None  # for each stage, the run whose plan was in force when this one finished
+
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        """A file's own SHA-256, or for a folder one over its files."""
+        return {
+            name: next(iter(stored.files.values())) if len(stored.files) == 1 else stored.digest
+            for name, stored in self.inputs.items()
+        }
+
+    def artifacts(self) -> Iterator[Artifact]:
+        yield from (*self.inputs.values(), self.ingested, self.validated)
+        for entry in self.stages:
+            yield from entry.artifacts()
+
+    def sealed(self) -> bytes:
+        """The manifest's file, with a checksum over its own content."""
+        content = self.model_dump(mode="json")
+        return json_bytes({**content, "checksum": hash_value(content)})
+
+    @classmethod
+    def unseal(cls, data: bytes) -> "Manifest":
+        """Raises ValueError for anything but an unaltered manifest."""
+        content = json.loads(data)
+        if not isinstance(content, dict) or content.pop("checksum", None) != hash_value(content):
+            raise ValueError("the checksum does not match")
+        return cls.model_validate(content)

@@ -1,0 +1,17 @@
+"""Users' names as file names."""
+
+import hashlib
+import re
+
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]|^[ .]|[ .]$')
+# Windows reserves its devices' names, with any suffix. The index stands beside the stages' folders.
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|index\.html", re.IGNORECASE)
+_MAX_BYTES = 100
+
+
+def folder_name(name: str) -> str:
+    """The name itself where every system allows it, else a likeness that no other name has."""
+    safe = _UNSAFE.sub("_", name).encode()[:_MAX_BYTES].decode(errors="ignore")
+    if _RESERVED.fullmatch(safe):
+        safe = f"_{safe}"
+    return name if name and safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"

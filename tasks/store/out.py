@@ -1,0 +1,103 @@
+"""The output folder as a whole: whose it is, and who may change its current plans."""
+
+import json
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from data_contracts.clock import DAY
+from data_contracts.problems import refusal
+from tasks.store.artifacts import Artifacts
+from tasks.store.files import json_bytes
+from tasks.store.names import folder_name
+
+FORMAT = 1
+_MARKER = "store.json"
+_DEFAULT = Path("out")
+
+
+@dataclass(frozen=True)
+class Store(Artifacts):
+    @property
+    def latest(self) -> Path:
+        return self.root / "latest"
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    def owner(self) -> str | None:
+        """The name of the scenario that the folder belongs to, if any."""
+        marker = self.root / _MARKER
+        if not marker.is_file():
+            return None
+        try:
+            content = json.loads(marker.read_bytes())
+            version, scenario = int(content["format"]), str(content["scenario"])
+        except (ValueError, KeyError, TypeError):
+            raise refusal(str(marker), "", "is damaged", "Restore it from a backup.") from None
+        if version > FORMAT:
+            raise refusal(str(marker), "format", "was written by a later Kouro", "Upgrade Kouro.", str(version))
+        return scenario
+
+    def check_owner(self, scenario: str) -> None:
+        if self.root.exists() and not self.root.is_dir():
+            raise refusal(str(self.root), "", "is a file, not a folder", "Give a folder with --out.")
+        owner = self.owner()
+        if owner not in (None, scenario):
+            message = f'holds the plans of the scenario "{owner}", not of "{scenario}"'
+            raise refusal(str(self.root), "", message, "Give another folder with --out.")
+
+    def claim(self, scenario: str) -> None:
+        with FileLock(self.root / ".claim.lock"):
+            self.check_owner(scenario)
+            if self.owner() is None:
+                self.write(self.root / _MARKER, json_bytes({"format": FORMAT, "scenario": scenario}))
+
+    @contextmanager
+    def turn(self, on_wait: Callable[[], None]) -> Iterator[None]:
+        """Runs that publish take turns, so that an older input never overtakes a newer one."""
+        lock = FileLock(self.root / ".run.lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            on_wait()
+            lock.acquire()
+        try:
+            self._sweep()
+            yield
+        finally:
+            lock.release()
+
+    def _sweep(self) -> None:
+        """Remove what killed runs left. A what-if takes no turn, so only old workspaces are surely dead."""
+        for workspace in (self.root / ".tmp").glob("*"):
+            with suppress(FileNotFoundError):
+                if workspace.stat().st_mtime < time.time() - DAY:
+                    shutil.rmtree(workspace, ignore_errors=True)
+
+
+def default_out(scenario: str) -> Path:
+    return _DEFAULT / folder_name(scenario)
+
+
+def find_store(out: Path | None) -> Store:
+    """The output folder that a command about past runs means: the one given, or the only one at hand."""
+    found: list[Path] = []
+    for folder in [out] if out is not None else [_DEFAULT, Path()]:
+        markers = [folder / _MARKER] if (folder / _MARKER).is_file() else sorted(folder.glob(f"*/{_MARKER}"))
+        found = found or [marker.parent for marker in markers]
+    place = str(out or _DEFAULT)
+    if not found:
+        raise refusal(place, "", "holds no plans", "Give the folder that `kouro plan` wrote, with --out.")
+    if len(found) > 1:
+        choices = ", ".join(map(str, found))
+        raise refusal(place, "", "holds the plans of several scenarios", f"Choose one with --out: {choices}.")
+    store = Store(found[0])
+    store.owner()
+    return store
