@@ -1,0 +1,72 @@
+"""`kouro report`: draw a run's reports again, or those of a plan that was edited by hand."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data_contracts.problems import refusal
+from kouro import terminal
+from kouro.commands import options
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(report)
+
+
+def report(
+    run: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="An id from `kouro history`.  [default: the plans in force]")
+    ] = None,
+    out: options.Out = None,
+    stage: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Draw only this stage. May be repeated.")
+    ] = None,
+    duties: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw this edited duties.csv or duties.xlsx instead.")
+    ] = None,
+    scenario: Annotated[
+        Path | None,
+        typer.Option("--scenario", metavar="SCENARIO", help="Judge --duties by this scenario, not by a run's inputs."),
+    ] = None,
+    language: options.Language = None,
+    to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A new or empty folder.  [default: OUT/reports/DATE-TIME]")
+    ] = None,
+) -> None:
+    """Draw the reports of a past run, or of a hand-edited plan with its breaches marked.
+
+    Nothing is solved or overwritten. Exits 3 if the edited plan has a breach or an uncovered trip.
+    """
+    from tasks.records import language_of, load_records
+    from tasks.report import redraw
+    from tasks.report.edited import with_plan_file
+    from tasks.report.findings import headline
+    from tasks.report.words import words_in
+    from tasks.store.out import default_out, find_store
+
+    if scenario is None:
+        store = find_store(out)
+        records, root, usual = load_records(store, run), store.root, language_of(store, run)
+        names = redraw.choose_stages([record.stage for record in records], stage or (), str(root))
+        names = [redraw.stage_of_file(duties, names)] if duties else names
+        records = [record for record in records if record.stage in names]
+    elif duties is None or run is not None:
+        raise refusal("--scenario", "", "goes with --duties, and not with a run", "Give the plan with --duties FILE.")
+    else:
+        record, usual = redraw.scenario_record(scenario, stage or (), duties)
+        records, root = [record], out or default_out(record.scenario)
+    if duties:
+        records = [with_plan_file(records[0], duties)]
+
+    folder = redraw.new_folder(to, root / "reports")
+    pages = redraw.draw(records, folder, language.value if language else usual)
+    tones = []
+    for record, page in zip(records, pages, strict=True):
+        tone, sentence = headline(record, words_in("en"))
+        tones.append(tone)
+        terminal.say(f"Stage {record.stage}: {sentence}", "green" if tone == "good" else "red")
+        terminal.say(f"  {terminal.short_path(page)}")
+    terminal.say(f"Overview: {terminal.short_path(folder / 'index.html')}")
+    if duties and tones != ["good"]:
+        raise typer.Exit(terminal.UNCOVERED)

@@ -1,0 +1,32 @@
+"""The report step: pages, cards, the workbook and the TODS feed, all drawn from a stage's record."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from data_contracts.scenario import Language
+from data_contracts.stage_record import StageRecord
+from tasks.report.bookings import write_bookings
+from tasks.report.cards import write_cards
+from tasks.report.plan import read_plan
+from tasks.report.recovery_page import write_recovery_page
+from tasks.report.stage_page import write_stage_page
+from tasks.report.tods import write_tods
+from tasks.report.words import words_in
+from tasks.report.workbook import write_workbook
+
+
+def write_stage_reports(record: StageRecord, folder: Path, language: Language) -> None:
+    """Write report.html, cards.html, bookings.html, bookings.csv, duties.xlsx and tods/ into the folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    plan, words = read_plan(record), words_in(language)
+    write_stage_page(plan, folder / "report.html", words)
+    write_cards(plan, folder / "cards.html", words)
+    write_bookings(plan, folder, words)
+    write_workbook(plan, folder / "duties.xlsx", words)
+    write_tods(plan, folder / "tods", words)
+
+
+def write_index(records: Sequence[StageRecord], folder: Path, language: Language) -> None:
+    """Write index.html, the page of the whole recovery, into the folder that holds the stages' folders."""
+    folder.mkdir(parents=True, exist_ok=True)
+    write_recovery_page(sorted(records, key=lambda record: record.date), folder / "index.html", words_in(language))

@@ -1,0 +1,66 @@
+"""What must be booked for every day of the stage: taxis, Shinkansen seats and beds."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from data_contracts.clock import DAY
+from tasks.csv_file import write_csv
+from tasks.report.itinerary import step_name
+from tasks.report.pages import write_page
+from tasks.report.plan import Plan
+from tasks.report.words import Words, clock
+
+
+class Booking(NamedTuple):
+    """A bed's start is the evening's clock, and its end the next morning's."""
+
+    what: str
+    origin: str
+    start: int
+    destination: str
+    end: int
+    duty: str
+    day: int
+    depot: str
+
+
+def transfers(plan: Plan, words: Words) -> list[Booking]:
+    found = [
+        Booking(
+            step_name(step, words),
+            step.origin,
+            step.start - step.shift,
+            step.destination,
+            step.end - step.shift,
+            duty.name,
+            step.day,
+            duty.depot,
+        )
+        for duty in plan.duties.values()
+        for step in duty.steps
+        if step.kind == "transfer"
+    ]
+    return sorted(found, key=lambda booking: (booking.what, booking.start, booking))
+
+
+def beds(plan: Plan, words: Words) -> list[Booking]:
+    return sorted(
+        Booking(
+            words("bookings.bed"), sleep.origin, sleep.start, sleep.origin, sleep.end - DAY, duty.name, 1, duty.depot
+        )
+        for duty in plan.duties.values()
+        if (sleep := duty.sleep)
+    )
+
+
+def booking_headers(words: Words) -> list[str]:
+    return [words(f"column.{name}") for name in ("booking", "from", "start", "to", "end", "duty", "day", "depot")]
+
+
+def write_bookings(plan: Plan, folder: Path, words: Words) -> None:
+    rides, nights = transfers(plan, words), beds(plan, words)
+    write_page("bookings.html", folder / "bookings.html", words, record=plan.record, transfers=rides, beds=nights)
+    rows = [[*row[:2], clock(row.start), row.destination, clock(row.end), *row[5:]] for row in (*rides, *nights)]
+    write_csv(pl.DataFrame(rows, schema=booking_headers(words), orient="row"), folder / "bookings.csv")

@@ -1,0 +1,64 @@
+"""The record of a plan that a planner made or changed by hand."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.scenario import Scenario
+from data_contracts.solution import Search, Solution
+from data_contracts.stage_record import StageRecord
+from tasks.plan_file import read_plan
+from tasks.split import split_trips
+from tasks.stage_input import stage_input
+from tasks.stage_tables import StageTables, find_stage
+from tasks.store.files import hash_file
+from tasks.verify import verify
+
+_NO_SEARCH = Search(objective_value=0, lower_bound=0, uncovered_lower_bound=0, stopped="finished", solve_seconds=0)
+
+
+def with_plan_file(record: StageRecord, path: Path) -> StageRecord:
+    """The stage with the file's duties, judged anew and compared with the plan that it had."""
+    edited = with_duties(record, read_plan(path, record.data))
+    edited = replace(edited, edited=True, inputs=record.inputs | {path.name: hash_file(path)})
+    if record.edited:
+        return edited
+    return replace(edited, previous_plan=record.solution.duties, previous_run=record.run)
+
+
+def with_duties(record: StageRecord, duties: pl.DataFrame) -> StageRecord:
+    """The solver's reason for an uncovered trip is kept, as long as the trip stays uncovered."""
+    verdict, solution = verify(record.data, duties), record.solution
+    reasons = solution.uncovered.filter(pl.col("trip").is_in(list(verdict.uncovered)))
+    return replace(record, verdict=verdict, solution=replace(solution, duties=duties, uncovered=reasons))
+
+
+def unplanned_record(scenario: Scenario, name: str, stage: StageTables) -> StageRecord:
+    """A stage that no run has planned: it has no duties yet, and nothing is proven."""
+    date = find_stage(scenario, name).date
+    trips, segments = split_trips(stage.timetable, stage.stations, stage.terms.rules, stage.jobs)
+    data = stage_input(stage, trips)
+    duties, reasons, extra_duties, extra_transfers = map(
+        tables.frame, (tables.DUTIES, tables.UNCOVERED, tables.BASE_DUTIES, tables.TRANSFERS)
+    )
+    return StageRecord(
+        scenario=scenario.name,
+        stage=name,
+        date=date,
+        until=min((other.date for other in scenario.stages if other.date > date), default=None),
+        run="–",
+        inputs={},
+        draft=stage.draft,
+        closed=stage.closed,
+        timetable=stage.timetable,
+        track=stage.track,
+        segments=segments,
+        data=data,
+        solution=Solution(duties, _NO_SEARCH, reasons, extra_duties, extra_transfers),
+        verdict=verify(data, duties),
+        edited=True,
+        warnings=stage.warnings,
+        gtfs=stage.gtfs,
+    )

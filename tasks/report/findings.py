@@ -1,0 +1,102 @@
+"""The answer in words: whether the plan can be used, how good it is, and why a trip has no crew."""
+
+from typing import Any, NamedTuple
+
+from data_contracts.stage_record import StageRecord
+from tasks.csv_file import clock_columns, csv_bytes
+from tasks.report.plan import Plan, Trip
+from tasks.report.words import Words, amount, clock
+
+
+class Uncovered(NamedTuple):
+    trip: Trip
+    cause: str
+    remedy: str
+    detail: str  # the solver's own explanation, where the report is not in its language
+
+
+class Breach(NamedTuple):
+    duty: str
+    rule: str
+    limit: str
+    actual: str
+    message: str
+
+
+def headline(record: StageRecord, words: Words) -> tuple[str, str]:
+    """The verdict's tone (good, short or illegal) and its sentence."""
+    figures, breaches = record.verdict.figures, record.verdict.breaches.height
+    if breaches:
+        return "illegal", words("answer.illegal", n=breaches)
+    if figures.uncovered:
+        return "short", words("answer.short", n=figures.uncovered, trips=figures.trips)
+    return "good", words("answer.covered", n=figures.trips)
+
+
+def gap_text(record: StageRecord) -> str:
+    gap = record.solution.search.gap
+    return "–" if record.edited else "<0.1%" if 0 < round(gap, 9) < 0.0005 else f"{gap:.1%}"
+
+
+def proof(record: StageRecord, words: Words) -> list[str]:
+    """What the search proved and why it ended, sentence by sentence."""
+    if record.edited:
+        return [words("proof.edited")]
+    search, terms, figures = record.solution.search, record.data.terms, record.verdict.figures
+    by_cost = terms.objective == "shortest" and abs(search.objective_value - figures.cost) < 1e-6
+    values = {"value": amount(search.objective_value), "bound": amount(search.lower_bound), "gap": gap_text(record)}
+    measure = "cost" if by_cost else "objective"
+    sentences = [words(f"proof.{measure}_{'gap' if round(search.gap, 9) else 'best'}", **values)]
+    if not by_cost:
+        sentences.append(words("proof.objective_is"))
+    if figures.uncovered:
+        floor = search.uncovered_lower_bound
+        key = "fewest" if floor >= figures.uncovered else "at_least" if floor else "unproven"
+        sentences.append(words(f"proof.uncovered_{key}", n=floor))
+    if search.binding_caps:
+        sentences.append(words("proof.caps", depots=words.join(search.binding_caps)))
+    if search.stopped == "time_limit":
+        sentences.append(words("proof.time_limit"))
+    if figures.kept_share is not None:
+        sentences.append(words("proof.kept", share=f"{figures.kept_share:.1%}"))
+    return sentences
+
+
+def uncovered_trips(plan: Plan, words: Words) -> list[Uncovered]:
+    reasons = {row["trip"]: row for row in plan.record.solution.uncovered.iter_rows(named=True)}
+    trips = sorted((plan.trips[number] for number in plan.record.verdict.uncovered), key=lambda trip: trip.start)
+    return [_uncovered(trip, reasons.get(trip.number), words) for trip in trips]
+
+
+def _uncovered(trip: Trip, reason: dict[str, Any] | None, words: Words) -> Uncovered:
+    if reason is None:
+        return Uncovered(trip, words("cause.left_out"), words("remedy.left_out"), "")
+    values = {
+        "rule": words.term("rule", reason["rule"] or ""),
+        "key": reason["rule"] or "",
+        "origin": trip.origin,
+        "start": clock(trip.start),
+        "destination": trip.destination,
+        "end": clock(trip.end),
+    }
+    cause, remedy = (words(f"{table}.{reason['cause']}", **values) for table in ("cause", "remedy"))
+    if words.language == "en":
+        return Uncovered(trip, reason["explanation"] or cause, reason["remedy"] or remedy, "")
+    return Uncovered(trip, cause, remedy, " ".join(filter(None, (reason["explanation"], reason["remedy"]))))
+
+
+def remedies(record: StageRecord) -> dict[str, str]:
+    """The rows that would cover the uncovered trips, as CSV to paste into the scenario's files."""
+    solution = record.solution
+    duties = clock_columns(solution.extra_duties, "sign_on", "sign_off")
+    tables = {"extra_duties": duties, "extra_transfers": solution.extra_transfers}
+    return {key: csv_bytes(table).decode("utf-8-sig").partition("\n")[2] for key, table in tables.items()}
+
+
+def train_count(record: StageRecord) -> int:
+    return record.timetable.n_unique(["vehicle", "train"])
+
+
+def word_breach(breach: dict[str, Any], words: Words) -> Breach:
+    limit, actual = breach["limit"] or "", breach["actual"] or ""
+    return Breach(breach["duty"] or "", words.term("rule", breach["rule"]), limit, actual, breach["message"])

@@ -1,0 +1,36 @@
+"""Fills the HTML templates. Everything is escaped but our own styles and scripts."""
+
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from data_contracts.stage_record import StageRecord
+from tasks.report.words import Words, amount, change, clock, duration, read_asset
+
+
+def write_page(template: str, path: Path, words: Words, **context: object) -> None:
+    path.write_text(_environment().get_template(template).render(t=words, **context), encoding="utf-8")
+
+
+def page_title(record: StageRecord, words: Words) -> str:
+    """Names the plan wherever a page may be read on its own."""
+    marks = [words(f"common.{mark}") for mark in ("draft", "edited") if getattr(record, mark)]
+    return " · ".join([record.scenario, words("common.stage", stage=record.stage), *marks])
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("tasks.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["asset"] = lambda name: Markup(read_asset(name))
+    environment.globals["page_title"] = page_title
+    environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    return environment

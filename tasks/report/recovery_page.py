@@ -1,0 +1,54 @@
+"""index.html: the stages on a timeline, the network at each, and their figures side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from data_contracts.stage_record import StageRecord
+from tasks.report.findings import gap_text, headline, train_count
+from tasks.report.network import Link, Network, link
+from tasks.report.pages import write_page
+from tasks.report.schematic import lay_out
+from tasks.report.words import Words
+
+
+@dataclass
+class StageView:
+    record: StageRecord
+    href: str
+    days: int | None
+    trains: int
+    tone: str
+    headline: str
+    gap: str
+    states: dict[Link, str]  # closed or isolated; any other link is open
+    reopened: set[Link]
+    depots: set[str]  # their stations
+
+
+def write_recovery_page(records: Sequence[StageRecord], path: Path, words: Words) -> None:
+    stages: list[StageView] = []
+    schematic = None
+    if records:
+        network = Network(records)
+        schematic = lay_out(network)
+        closed_before: set[Link] = set()
+        for record in records:
+            closed = network.closed_links(record)
+            isolated = {link(*hop) for hop in record.track.filter("isolated").select("from", "to").rows()}
+            stages.append(
+                StageView(
+                    record,
+                    quote(record.folder or record.stage, safe=""),
+                    (record.until - record.date).days if record.until else None,
+                    train_count(record),
+                    *headline(record, words),
+                    gap_text(record),
+                    dict.fromkeys(isolated, "isolated") | dict.fromkeys(closed, "closed"),
+                    closed_before - closed,
+                    {depot.station for depot in record.data.terms.depots.values()},
+                )
+            )
+            closed_before = closed
+    write_page("index.html", path, words, stages=stages, schematic=schematic)

@@ -1,0 +1,166 @@
+// The train diagram (ダイヤ図): time across, stations down, one panel for each line.
+
+function trainDiagram() {
+  const MARGIN = 16;
+  const lineFilter = document.getElementById("line-filter");
+  const dutyChoice = document.getElementById("duty-choice");
+  const stations = plan.lines.flatMap((line) => line.stations);
+  const chart = new TimeChart(document.getElementById("train-diagram"), {
+    extent: [
+      least(plan.trips.map((trip) => trip.start), 5 * HOUR) - 600,
+      most(plan.trips.map((trip) => trip.end), DAY) + 600,
+    ],
+    left: Math.min(240, 24 + most(stations.map((name) => textWidth(name, 11)), 20)),
+    right: 22,
+    drawRow: drawLine,
+  });
+
+  for (const [place, line] of plan.lines.entries()) {
+    line.runs = line.runs.map(([trip, train, ...flat]) => {
+      const points = flat.filter((_, at) => at % 2 === 0).map((time, at) => [time, flat[2 * at + 1]]);
+      return { trip, train, points };
+    });
+    const [first, last] = [line.stations[0], line.stations.at(-1)];
+    const name = first === last ? say("loop", { station: first }) : `${first} – ${last}`;
+    const panel = chart.root.append("div").attr("class", "line").datum(line);
+    panel.append("h3").text(name);
+    panel.append("svg").attr("height", line.y.at(-1) + 2 * MARGIN);
+    line.panel = panel.node();
+    chart.add(line.panel);
+    lineFilter.add(new Option(name, place));
+  }
+  for (const duty of plan.duties) dutyChoice.add(new Option(duty.name, duty.name));
+
+  function drawLine(panel, { x, width, left }) {
+    const line = d3.select(panel).datum();
+    const bottom = line.y.at(-1);
+    const frame = d3.select(panel).select("svg");
+    frame.selectChildren().remove();
+    frame.selectAll("text").data(line.stations).join("text").attr("class", "station")
+      .attr("x", left - 8).attr("y", (_, place) => line.y[place] + MARGIN + 4).text((name) => shorten(name, left - 12));
+    // An inner svg clips what the zoom pushes out of the sides.
+    const canvas = frame.append("svg").attr("x", left).attr("width", width)
+      .append("g").attr("transform", `translate(0,${MARGIN})`).classed("dimmed", choice.duty !== null);
+
+    drawClosed(canvas, line, width);
+    chart.drawGrid(canvas, 0, bottom);
+    canvas.append("path").attr("class", "grid").attr("d", line.y.map((y) => `M0,${y}H${width}`).join(""));
+
+    const runs = line.runs.filter(({ points }) => x(points.at(-1)[0]) >= 0 && x(points[0][0]) <= width);
+    const trace = ({ points }) => `M${points.map(([time, y]) => `${x(time).toFixed(1)},${y}`).join("L")}`;
+    const label = labeller(canvas, x, width);
+    canvas.append("path").attr("class", "trains").attr("d", runs.map(trace).join(""));
+    const uncovered = runs.filter((run) => !plan.trips[run.trip].duties.length);
+    for (const run of uncovered) {
+      const { at } = midpoint(run, x);
+      canvas.append("path").attr("class", "uncovered").attr("data-trip", run.trip).attr("d", trace(run));
+      canvas.append("path").attr("class", "cross").attr("d", `M${at[0] - 6},${at[1] - 6}l12,12m0,-12l-12,12`);
+    }
+    const lit = choice.duty ? drawDuty(canvas, line, runs, trace, x) : [];
+    for (const run of uncovered) label(run, "uncovered", 10);
+    for (const run of lit) label(run, "lit", 5);
+    // Every train gets its number once there is room for most of them.
+    if (!choice.duty && runs.length * 9 < width) for (const run of runs) label(run, "", 3);
+
+    canvas.selectAll("path.hit").data(runs).join("path").attr("class", "hit").attr("d", trace)
+      .on("click", (_, run) => choice.set(dutiesByName.get(plan.trips[run.trip].duties[0]), "diagram"))
+      .append("title").text((run) => {
+        const trip = plan.trips[run.trip];
+        return `${run.train}\n${journey(trip)}\n${trip.crew || say("uncovered")}`;
+      });
+  }
+
+  function shorten(name, room) {
+    const letters = [...name];
+    while (letters.length > 1 && textWidth(letters.join(""), 11) > room) letters.splice(-2, 2, "…");
+    return letters.join("");
+  }
+
+  function drawClosed(canvas, line, width) {
+    for (const first of line.closed.filter((place) => !line.closed.includes(place - 1))) {
+      let last = first;
+      while (line.closed.includes(last)) last += 1;
+      const [top, bottom] = [line.y[first], line.y[last]];
+      canvas.append("rect").attr("class", "closed").attr("y", top).attr("width", width).attr("height", bottom - top);
+      canvas.append("text").attr("class", "closed halo").attr("x", width / 2).attr("y", (top + bottom) / 2 + 4)
+        .text(say("closed"));
+    }
+  }
+
+  // Returns the runs that it lit.
+  function drawDuty(canvas, line, runs, trace, x) {
+    const heightOf = (station) => line.y[line.stations.indexOf(station)];
+    const moves = choice.duty.steps.filter((step) => ["work", "ride", "transfer"].includes(step.kind));
+    const lit = [];
+    for (const [place, step] of moves.entries()) {
+      const group = canvas.append("g").attr("class", step.shift ? "day-2" : "day-1");
+      const draw = (kind, d) => group.append("path").attr("class", kind).attr("d", d);
+      const [from, to, start, end] = [heightOf(step.from), heightOf(step.to), step.start - step.shift, step.end - step.shift];
+      for (const run of runs.filter(({ trip }) => trip === step.trip)) {
+        draw(step.kind === "work" ? "lit" : "lit deadhead", trace(run)).attr("data-trip", run.trip);
+        if (step.shift && step.kind === "work") draw("core", trace(run));
+        lit.push(run);
+      }
+      const overland = step.kind === "transfer" || plan.trips[step.trip]?.job;
+      if (overland && from !== undefined && to !== undefined) {
+        draw(step.kind === "work" ? "lit" : "lit deadhead", `M${x(start)},${from}L${x(end)},${to}`);
+      }
+      const next = moves[place + 1];
+      if (next?.shift === step.shift && to !== undefined) draw("lit waiting", `M${x(end)},${to}H${x(next.start - next.shift)}`);
+    }
+    return lit;
+  }
+
+  // The middle of the run's longest stretch, and its slope there.
+  function midpoint({ points }, x) {
+    const stretches = points.slice(1).map((point, place) => [points[place], point]);
+    const rise = ([from, to]) => Math.abs(to[1] - from[1]);
+    const [from, to] = stretches.reduce((best, stretch) => (rise(stretch) > rise(best) ? stretch : best));
+    const angle = Math.atan2(to[1] - from[1], x(to[0]) - x(from[0]));
+    return { at: [x((from[0] + to[0]) / 2), (from[1] + to[1]) / 2], angle };
+  }
+
+  // Writes a train's number along its line, unless another is already there.
+  function labeller(canvas, x, width) {
+    const claim = labelSpace();
+    return (run, kind, clearance) => {
+      const { at, angle } = midpoint(run, x);
+      const [cos, sin, half] = [Math.cos(angle), Math.sin(angle), textWidth(run.train, 11) / 2];
+      const [middleX, middleY] = [at[0] + sin * (clearance + 4), at[1] - cos * (clearance + 4)];
+      const [wide, tall] = [half * Math.abs(cos) + 5 * Math.abs(sin), half * Math.abs(sin) + 5 * Math.abs(cos)];
+      if (middleX < wide || middleX > width - wide) return;
+      if (!claim(middleX - wide, middleX + wide, middleY - tall, middleY + tall)) return;
+      canvas.append("text").attr("class", `train-number halo ${kind}`).attr("text-anchor", "middle").attr("y", -clearance)
+        .attr("transform", `translate(${at}) rotate(${(angle * 180) / Math.PI})`).text(run.train);
+    };
+  }
+
+  // Scrolls to the line that has most of these trips.
+  function revealTrips(trips) {
+    const found = plan.lines.map((line) => ({ line, runs: line.runs.filter((run) => trips.has(run.trip)) }));
+    const shown = found.filter(({ line, runs }) => runs.length && !line.panel.hidden);
+    const [best] = (shown.length ? shown : found).sort((a, b) => b.runs.length - a.runs.length);
+    if (!best?.runs.length) return;
+    if (best.line.panel.hidden) showLine("");
+    const heights = best.runs.flatMap((run) => run.points.map(([, y]) => y));
+    chart.reveal(best.line.panel, least(heights) + 24, most(heights) + 24 + 2 * MARGIN);
+  }
+
+  function showLine(place) {
+    lineFilter.value = place;
+    for (const [at, line] of plan.lines.entries()) line.panel.hidden = place !== "" && at !== Number(place);
+  }
+
+  lineFilter.addEventListener("change", () => showLine(lineFilter.value));
+  dutyChoice.addEventListener("change", () => choice.set(dutiesByName.get(dutyChoice.value)));
+  choice.listeners.push((duty, source) => {
+    dutyChoice.value = duty?.name ?? "";
+    chart.redraw();
+    if (duty && source !== "diagram") revealTrips(new Set(duty.steps.map((step) => step.trip)));
+  });
+  d3.selectAll("[data-locate]").on("click", ({ currentTarget }) => {
+    const number = Number(currentTarget.dataset.locate);
+    chart.show(plan.trips[number].start - 2 * HOUR, plan.trips[number].end + 2 * HOUR);
+    revealTrips(new Set([number]));
+  });
+}

@@ -1,0 +1,60 @@
+"""The data of the train diagram (ダイヤ図): each line's stations, and each train's path along it."""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from statistics import median
+from typing import Any
+
+from tasks.report.network import Call, Network, calls_by_train, link
+from tasks.report.plan import Leg, Plan
+
+# Pixels between neighbouring stations. They follow running time, but every name must be readable.
+_LEAST_GAP, _MOST_GAP, _USUAL_GAPS, _USUAL_HEIGHT = 15, 110, (17, 44), 480
+
+
+def diagram_lines(plan: Plan) -> list[dict[str, Any]]:
+    """A run is `[trip, train, time, y, time, y, ...]`: one train for as long as it keeps to the line."""
+    network = Network([plan.record])
+    closed = network.closed_links(plan.record)
+    lines: list[dict[str, Any]] = []
+    drawn_at = {}  # by link, not by station, because a loop passes one station twice
+    for stations in network.lines():
+        heights = _heights(stations, network)
+        for (one, other), (top, bottom) in zip(pairwise(stations), pairwise(heights), strict=True):
+            drawn_at[one, other], drawn_at[other, one] = (len(lines), top, bottom), (len(lines), bottom, top)
+        shut = [place for place, hop in enumerate(pairwise(stations)) if link(*hop) in closed]
+        lines.append({"stations": stations, "y": heights, "closed": shut, "runs": []})
+
+    trains = calls_by_train(plan.record)
+    for trip in plan.trips:
+        for leg in () if trip.job else trip.legs:
+            run: list[Any] = []
+            last_line = None
+            for origin, start, destination, end in _hops(leg, trains[trip.vehicle, leg.train], network):
+                line, from_y, to_y = drawn_at[origin, destination]
+                if line != last_line or run[-1] != from_y:
+                    run, last_line = [trip.number, leg.train, start, from_y], line
+                    lines[line]["runs"].append(run)
+                elif run[-2] != start:
+                    run += start, from_y
+                run += end, to_y
+    return lines
+
+
+def _heights(stations: list[str], network: Network) -> list[int]:
+    seconds = [network.seconds(*hop) for hop in pairwise(stations)]
+    usual_gap = min(max(_USUAL_HEIGHT / len(seconds), _USUAL_GAPS[0]), _USUAL_GAPS[1])
+    scale = usual_gap / median(seconds)
+    return [0, *accumulate(round(min(max(gap * scale, _LEAST_GAP), _MOST_GAP)) for gap in seconds)]
+
+
+def _hops(leg: Leg, calls: list[Call], network: Network) -> Iterator[tuple[str, int, str, int]]:
+    """The leg from neighbour to neighbour, with times in proportion where the train does not call."""
+    for (origin, _, start), (destination, end, _) in pairwise(calls):
+        if start < leg.start or end > leg.end or origin == destination:
+            continue
+        way = network.route(origin, destination)
+        passed = [0.0, *accumulate(network.seconds(*hop) for hop in pairwise(way))]
+        times = [start + round((end - start) * part / passed[-1]) for part in passed]
+        for (one, other), (leaves, arrives) in zip(pairwise(way), pairwise(times), strict=True):
+            yield one, leaves, other, arrives

@@ -1,0 +1,139 @@
+"""duties.xlsx. Its activities sheet is a plan that `kouro check` reads back."""
+
+import datetime
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from data_contracts.clock import DAY
+from tasks.report import bookings, findings
+from tasks.report.pages import page_title
+from tasks.report.plan import Plan
+from tasks.report.sheets import Share, Sheets, Time
+from tasks.report.words import Words
+
+Rows = Iterator[list[Any]]
+
+_ACTIVITY_COLUMNS = "duty", "activity", "day", "vehicle", "from", "start", "to", "end", "trains", "mode"
+
+
+def write_workbook(plan: Plan, path: Path, words: Words) -> None:
+    def headers(names: str) -> list[str]:
+        return [words(f"column.{name}") for name in names.split()]
+
+    # Built in memory, so that a full disk or a file open in Excel is a plain OSError.
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        # The stage's date, not the clock's, so that one plan always gives the same bytes.
+        book.set_properties({"created": datetime.datetime.combine(plan.record.date, datetime.time())})
+        sheets = Sheets(book, page_title(plan.record, words))
+        sheets.add(words("sheet.summary"), headers("item value key"), list(_summary(plan, words)), filters=False)
+        duty_columns = "duty depot kind status base_sign_on base_sign_off sign_on sign_off work_days spread work_s"
+        duty_columns += " break_s sleep_s sleeps_at longest_spell_s deadheads"
+        sheets.add(words("sheet.duties"), headers(duty_columns), list(_duties(plan, words)))
+        activity_headers = [words(f"plan_file.{name}") for name in _ACTIVITY_COLUMNS]
+        sheets.add(words("sheet.activities"), activity_headers, list(_activities(plan, words)))
+        train_columns = "train type vehicle from start to end duty day riders trip"
+        sheets.add(words("sheet.trains"), headers(train_columns), list(_trains(plan, words)))
+        sheets.add(words("sheet.bookings"), bookings.booking_headers(words), list(_bookings(plan, words)))
+        if uncovered := list(_uncovered(plan, words)):
+            sheets.add(words("sheet.uncovered"), headers("train vehicle from start to end cause remedy"), uncovered)
+        if breaches := [findings.word_breach(row, words) for row in plan.record.verdict.breaches.to_dicts()]:
+            sheets.add(words("sheet.breaches"), headers("duty rule limit actual detail"), breaches)
+    path.write_bytes(content.getvalue())
+
+
+def _summary(plan: Plan, words: Words) -> Rows:
+    """The third column names the figure as summary.json does."""
+    record, search = plan.record, plan.record.solution.search
+    figures = record.verdict.figures
+    yield [words("column.scenario"), record.scenario, None]
+    yield [words("column.stage"), record.stage, None]
+    yield [words("column.date"), record.date, None]
+    yield [words("column.result"), findings.headline(record, words)[1], None]
+    if record.draft:
+        yield [words("common.draft"), words("common.draft_note"), None]
+    if record.edited:
+        yield [words("common.edited"), words("proof.edited"), None]
+    for key in "trips", "uncovered", "work_days", "deadheads", "cost":
+        yield [words(f"figure.{key}"), getattr(figures, key), key]
+    for key in "mean_work_s", "stdev_work_s":
+        yield [words(f"figure.{key}"), Time(getattr(figures, key)), None]
+        yield [words("figure.in_seconds", figure=words(f"figure.{key}")), getattr(figures, key), key]
+    if not record.edited:
+        yield [words("figure.objective_value"), search.objective_value, "objective_value"]
+        yield [words("figure.lower_bound"), search.lower_bound, "lower_bound"]
+        yield [words("figure.gap"), Share(search.gap), "gap"]
+        yield [words("figure.solve_seconds"), search.solve_seconds, "solve_seconds"]
+    if figures.kept_share is not None:
+        yield [words("figure.kept_share"), Share(figures.kept_share), "kept_share"]
+    for depot, days in figures.work_days_by_depot.items():
+        yield [words("figure.depot_work_days", depot=depot), days, None]
+    yield [words("column.run"), record.run, None]
+
+
+def _duties(plan: Plan, words: Words) -> Rows:
+    """An overnight duty's sign-off is a time of its second day, as in the base duties."""
+    for base in plan.base_duties:
+        second_day = DAY * (base.kind == "overnight")
+        row: list[Any] = [base.name, base.depot, words(f"kind.{base.kind}"), words(f"status.{plan.status(base)}")]
+        row += Time(base.sign_on), Time(base.sign_off - second_day)
+        duty = plan.duties.get(base.name)
+        if duty is None or (load := duty.workload) is None:
+            yield row + [None] * 10
+            continue
+        row += Time(duty.sign_on), Time(duty.sign_off - duty.steps[-1].shift), load["work_days"]
+        row += Time(duty.sign_off - duty.sign_on), Time(load["work_s"]), Time(load["break_s"])
+        row += (Time(load["sleep_s"]), duty.sleep.origin) if duty.sleep else (None, None)
+        yield [*row, Time(load["longest_spell_s"]), load["deadheads"]]
+
+
+def _activities(plan: Plan, words: Words) -> Rows:
+    for duty in plan.duties.values():
+        for step in duty.activities:
+            span = step.origin, Time(step.start - step.shift), step.destination, Time(step.end - step.shift)
+            trains = " ".join(step.trip.trains) if step.trip else None
+            mode = step.mode and words.term("mode", step.mode)
+            yield [duty.name, words(f"plan_file.{step.kind}"), step.day, step.vehicle, *span, trains, mode]
+
+
+def _trains(plan: Plan, words: Words) -> Rows:
+    riders: dict[int, list[str]] = {}
+    for duty in plan.duties.values():
+        for step in duty.steps:
+            if step.kind == "ride" and step.trip:
+                riders.setdefault(step.trip.number, []).append(duty.name)
+    legs = [(leg, trip) for trip in plan.trips for leg in trip.legs]
+    departs: dict[tuple[str, str], int] = {}
+    for leg, trip in legs:
+        departs.setdefault((trip.vehicle, leg.train), leg.start)
+    legs.sort(key=lambda pair: (departs[pair[1].vehicle, pair[0].train], pair[0].train, pair[1].number))
+    for leg, trip in legs:
+        crews = plan.crews.get(trip.number, [])
+        duties = words.join(crew.duty for crew in crews) or words("status.uncovered")
+        span = leg.origin, Time(leg.start), leg.destination, Time(leg.end)
+        day = crews[0].day if crews else None
+        yield [
+            leg.train,
+            leg.type,
+            trip.vehicle,
+            *span,
+            duties,
+            day,
+            words.join(riders.get(trip.number, [])),
+            trip.number,
+        ]
+
+
+def _bookings(plan: Plan, words: Words) -> Rows:
+    for booking in *bookings.transfers(plan, words), *bookings.beds(plan, words):
+        yield [*booking[:2], Time(booking.start), booking.destination, Time(booking.end), *booking[5:]]
+
+
+def _uncovered(plan: Plan, words: Words) -> Rows:
+    for trip, cause, remedy, _ in findings.uncovered_trips(plan, words):
+        span = trip.origin, Time(trip.start), trip.destination, Time(trip.end)
+        yield [" ".join(trip.trains), trip.vehicle, *span, cause, remedy]
