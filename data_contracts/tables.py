@@ -32,6 +32,7 @@ STATIONS = pa.schema([("station", _TEXT), ("relief", _FLAG), ("beds", _FLAG)])
 BASE_DUTIES = pa.schema([("duty", _TEXT), ("depot", _TEXT), ("kind", _TEXT), ("sign_on", _INT), ("sign_off", _INT)])
 TRANSFERS = pa.schema([("from", _TEXT), ("to", _TEXT), ("mode", _TEXT), ("minutes", _INT)])
 JOBS = pa.schema([("job", _TEXT), ("type", _TEXT), *_SPAN])
+UNTYPED_JOB = "job"  # the type of a job that was given none; no depot needs to list it
 # A row for each pair of neighbouring stations, as on one stage's date.
 TRACK = pa.schema([("from", _TEXT), ("to", _TEXT), ("closed", _FLAG), ("isolated", _FLAG)])
 
@@ -97,7 +98,7 @@ EXPECTATIONS = pa.schema(
 
 
 def polars_schema(schema: pa.Schema) -> pl.Schema:
-    return pl.DataFrame(schema.empty_table()).schema
+    return pl.Schema(schema)
 
 
 def frame(schema: pa.Schema, rows: Iterable[Sequence[Any] | Mapping[str, Any]] = ()) -> pl.DataFrame:

@@ -29,11 +29,12 @@ def split_trips(
 
     span = (pl.col("from", "start").first(), pl.col("to", "end").last())
     segments = runs.group_by("trip", "train", maintain_order=True).agg(pl.col("type").first(), *span)
+    untyped_job = pl.col("job") & (pl.col("type") == tables.UNTYPED_JOB)
     trips = runs.group_by("trip", maintain_order=True).agg(
         pl.col("vehicle", "job").first(),
         *span,
         trains=pl.col("train").unique(maintain_order=True),
-        types=pl.col("type").unique(maintain_order=True),
+        types=pl.col("type").filter(~untyped_job).unique(maintain_order=True),
         stations=pl.col("to"),
         empty=pl.col("type").is_in(list(rules.empty_stock)).any(),
     )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from data_contracts import tables
 from tasks.ingest.long_form import STATION_HEADINGS
 from tasks.ingest.midnight import spans_past_midnight
 from tasks.ingest.sheet import read_sheets
@@ -61,7 +62,7 @@ def read_base_duties(path: Path, day_starts: int) -> pl.DataFrame:
 
 
 def read_jobs(path: Path, day_starts: int) -> pl.DataFrame:
-    jobs = _read(path, _JOBS, ("jobs", "作業")).with_columns(pl.col("type").fill_null("job"))
+    jobs = _read(path, _JOBS, ("jobs", "作業")).with_columns(pl.col("type").fill_null(tables.UNTYPED_JOB))
     return spans_past_midnight(jobs, "start", "end", day_starts, pl.lit(True))
 
 

@@ -1,5 +1,6 @@
 """Run a table's suite through Great Expectations, and turn each failing row into a problem."""
 
+import hashlib
 import json
 import threading
 from typing import Any, NamedTuple
@@ -13,14 +14,27 @@ from data_contracts.suites import Expectation, Suite
 
 # Great Expectations keeps its current context in a global, so two threads must not validate at once.
 _ONE_AT_A_TIME = threading.Lock()
+_REMEMBERED = 64  # tables; a suite takes a fifth of a second, and a planner changes one file between two tries
 
 
 class Outcome(NamedTuple):
-    problems: list[Problem]
+    problems: tuple[Problem, ...]
     results: pl.DataFrame  # EXPECTATIONS
 
 
+_outcomes: dict[tuple[str, str, bytes], Outcome] = {}  # the most recently used last
+
+
 def run_suite(suite: Suite, table: pl.DataFrame, file: str) -> Outcome:
+    key = (suite.name, file, hashlib.sha256(table.write_ndjson().encode()).digest())
+    with _ONE_AT_A_TIME:
+        _outcomes[key] = _outcomes.pop(key, None) or _run(suite, table, file)
+        if len(_outcomes) > _REMEMBERED:
+            del _outcomes[next(iter(_outcomes))]
+        return _outcomes[key]
+
+
+def _run(suite: Suite, table: pl.DataFrame, file: str) -> Outcome:
     problems, results = [], []
     for expectation, result in zip(suite.expectations, _validate(suite, table), strict=True):
         found = result["result"]
@@ -35,7 +49,7 @@ def run_suite(suite: Suite, table: pl.DataFrame, file: str) -> Outcome:
         stored = json.dumps({"arguments": expectation.arguments, **found}, sort_keys=True, ensure_ascii=False)
         outcome = (result["success"], table.height, len(failing), stored)
         results.append((file, suite.name, expectation.kind, expectation.column or None, *outcome))
-    return Outcome(problems, tables.frame(tables.EXPECTATIONS, results))
+    return Outcome(tuple(problems), tables.frame(tables.EXPECTATIONS, results))
 
 
 def _validate(suite: Suite, table: pl.DataFrame) -> list[dict[str, Any]]:
@@ -48,18 +62,17 @@ def _validate(suite: Suite, table: pl.DataFrame) -> list[dict[str, Any]]:
         progress_bars=base.ProgressBarsConfig(globally=False),
         analytics_enabled=False,
     )
-    with _ONE_AT_A_TIME:
-        context = gx.get_context(project_config=config, mode="ephemeral")
-        asset = context.data_sources.add_pandas("kouro").add_dataframe_asset(suite.name)
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": table.to_pandas()})
-        expectations = [
-            getattr(gx.expectations, expectation.kind)(**expectation.arguments, meta={"position": position})
-            for position, expectation in enumerate(suite.expectations)
-        ]
-        outcome = batch.validate(
-            gx.ExpectationSuite(suite.name, expectations=expectations),
-            result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
-        )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("kouro").add_dataframe_asset(suite.name)
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": table.to_pandas()})
+    expectations = [
+        getattr(gx.expectations, expectation.kind)(**expectation.arguments, meta={"position": position})
+        for position, expectation in enumerate(suite.expectations)
+    ]
+    outcome = batch.validate(
+        gx.ExpectationSuite(suite.name, expectations=expectations),
+        result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
+    )
     results = [result.to_json_dict() for result in outcome.results]
     return sorted(results, key=_position)
 

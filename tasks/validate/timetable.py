@@ -12,7 +12,7 @@ _TRAIN = ("vehicle", "train")
 
 def check_timetable(calls: pl.DataFrame, file: str) -> list[Problem]:
     """Errors in TIMETABLE with its `row` column: time running backwards, a vehicle in two places, a lone call."""
-    return run_timetable_suite(calls, file).problems
+    return list(run_timetable_suite(calls, file).problems)
 
 
 def run_timetable_suite(calls: pl.DataFrame, file: str) -> Outcome:
