@@ -11,6 +11,7 @@ from tasks.failures import Failure
 from tasks.run import intake
 from tasks.run.access import accessing
 from tasks.run.ledger import Ledger
+from tasks.run.overrides import settle_overrides
 from tasks.run.publish import Edition
 from tasks.run.request import Observer, PlanRequest, PlanResult
 from tasks.run.snapshot import open_scenario, take_snapshot
@@ -60,22 +61,23 @@ def open_run(request: PlanRequest, observer: Observer) -> Iterator[Ledger]:
         with store.workspace() as folder:
             scratch = Artifacts(folder)
             snapshot = take_snapshot(request.scenario, scratch)
-            scenario = snapshot.scenario()
+            scenario = snapshot.scenario
             for stage in request.stages:
                 find_stage(scenario, stage, snapshot.file)
-            key = intake.intake_key(snapshot, request.overrides)
+            overrides = settle_overrides(store, snapshot, request, observer)
+            key = intake.intake_key(snapshot, overrides)
             validated = intake.recall_validated(store, key, observer.on_damage)
             made = []
             if validated is None:
                 observer.on_step(None, "ingest")
-                ingested = prefect_tasks.ingest(snapshot, request.overrides)
+                ingested = prefect_tasks.ingest(snapshot, overrides)
                 observer.on_step(None, "validate")
                 validated = prefect_tasks.validate(scratch, ingested)
                 snapshot.check_complete()
                 made = [*scratch.get(intake.Validated, validated).artifacts(), validated]
             access.claim(scenario.name)
             intake.accept(store, scratch, [*snapshot.inputs.values(), *made], observer.on_damage)
-        ledger = Ledger(request, store, snapshot, validated, observer)
+        ledger = Ledger(request, store, snapshot, overrides, validated, observer)
         if made:
             store.remember(key, validated, ledger.manifest.run)
         for warning in ledger.warnings():

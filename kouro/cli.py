@@ -1,5 +1,6 @@
 """The `kouro` command: gathers the commands, and turns errors into messages and exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -18,6 +19,7 @@ from tasks.failures import explain
 
 # `--help` lists the commands in the order of a planner's work; any other comes last.
 _ORDER = "demo init import base validate plan check tradeoff report history diff replay serve"
+_GC_THRESHOLD = 100_000  # at Python's own, a quarter of the time of the imports goes to the collector
 
 
 def build_app() -> typer.Typer:
@@ -62,7 +64,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(_GC_THRESHOLD)
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the interpreter's last sweep over all that was imported
+    sys.exit(status)
 
 
 def _rank(command: typer.models.CommandInfo) -> int:

@@ -58,3 +58,18 @@ def shared():
     if not folder.is_dir():
         pytest.skip("../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """One real Prefect server for the session. Every `kouro plan` joins it, also in another process."""
+    from flows.connection import EmbeddedServer
+    from flows.home import announce
+
+    embedded = EmbeddedServer()
+    try:
+        server = embedded.wait()
+        with announce(server):
+            yield server
+    finally:
+        embedded.stop()

@@ -25,6 +25,9 @@ def plan(
     language: options.Language = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why you plan, for the history.")] = "",
     what_if: Annotated[bool, typer.Option("--what-if", help="Keep the plans in history, but not in latest.")] = False,
+    clear_overrides: Annotated[
+        bool, typer.Option("--clear-overrides", help="End the overrides that earlier runs from the UI left standing.")
+    ] = False,
     verbose: options.Verbose = False,
 ) -> None:
     """Plan the crew duties of every stage.
@@ -42,5 +45,6 @@ def plan(
         "language": language and language.value,
         "reason": reason,
         "what_if": what_if,
+        "clear_overrides": clear_overrides,
     }
     raise typer.Exit(plan_and_print(request, verbose))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from data_contracts.problems import Problem
-from data_contracts.scenario import Scenario, Stage
+from data_contracts.scenario import Scenario
 from tasks.ingest.scenario import Loaded, load_inputs
+from tasks.run.overrides import apply_overrides
 from tasks.run.snapshot import Snapshot
-from tasks.stage_tables import find_stage
 from tasks.store.artifacts import Artifact, Artifacts, Damaged
 from tasks.store.files import hash_value
 from tasks.store.history import OnDamage
@@ -33,11 +33,7 @@ class Validated:
 
 
 def load_snapshot(snapshot: Snapshot, overrides: Mapping[str, Override]) -> Loaded:
-    scenario = snapshot.scenario()
-    for name in overrides:
-        find_stage(scenario, name, snapshot.file)
-    stages = tuple(_overridden(stage, overrides.get(stage.name, Override())) for stage in scenario.stages)
-    return load_inputs(scenario.model_copy(update={"stages": stages}), snapshot.locate, snapshot.file)
+    return load_inputs(apply_overrides(snapshot.scenario, overrides), snapshot.locate, snapshot.file)
 
 
 def ingest(snapshot: Snapshot, overrides: Mapping[str, Override]) -> Artifact:
@@ -83,8 +79,3 @@ def accept(store: Store, scratch: Artifacts, artifacts: Iterable[Artifact], on_d
         if (store.root / artifact.path).exists() and (damaged := store.damaged(artifact)):
             on_damage(Damaged(damaged))
         store.adopt(scratch.root / artifact.path, artifact)
-
-
-def _overridden(stage: Stage, override: Override) -> Stage:
-    unavailable = tuple(dict.fromkeys((*stage.unavailable, *override.unavailable)))
-    return stage.model_copy(update={**override.model_dump(exclude_none=True), "unavailable": unavailable})

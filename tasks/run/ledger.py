@@ -3,9 +3,11 @@
 import datetime
 from pathlib import Path
 
+from data_contracts.settings import Settings
 from tasks.failures import Failure, explain
 from tasks.run.intake import Validated
 from tasks.run.outputs import DUTIES_CSV
+from tasks.run.overrides import Overrides, overridden_values
 from tasks.run.publish import Edition, show, write_index
 from tasks.run.request import Observer, PlanRequest, PlanResult, StageOutcome
 from tasks.run.snapshot import Snapshot
@@ -20,7 +22,13 @@ from tasks.store.out import Store
 
 class Ledger:
     def __init__(
-        self, request: PlanRequest, store: Store, snapshot: Snapshot, validated: Artifact, observer: Observer
+        self,
+        request: PlanRequest,
+        store: Store,
+        snapshot: Snapshot,
+        overrides: Overrides,
+        validated: Artifact,
+        observer: Observer,
     ) -> None:
         self.request, self.store, self.observer = request, store, observer
         self.validated = store.get(Validated, validated)
@@ -38,9 +46,11 @@ class Ledger:
             libraries=versions.library_versions(),
             scenario_file=snapshot.file,
             inputs=snapshot.inputs,
+            overrides=overrides,
+            overridden=overridden_values(snapshot.scenario, overrides),
             ingested=self.validated.ingested,
             validated=validated,
-            **request.model_dump(include={"by", "via", "reason", "what_if", "settings", "overrides"}),
+            **request.model_dump(include={"by", "via", "reason", "what_if", "settings"}),
         )
 
     def stages(self) -> list[str]:
@@ -60,7 +70,7 @@ class Ledger:
     def job(self, stage: str) -> StageJob:
         """Ask for a stage that keeps close to another only once that one is done."""
         close_to = self._close_to(stage)
-        tables, settings = self.validated.tables[stage], self.request.settings
+        tables, settings = self.validated.tables[stage], self._settings(stage)
         return StageJob(self.store, self.manifest.run, stage, tables, settings, close_to and close_to.verified)
 
     def edition(self, stage: str) -> Edition:
@@ -82,7 +92,7 @@ class Ledger:
 
     def unchanged(self, stage: str) -> StageEntry | None:
         """The plan in force, if planning the stage again would publish the very same."""
-        entry, settings = self.in_force.get(stage), self.request.settings
+        entry, settings = self.in_force.get(stage), self._settings(stage)
         if entry is None or self.request.what_if or entry.report_error or entry.key != self.edition(stage).key:
             return None
         if search_settings(entry.settings) != search_settings(settings) or entry.settings.cut_at != settings.cut_at:
@@ -149,7 +159,7 @@ class Ledger:
             return True
         if not manifest.failures:
             return False
-        last = next((run for run in history.read_runs(self.store, self.observer.on_damage) if not run.what_if), None)
+        last = history.last_published(self.store, self.observer.on_damage)
         return last is None or (last.validated, last.failures) != (manifest.validated, manifest.failures)
 
     def _index(self, entries: list[StageEntry], folder: Path) -> tuple[Path | None, str | None]:
@@ -168,6 +178,12 @@ class Ledger:
     def _note(self, outcome: StageOutcome) -> None:
         self.outcomes[outcome.stage] = outcome
         self.observer.on_outcome(outcome)
+
+    def _settings(self, stage: str) -> Settings:
+        asked, entry = self.request.settings, self.in_force.get(stage)
+        if entry is None or not self.request.keep_settings:
+            return asked
+        return entry.settings.model_copy(update={"threads": asked.threads})
 
     def _close_to(self, stage: str) -> PlanRef | None:
         earlier = self.validated.close_to.get(stage)

@@ -29,7 +29,9 @@ class PlanRequest(Model):
     stages: tuple[str, ...] = ()  # all by default
     settings: Settings = Settings()
     language: Language | None = None  # the scenario's by default
-    overrides: dict[str, Override] = Field(default_factory=dict)  # by stage
+    overrides: dict[str, Override] = Field(default_factory=dict)  # by stage; they stand in later runs too
+    clear_overrides: bool = False  # end those of earlier runs
+    keep_settings: bool = False  # a stage that has a plan keeps that plan's settings, as a schedule should
     what_if: bool = False  # kept in history, but `latest` is left alone
     by: str = Field(default_factory=current_user)
     via: str = "command line"

@@ -3,13 +3,14 @@
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from data_contracts.problems import InputRefused, refusal
 from data_contracts.scenario import Scenario
 from tasks.failures import is_disk_full
-from tasks.ingest.limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from tasks.ingest.scenario import load_scenario, named_files, read_scenario, scenario_file
+from tasks.ingest.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from tasks.ingest.scenario import load_scenario, locate_in, named_files, read_scenario, scenario_file
 from tasks.ingest.timetable import timetable_files
 from tasks.store.artifacts import Artifact, Artifacts
 from tasks.store.names import folder_name
@@ -27,16 +28,17 @@ class Snapshot:
     def locate(self, name: str) -> Path:
         """A file that could not be copied is looked for where it was, so that its reader says what is wrong."""
         if name not in self.inputs:
-            return (self.origin or self.store.root / "absent") / name
+            return locate_in(self.origin or self.store.root / "absent")(name)
         stored = self.inputs[name]
         return self.store.root / stored.path / Path(next(iter(stored.files))).parts[0]
 
+    @cached_property
     def scenario(self) -> Scenario:
         return read_scenario(self.locate(self.file))
 
     def check_complete(self) -> None:
         """Refuse a file that could be read although it could not be copied a moment before."""
-        for name in named_files(self.scenario()):
+        for name in named_files(self.scenario):
             if name not in self.inputs and self.locate(name).exists():
                 raise _being_saved(name)
 
@@ -52,9 +54,10 @@ def open_scenario(path: Path) -> Scenario:
 def take_snapshot(path: Path, store: Artifacts) -> Snapshot:
     """Copy the files as they were at one moment, starting over if one is saved meanwhile."""
     file = scenario_file(path)
+    locate = locate_in(file.parent)
     for _ in range(_ATTEMPTS):
         before = _stamp(file)
-        sources = {file.name: file} | {name: file.parent / name for name in named_files(open_scenario(file))}
+        sources = {file.name: file} | {name: locate(name) for name in named_files(open_scenario(file))}
         stamps = {name: _stamp(source) for name, source in sources.items()} | {file.name: before}
         copies = {name: _copy(source, store) for name, source in sources.items()}
         changed = [name for name, source in sources.items() if _stamp(source) != stamps[name]]
@@ -77,7 +80,7 @@ def _stamp(source: Path) -> dict[Path, tuple[int, int]]:
 
 def _copy(source: Path, store: Artifacts) -> Artifact | None:
     sizes = {file: size for file, (size, _) in _stamp(source).items()}
-    if not sizes or sum(sizes.values()) > _size_limit(source):
+    if not sizes or sum(sizes.values()) > (MAX_UNPACKED_BYTES if source.is_dir() else MAX_FILE_BYTES):
         return None
     suffix = source.suffix if source.suffix[1:].isalnum() else ""
     name = folder_name(source.name.removesuffix(suffix)) + suffix
@@ -94,9 +97,3 @@ def _copy(source: Path, store: Artifacts) -> Artifact | None:
         if is_disk_full(error) or error.filename not in map(str, sizes):
             raise
         return None
-
-
-def _size_limit(source: Path) -> int:
-    if source.is_dir():
-        return MAX_UNPACKED_BYTES
-    return MAX_ARCHIVE_BYTES if source.suffix.lower() == ".zip" else MAX_FILE_BYTES

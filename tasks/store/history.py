@@ -69,6 +69,11 @@ def read_runs(store: Store, on_damage: OnDamage) -> Iterator[Manifest]:
             on_damage(damage)
 
 
+def last_published(store: Store, on_damage: OnDamage) -> Manifest | None:
+    """The newest run that was no what-if."""
+    return next((run for run in read_runs(store, on_damage) if not run.what_if), None)
+
+
 def plan_folder(store: Store, run: str, stage: str) -> Path:
     return store.runs / run / PLANS / folder_name(stage)
 

@@ -25,6 +25,10 @@ class Override(Model):
     unavailable: tuple[str, ...] = ()  # besides the stage's own
     objective: Objective | None = None
 
+    def __str__(self) -> str:
+        values = {"date": self.date, "objective": self.objective, "unavailable": ", ".join(self.unavailable)}
+        return "; ".join(f"{key} {value}" for key, value in values.items() if value)
+
 
 class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
@@ -88,7 +92,8 @@ class Manifest(_Stored):
     reason: str
     what_if: bool
     settings: Settings
-    overrides: dict[str, Override]
+    overrides: dict[str, Override]  # by stage; those of earlier runs that still stand, too
+    overridden: dict[str, Override] = {}  # what the scenario file said of those stages
     kouro: str
     code: dict[str, str]
     libraries: dict[str, str]

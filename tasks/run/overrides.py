@@ -1,0 +1,89 @@
+"""Overrides stand from run to run, until they are cleared or the scenario's own file has the last word."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from data_contracts.problems import InputRefused
+from data_contracts.scenario import Scenario, Stage
+from tasks.ingest.crew_tables import read_base_duties
+from tasks.run.request import Observer, PlanRequest
+from tasks.run.snapshot import Snapshot
+from tasks.stage_tables import find_stage
+from tasks.store import history
+from tasks.store.manifest import Override
+from tasks.store.out import Store
+
+Overrides = dict[str, Override]
+
+_REPLACING = ("date", "objective")  # `unavailable` adds to the file's list instead
+
+
+def settle_overrides(store: Store, snapshot: Snapshot, request: PlanRequest, observer: Observer) -> Overrides:
+    """The request's overrides, over those that still stand. Each that stands or ends is announced."""
+    scenario = snapshot.scenario
+    for name in request.overrides:
+        find_stage(scenario, name, snapshot.file)
+    standing = {} if request.clear_overrides else dict(_standing(store, snapshot, observer))
+    settled = {}
+    for stage in scenario.stages_by_date():
+        old, new = standing.get(stage.name, Override()), request.overrides.get(stage.name, Override())
+        kept = old.model_copy(update=dict.fromkeys(new.model_dump(include=set(_REPLACING), exclude_none=True)))
+        if kept != Override():
+            observer.on_warning(
+                f'Stage "{stage.name}" keeps the overrides of an earlier run: {kept}. '
+                "To end them, clear the overrides (kouro plan --clear-overrides)."
+            )
+        if (both := _merged(kept, new)) != Override():
+            settled[stage.name] = both
+    return settled
+
+
+def apply_overrides(scenario: Scenario, overrides: Mapping[str, Override]) -> Scenario:
+    def overridden(stage: Stage) -> Stage:
+        return stage.model_copy(update=dict(_merged(_own(stage), overrides.get(stage.name, Override()))))
+
+    return scenario.model_copy(update={"stages": tuple(map(overridden, scenario.stages))})
+
+
+def overridden_values(scenario: Scenario, overrides: Mapping[str, Override]) -> Overrides:
+    """What the file itself says of these stages, by which a later run sees that it was edited."""
+    return {stage.name: _own(stage) for stage in scenario.stages if stage.name in overrides}
+
+
+def _own(stage: Stage) -> Override:
+    return Override(date=stage.date, objective=stage.objective, unavailable=stage.unavailable)
+
+
+def _merged(below: Override, above: Override) -> Override:
+    unavailable = tuple(dict.fromkeys((*below.unavailable, *above.unavailable)))
+    return below.model_copy(update={**above.model_dump(exclude_none=True), "unavailable": unavailable})
+
+
+def _standing(store: Store, snapshot: Snapshot, observer: Observer) -> Iterator[tuple[str, Override]]:
+    last = history.last_published(store, observer.on_damage)
+    if last is None:
+        return
+    stages = {stage.name: stage for stage in snapshot.scenario.stages}
+    for name, override in last.overrides.items():
+        left = Override()
+        if stage := stages.get(name):
+            before = last.overridden.get(name, _own(stage))
+            unedited = [key for key in _REPLACING if getattr(before, key) == getattr(stage, key)]
+            duties = [duty for duty in _existing(override.unavailable, snapshot) if duty not in stage.unavailable]
+            left = Override(**override.model_dump(include=set(unedited)), unavailable=tuple(duties))
+            yield name, left
+        if left != override:
+            rest = "" if left == Override() else f" These stay: {left}."
+            observer.on_warning(
+                f'The scenario was edited after run {last.run} overrode stage "{name}" ({override}), '
+                f"so what the files now say holds.{rest}"
+            )
+
+
+def _existing(duties: tuple[str, ...], snapshot: Snapshot) -> tuple[str, ...]:
+    """Without those that have left the base duties, which would have every later run refused."""
+    with suppress(InputRefused):  # validation will say what is wrong with the file
+        if duties:
+            known = set(read_base_duties(snapshot.locate(snapshot.scenario.base_duties), 0)["duty"])
+            return tuple(duty for duty in duties if duty in known)
+    return duties
