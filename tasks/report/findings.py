@@ -1,5 +1,7 @@
 """The answer in words: whether the plan can be used, how good it is, and why a trip has no crew."""
 
+import math
+import re
 from typing import Any, NamedTuple
 
 from data_contracts.stage_record import StageRecord
@@ -38,13 +40,19 @@ def gap_text(record: StageRecord) -> str:
     return "–" if record.edited else "<0.1%" if 0 < round(gap, 9) < 0.0005 else f"{gap:.1%}"
 
 
+def bound_text(record: StageRecord) -> str:
+    """Rounded down, so that it stays true."""
+    return amount(math.floor(round(record.solution.search.lower_bound * 100, 6)) / 100)
+
+
 def proof(record: StageRecord, words: Words) -> list[str]:
     """What the search proved and why it ended, sentence by sentence."""
     if record.edited:
         return [words("proof.edited")]
     search, terms, figures = record.solution.search, record.data.terms, record.verdict.figures
     by_cost = terms.objective == "shortest" and abs(search.objective_value - figures.cost) < 1e-6
-    values = {"value": amount(search.objective_value), "bound": amount(search.lower_bound), "gap": gap_text(record)}
+    values = {"value": amount(search.objective_value), "bound": bound_text(record), "gap": gap_text(record)}
+    values["rival"] = words("proof.rival_as_full" if figures.uncovered else "proof.rival")
     measure = "cost" if by_cost else "objective"
     sentences = [words(f"proof.{measure}_{'gap' if round(search.gap, 9) else 'best'}", **values)]
     if not by_cost:
@@ -98,5 +106,14 @@ def train_count(record: StageRecord) -> int:
 
 
 def word_breach(breach: dict[str, Any], words: Words) -> Breach:
-    limit, actual = breach["limit"] or "", breach["actual"] or ""
+    limit, actual = (_word_value(breach[side] or "", words) for side in ("limit", "actual"))
     return Breach(breach["duty"] or "", words.term("rule", breach["rule"]), limit, actual, breach["message"])
+
+
+def _word_value(value: str, words: Words) -> str:
+    """The verifier speaks English. Its durations and times, which are most of its values, are put into our language."""
+    if match := re.fullmatch(r"(-?\d+) min(?: (\d+) s)?", value):
+        return words("common.minutes_seconds" if match[2] else "common.minutes", n=match[1], seconds=match[2])
+    if match := re.fullmatch(r"([\d:]+) \(day 2\)", value):
+        return words("common.next_day", time=match[1])
+    return value

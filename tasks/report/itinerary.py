@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from data_contracts.clock import MINUTE
 from tasks.report.plan import Crew, Duty, Plan, Step, Trip
-from tasks.report.words import Words, clock, duration
+from tasks.report.words import Words, clock
 
 
 @dataclass
@@ -78,16 +78,16 @@ class Itineraries:
 
     def _other(self, step: Step) -> Entry:
         words = self._words
-        start, end = clock(step.start - step.shift), words.day_clock(step.end, 2) if step.kind == "sleep" else None
-        entry = Entry(step.kind, step.day, step_name(step, words), step.origin, start)
-        entry.end, entry.breached = end or clock(step.end - step.shift), step.breached
+        start = clock(step.start - step.shift)
+        end = words.day_clock(step.end, 2) if step.kind == "sleep" else clock(step.end - step.shift)
+        entry = Entry(step.kind, step.day, step_name(step, words), step.origin, start, end=end, breached=step.breached)
         if step.kind == "transfer":
             entry.destination = step.destination
         elif step.kind in ("work", "ride"):
             entry.destination, entry.vehicle = step.destination, step.vehicle or ""
             entry.notes.append(words("step.unknown_trip"))
         else:
-            entry.notes.append(duration(step.end - step.start))
+            entry.notes.append(words.length(step.end - step.start))
             if step.kind == "sleep":
                 entry.notes += [words.term("meal", meal) for meal in step.meals]
             elif step.meals:

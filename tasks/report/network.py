@@ -76,12 +76,13 @@ class Network:
         ends = [(station, other) for station, others in self.neighbours.items() for other in others]
         ends.sort(key=lambda end: ((end[1], end[0]) in onward, self._place(end[0]), self._place(end[1])))
         lines, used = [], set()
-        for station, following in ends:
+        for station, first in ends:
             line = [station]
+            following: str | None = first
             while following is not None and link(line[-1], following) not in used:
                 used.add(link(line[-1], following))
                 line.append(following)
-                following = onward.get((line[-2], line[-1]))  # type: ignore[assignment]
+                following = onward.get((line[-2], line[-1]))
             if len(line) > 1:
                 lines.append(line)
         return sorted(lines, key=len, reverse=True)
@@ -104,9 +105,11 @@ class Network:
         return onward
 
     def _arm_length(self, junction: str, first: str) -> int:
-        before, station, length = junction, first, 1
-        while len(self.neighbours[station]) == 2:
-            before, station = station, next(other for other in self.neighbours[station] if other != before)
+        """How far the track goes this way, which tells the main line where no train runs through."""
+        seen, front, length = {junction, first}, {first}, 0
+        while front:
+            front = {other for station in front for other in self.neighbours[station]} - seen
+            seen |= front
             length += 1
         return length
 

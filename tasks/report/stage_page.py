@@ -6,7 +6,7 @@ from typing import Any
 from tasks.report import findings, workload
 from tasks.report.changeover import changeover
 from tasks.report.changes import changes
-from tasks.report.itinerary import Itineraries, crew_name, step_name
+from tasks.report.itinerary import Entry, Itineraries, crew_name, step_name
 from tasks.report.pages import write_page
 from tasks.report.plan import Duty, Plan, Step
 from tasks.report.train_diagram import diagram_lines
@@ -26,6 +26,7 @@ def write_stage_page(plan: Plan, path: Path, words: Words) -> None:
         tone=tone,
         headline=headline,
         gap=findings.gap_text(record),
+        bound=findings.bound_text(record),
         proof=findings.proof(record, words),
         breaches=[findings.word_breach(row, words) for row in record.verdict.breaches.iter_rows(named=True)],
         uncovered=findings.uncovered_trips(plan, words),
@@ -85,12 +86,13 @@ def _duty_data(duty: Duty, itineraries: Itineraries, words: Words) -> dict[str, 
         "facts": facts,
         "breaches": [words("breaches.line", **breach._asdict()) for breach in breaches],
         "steps": [_step_data(step, words) for step in duty.steps if step.kind != "wait" or step.meals],
-        "entries": [
-            [entry.kind, entry.day, entry.what, entry.train, entry.origin, entry.start]
-            + [entry.destination, entry.end, words.join(entry.notes), entry.breached]
-            for entry in itineraries.of(duty)
-        ],
+        "entries": [_entry_data(entry) for entry in itineraries.of(duty)],
     }
+
+
+def _entry_data(entry: Entry) -> list[Any]:
+    journey = entry.origin, entry.start, entry.destination, entry.end
+    return [entry.kind, entry.day, entry.what, entry.train, *journey, entry.notes, entry.breached]
 
 
 def _step_data(step: Step, words: Words) -> dict[str, Any]:

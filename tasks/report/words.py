@@ -42,6 +42,11 @@ class Words:
             return self("calendar.from", first=self.date(first))
         return self("calendar.between", first=self.date(first), last=self.date(last_day(first, until)))
 
+    def length(self, seconds: int) -> str:
+        """A rest in whole minutes, spelt so that it cannot be taken for a clock time."""
+        hours, minutes = divmod(seconds // MINUTE, 60)
+        return self("common.hours_minutes" if hours else "common.minutes", hours=hours, n=minutes)
+
     def day_clock(self, seconds: int, day: int) -> str:
         """A time counted from the start of day 1, as the clock of the day it belongs to."""
         return clock(seconds) if day == 1 else self("common.next_day", time=clock(seconds - DAY))

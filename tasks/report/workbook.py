@@ -66,7 +66,7 @@ def _summary(plan: Plan, words: Words) -> Rows:
     if not record.edited:
         yield [words("figure.objective_value"), search.objective_value, "objective_value"]
         yield [words("figure.lower_bound"), search.lower_bound, "lower_bound"]
-        yield [words("figure.gap"), Share(search.gap), "gap"]
+        yield [words("figure.gap"), Share(round(search.gap, 6)), "gap"]
         yield [words("figure.solve_seconds"), search.solve_seconds, "solve_seconds"]
     if figures.kept_share is not None:
         yield [words("figure.kept_share"), Share(figures.kept_share), "kept_share"]
@@ -95,7 +95,7 @@ def _activities(plan: Plan, words: Words) -> Rows:
     for duty in plan.duties.values():
         for step in duty.activities:
             span = step.origin, Time(step.start - step.shift), step.destination, Time(step.end - step.shift)
-            trains = " ".join(step.trip.trains) if step.trip else None
+            trains = " / ".join(step.trip.trains) if step.trip else None
             mode = step.mode and words.term("mode", step.mode)
             yield [duty.name, words(f"plan_file.{step.kind}"), step.day, step.vehicle, *span, trains, mode]
 

@@ -6,14 +6,18 @@ function dutyChart() {
   const FONT = 10;
   const search = document.getElementById("search");
   const depotFilter = document.getElementById("depot-filter");
+  const kindFilter = document.getElementById("kind-filter");
   const simplify = (text) => text.normalize("NFKC").toLowerCase().trim();
   const trainsOf = (step) => plan.trips[step.trip]?.trains ?? [];
   let wanted = () => false; // whether a train is one that the search names
 
-  const times = plan.duties.flatMap((duty) => [duty.on, duty.off, ...(duty.base ?? [])]);
+  const extent = (duties) => {
+    const times = duties.flatMap((duty) => [duty.on, duty.off, ...(duty.base ?? [])]);
+    return [least(times, 5 * HOUR), most(times, DAY)];
+  };
   const mornings = plan.duties.flatMap((duty) => duty.steps.filter((step) => step.shift).map((step) => step.start));
   const chart = new TimeChart(document.getElementById("duty-chart"), {
-    extent: [least(times, 5 * HOUR), most(times, DAY)],
+    extent: extent(plan.duties),
     left: Math.min(200, 36 + most(plan.duties.map((duty) => textWidth(duty.name, 14.5)), 40)),
     right: 56,
     secondDay: Math.floor(Math.min(least(mornings, Infinity), mornings.length ? DAY + 4 * HOUR : Infinity) / HOUR) * HOUR,
@@ -94,11 +98,15 @@ function dutyChart() {
       const found = trainsOf(step).find(wanted);
       if (found) write(above, 11, found, centre(step), "found");
     }
-    for (const step of steps.filter((one) => one.kind !== "break")) {
+    // A number may be wider than its bar, but not so wide that it could be taken for the next one's.
+    for (const step of steps.filter((one) => trainsOf(one).length)) {
       const trains = trainsOf(step);
-      const names = trains.length ? [trains.join(" "), `${trains[0]}…`] : [step.name];
-      const name = names.find((text) => textWidth(text, FONT) <= room(step) + (trains.length ? 10 : 0));
-      if (name) write(above, 12, name, centre(step), trains.length ? null : "place");
+      const names = [trains.join(" "), `${trains[0]}…`];
+      const name = names.find((text) => textWidth(text, FONT) <= room(step) + 26);
+      if (name) write(above, 12, name, centre(step), null);
+    }
+    for (const step of steps.filter((one) => ["sleep", "meal", "transfer"].includes(one.kind))) {
+      if (textWidth(step.name, FONT) <= room(step) + 10) write(above, 12, step.name, centre(step), "place");
     }
 
     // Where the crew rests comes first, then where it starts and ends, then each change of train.
@@ -120,6 +128,7 @@ function dutyChart() {
     const exact = text !== "" && names.some((name) => simplify(name) === text);
     wanted = (name) => text !== "" && (exact ? simplify(name) === text : simplify(name).includes(text));
     const shown = plan.duties.filter((duty) => (!depotFilter.value || duty.depot === depotFilter.value)
+      && (!kindFilter.value || duty.kind === kindFilter.value)
       && (!text || wanted(duty.name) || duty.steps.some((step) => trainsOf(step).some(wanted))));
     const visible = new Set(shown);
     for (const [duty, row] of rows) row.hidden = !visible.has(duty);
@@ -127,18 +136,20 @@ function dutyChart() {
     const uncovered = plan.trips.some((trip) => !trip.duties.length && trip.trains.some(wanted));
     nothing.text(say(uncovered ? "found_uncovered" : "found_nothing")).node().hidden = shown.length > 0 && !uncovered;
     document.getElementById("duty-count").value = say("count", { shown: shown.length, all: plan.duties.length });
-    chart.redraw();
+    const [start, end] = extent(shown.length ? shown : plan.duties);
+    chart.show(start - HOUR / 2, end + HOUR / 2);
   }
 
   search.addEventListener("input", filter);
   depotFilter.addEventListener("change", filter);
+  kindFilter.addEventListener("change", filter);
   filter();
 
   choice.listeners.push((chosen, source) => {
     for (const [duty, row] of rows) row.setAttribute("aria-pressed", duty === chosen);
     if (!chosen || source === "chart") return;
     if (rows.get(chosen).hidden) {
-      search.value = depotFilter.value = "";
+      search.value = depotFilter.value = kindFilter.value = "";
       filter();
     }
     chart.reveal(rows.get(chosen));

@@ -30,7 +30,7 @@ function dutyDetails() {
       row.append("td").text(what);
       row.append("td").append("b").text(train);
       const place = row.append("td").text(to ? `${from} → ${to}` : from);
-      if (notes) place.append("small").text(notes);
+      place.append("small").selectAll("span").data(notes).join("span").text((note) => note);
     }
     panel.property("scrollTop", 0);
   });

@@ -20,7 +20,10 @@ class TimeChart {
     this.zoom = d3.zoom().scaleExtent([1, 48]).touchable(false).clickDistance(4)
       .filter((event) => (event.type === "wheel" ? event.ctrlKey || event.metaKey : !event.button))
       .wheelDelta((event) => -Math.max(-0.5, Math.min(0.5, event.deltaY * 0.02)))
-      .on("zoom", () => this.redraw());
+      .on("zoom", ({ transform }) => {
+        this.transform = transform;
+        this.redraw();
+      });
     this.root.call(this.zoom).on("dblclick.zoom", null);
     d3.select(box.closest("section")).selectAll("[data-zoom]").on("click", ({ currentTarget }) => {
       const factor = Number(currentTarget.dataset.zoom);
@@ -73,7 +76,7 @@ class TimeChart {
   }
 
   redraw() {
-    this.x = d3.zoomTransform(this.box).rescaleX(this.whole).range([0, this.width]);
+    this.x = this.transform.rescaleX(this.whole).range([0, this.width]);
     const [start, end] = this.x.domain();
     const step = TICK_STEPS.find((seconds) => this.x(seconds) - this.x(0) >= 44) ?? DAY;
     this.ticks = [];

@@ -106,16 +106,19 @@ function trainDiagram() {
         draw(step.kind === "work" ? "lit" : "lit deadhead", `M${x(start)},${from}L${x(end)},${to}`);
       }
       const next = moves[place + 1];
-      if (next?.shift === step.shift && to !== undefined) draw("lit waiting", `M${x(end)},${to}H${x(next.start - next.shift)}`);
+      const here = (move) => line.runs.some(({ trip }) => trip === move.trip);
+      const waits = next?.shift === step.shift && to !== undefined && (here(step) || here(next));
+      if (waits) draw("lit waiting", `M${x(end)},${to}H${x(next.start - next.shift)}`);
     }
     return lit;
   }
 
-  // The middle of the run's longest stretch, and its slope there.
+  // The middle of the stretch that lies half way along the run, and its slope there.
   function midpoint({ points }, x) {
     const stretches = points.slice(1).map((point, place) => [points[place], point]);
     const rise = ([from, to]) => Math.abs(to[1] - from[1]);
-    const [from, to] = stretches.reduce((best, stretch) => (rise(stretch) > rise(best) ? stretch : best));
+    let left = stretches.reduce((sum, stretch) => sum + rise(stretch), 0) / 2;
+    const [from, to] = stretches.find((stretch) => (left -= rise(stretch)) <= 0);
     const angle = Math.atan2(to[1] - from[1], x(to[0]) - x(from[0]));
     return { at: [x((from[0] + to[0]) / 2), (from[1] + to[1]) / 2], angle };
   }
@@ -158,7 +161,7 @@ function trainDiagram() {
     chart.redraw();
     if (duty && source !== "diagram") revealTrips(new Set(duty.steps.map((step) => step.trip)));
   });
-  d3.selectAll("[data-locate]").on("click", ({ currentTarget }) => {
+  d3.select("main").selectAll("[data-locate]").on("click", ({ currentTarget }) => {
     const number = Number(currentTarget.dataset.locate);
     chart.show(plan.trips[number].start - 2 * HOUR, plan.trips[number].end + 2 * HOUR);
     revealTrips(new Set([number]));

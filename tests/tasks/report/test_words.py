@@ -1,0 +1,62 @@
+import datetime
+import re
+from importlib.resources import files
+from string import Formatter
+from typing import get_args
+
+import pytest
+
+from data_contracts.solution import Cause
+from tasks.report.words import change, clock, duration, words_in
+
+
+def phrases(language):
+    return {
+        (table, name): phrase for table, names in words_in(language).tables.items() for name, phrase in names.items()
+    }
+
+
+def blanks(phrase):
+    text = phrase["other"] if isinstance(phrase, dict) else str(phrase)
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+def test_both_languages_have_the_same_phrases_and_blanks():
+    english, japanese = phrases("en"), phrases("ja")
+    assert english.keys() == japanese.keys()
+    differing = [key for key in english if blanks(english[key]) != blanks(japanese[key])]
+    assert differing == [("breaches", "line")]  # the verifier's message is English
+
+
+def test_every_phrase_that_the_code_names_exists():
+    sources = [path for kind in ("py", "html") for path in files("tasks.report").rglob(f"*.{kind}")]
+    used = {
+        key
+        for path in sources
+        for key in re.findall(r"""(?:\bt|words)\(["'](\w+)\.(\w+)["']""", path.read_text("utf-8"))
+    }
+    scripts = "".join(path.read_text("utf-8") for path in files("tasks.report").glob("scripts/*.js"))
+    used |= {("chart", name) for name in re.findall(r'say\("(\w+)"', scripts)}
+    used |= {(table, cause) for table in ("cause", "remedy") for cause in get_args(Cause)}
+    assert len(used) > 150
+    assert used - phrases("en").keys() == set()
+
+
+def test_a_period_ends_the_day_before_the_next_stage():
+    first, until = datetime.date(2026, 7, 9), datetime.date(2026, 7, 14)
+    assert words_in("en").period(first, until) == "Thu 9 Jul 2026 to Mon 13 Jul 2026"
+    assert words_in("ja").period(first, None) == "2026年7月9日（木）から"
+
+
+@pytest.mark.parametrize(
+    ("show", "seconds", "text"),
+    [
+        (clock, 90_600, "25:10"),
+        (clock, -600, "-00:10"),
+        (duration, 3_570, "1:00"),
+        (change, 0, "±0:00"),
+        (change, -600, "−0:10"),
+    ],
+)
+def test_times(show, seconds, text):
+    assert show(seconds) == text
