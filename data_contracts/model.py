@@ -1,8 +1,9 @@
 """The base of every model that users write."""
 
+import re
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 
 class Model(BaseModel):
@@ -26,3 +27,12 @@ Positive = Annotated[int, Field(gt=0, le=100_000), BeforeValidator(_not_truth)]
 Amount = Annotated[float, Field(ge=0, le=1000, allow_inf_nan=False), BeforeValidator(_not_truth)]
 # Trimmed as a table's cells are.
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+def _no_escape(name: str) -> str:
+    if re.search("[\b\f\n\r\t]", name):  # what TOML makes of "data\normal.csv"
+        raise ValueError("has a \\ that TOML reads as an escape; write a path with /")
+    return name
+
+
+FileName = Annotated[Name, AfterValidator(_no_escape)]

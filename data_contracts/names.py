@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 
 _LONGEST_COMPARED = 100  # difflib is quadratic, and no real name is longer
+_CP932_TWINS = str.maketrans("\u301c\u2212", "~-")  # saving as CP932 swaps these for their full-width look-alikes
 
 
 def fold(name: str) -> str:
     """The name without the differences that a keyboard makes: full-width forms, composed accents, odd spaces."""
-    return " ".join(unicodedata.normalize("NFKC", name).split())
+    return " ".join(unicodedata.normalize("NFKC", name).translate(_CP932_TWINS).split())
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

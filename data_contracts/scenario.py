@@ -1,14 +1,21 @@
 """The scenario file."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from data_contracts.dates import Date
-from data_contracts.model import Amount, Model, Name, Whole
+from data_contracts.model import Amount, FileName, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource
 
-Section = tuple[Name, Name]
+
+def _pair(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError('must be a pair of stations in brackets of its own, as in [["A", "B"], ["C", "D"]]')
+    return value
+
+
+Section = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
 Objective = Literal["shortest", "balanced"]
 Language = Literal["en", "ja"]
 PREVIOUS = "previous"
@@ -34,16 +41,16 @@ class Stage(Model):
     reopens: tuple[Section, ...] = ()
     timetable: TimetableSource | None = None
     draft: DraftOptions = DraftOptions()
-    jobs: Name | None = None  # replaces the scenario's jobs for this stage
+    jobs: FileName | None = None  # replaces the scenario's jobs for this stage
     max_work_days: dict[Name, Whole] = Field(default_factory=dict)
     objective: Objective = "shortest"
     extra_work_days_percent: Amount = 5  # what "balanced" may spend where there is no cap
     unavailable: tuple[Name, ...] = ()
-    pinned: Name | None = None
+    pinned: FileName | None = None
     bans: tuple[Ban, ...] = ()
     lost_beds: tuple[Name, ...] = ()
     lost_transfers: tuple[Section, ...] = ()
-    keep_close_to: Name | None = None  # "previous", an earlier stage's name, or a plan file
+    keep_close_to: FileName | None = None  # "previous", an earlier stage's name, or a plan file
     keep_weight: Amount = 0.02  # work days that one trip leaving its duty is worth
 
 
@@ -51,11 +58,11 @@ class Scenario(Model):
     name: Name
     language: Language = "en"
     timetable: TimetableSource | None = None
-    stations: Name
-    base_duties: Name
-    transfers: Name | None = None
-    jobs: Name | None = None
-    rules: Name
+    stations: FileName
+    base_duties: FileName
+    transfers: FileName | None = None
+    jobs: FileName | None = None
+    rules: FileName
     deadhead_weight: Amount = 0.1
     depots: dict[Name, Depot] = Field(min_length=1)
     still_closed: tuple[Section, ...] = ()

@@ -6,13 +6,13 @@ from pydantic import NonNegativeInt, PositiveInt, field_validator, model_validat
 
 from data_contracts.clock import DAY, format_clock, parse_clock
 from data_contracts.dates import Date
-from data_contracts.model import Model
+from data_contracts.model import FileName, Model
 
 
 class TimetableSource(Model):
     """Written as a path alone, or as a table with the options of `kouro import`."""
 
-    file: str
+    file: FileName
     date: Date | None = None  # GTFS: the service day
     diagram: str | None = None  # OuDia: the diagram; Excel: the sheet
     routes: tuple[str, ...] = ()  # GTFS: ids or names

@@ -10,16 +10,17 @@ from data_contracts.stage_input import StageInput
 from tasks.csv_file import clock_columns, csv_bytes
 from tasks.ingest.crew_tables import DUTY_HEADINGS, SPAN_COLUMNS
 from tasks.ingest.long_form import VEHICLE_HEADINGS
+from tasks.ingest.midnight import plan_past_midnight
 from tasks.ingest.sheet import read_sheets
 from tasks.ingest.spelling import respell
-from tasks.ingest.table import TIME, Column, PartlyRead, choice, read_table
+from tasks.ingest.table import DUTY_DAY, TIME, Column, PartlyRead, choice, read_table
 
 _JOURNEY = ["vehicle", "from", "start", "to", "end"]
-_BETWEEN_TRAINS = " / "
+BETWEEN_TRAINS = " / "
 _COLUMNS = (
     Column("duty", DUTY_HEADINGS),
     Column("activity", "作業 作業種別 内容", choice(work="乗務 本務", ride="便乗", transfer="特殊便乗 移動")),
-    Column("day", "日 日目", choice(**{"1": "1日目 1.0 1,0 当日", "2": "2日目 2.0 2,0 翌日"})),
+    Column("day", "日 日目", DUTY_DAY),
     Column("vehicle", VEHICLE_HEADINGS),
     *SPAN_COLUMNS,
     Column("trains", "列車番号 列番 train", required=False),
@@ -33,7 +34,7 @@ def with_trains(duties: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
 
 
 def plan_bytes(duties: pl.DataFrame, trips: pl.DataFrame) -> bytes:
-    plan = with_trains(duties, trips).with_columns(pl.col("trains").list.join(_BETWEEN_TRAINS))
+    plan = with_trains(duties, trips).with_columns(pl.col("trains").list.join(BETWEEN_TRAINS))
     return csv_bytes(clock_columns(plan, "start", "end"))
 
 
@@ -56,8 +57,8 @@ def read_plan_rows(path: Path) -> pl.DataFrame:
         remedy = TIME.remedy if column in ("start", "end") else "Fill it in, or remove the row."
         places = (row_place(row, column) for row in empty["row"])
         problems += [Problem(path.name, at, "the cell is empty", remedy) for at in places if at not in reported]
-    rows = rows.with_columns(pl.when(is_trip).then("vehicle"), pl.col("trains").str.split(_BETWEEN_TRAINS))
-    plan = tables.conform(rows, tables.PLAN).with_columns(rows["row"])
+    rows = rows.with_columns(pl.when(is_trip).then("vehicle"), pl.col("trains").str.split(BETWEEN_TRAINS))
+    plan = tables.conform(plan_past_midnight(rows), tables.PLAN).with_columns(rows["row"])
     if problems:
         raise PartlyRead(problems, plan)
     return plan

@@ -36,7 +36,8 @@ def check(
     verdict = verify(data, plan)
 
     breaches = verdict.breaches
-    for breach, row in zip(breaches.iter_rows(named=True), breach_rows(breaches, plan), strict=True):
+    located = zip(breaches.iter_rows(named=True), breach_rows(breaches, plan), strict=True)
+    for breach, row in sorted(located, key=lambda pair: pair[1] or 0):
         where = [f"duty {breach['duty']}" if breach["duty"] else "plan", *([f"row {row}"] if row else [])]
         terminal.say(f"breach: {', '.join(where)}, rule {breach['rule']}: {breach['message']}")
     for trip in data.trips[list(verdict.uncovered)].iter_rows(named=True):

@@ -40,6 +40,9 @@ def validate(
         warnings = [asdict(warning) for warning in validation.warnings]
         terminal.print_json({"valid": True, "scenario": loaded.scenario.name, "stages": stages, "warnings": warnings})
         return
+    for file, timetable in loaded.timetable_files():
+        if timetable.skipped or timetable.inferred_trains or timetable.notes:
+            terminal.say("\n  ".join([f"{file}:", *timetable.summary()]))
     terminal.print_warnings(validation.warnings)
     headers = ("stage", "date", "trains", "jobs", "trips", "crews")
     rows = [

@@ -1,6 +1,7 @@
 """Times, numbers and yes-or-no as people and spreadsheets write them.
 
-Each reader takes a table's distinct cells and returns the value of those it can read.
+Each reader takes a table's distinct cells and returns the value of those it can read, and under "" that of an
+empty cell if it has one.
 """
 
 import re
@@ -17,9 +18,12 @@ _CLOCK = re.compile(
 )
 _DIGITS = re.compile(r"([0-9]{1,2})([0-5][0-9])([0-5][0-9])?")
 _DAY_FRACTION = re.compile(r"[01](?:[.,][0-9]+)?")
-_WHOLE = re.compile(r"([+-]?[0-9]{1,6})(?:[.,]0{1,2})? ?(?:分|min|mins|minutes|日目)?")
-_YES = {"yes", "y", "true", "t", "1", "1.0", "○", "〇", "◯", "◎", "●", "✓", "✔", "可", "有", "あり", "有り", "はい"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "×", "✕", "✗", "-", "ー", "―", "不可", "否", "無", "なし", "無し", "いいえ"}
+# Three zeros after the mark could be thousands, so 1,000 is not read.
+_WHOLE = re.compile(r"([+-]?[0-9]{1,6}(?:[.,]0{1,2})?|[0-9](?:[.,][0-9]+)?e\+0[0-5]) ?(?:分|min|mins|minutes|日目)?")
+_TICKS = set("○〇◯◎●✓✔")
+# Excel writes TRUE and FALSE in its own language.
+_YES = _TICKS | set("yes y true t 1 1.0 wahr vrai verdadero 可 有 あり 有り はい".split())  # noqa: SIM905
+_NO = set("no n false f 0 0.0 falsch faux falso × ✕ ✗ - ー ― 不可 否 無 なし 無し いいえ".split())  # noqa: SIM905
 
 
 def read_times(texts: Iterable[str]) -> dict[str, int]:
@@ -59,12 +63,28 @@ def _clock(match: re.Match[str]) -> int | None:
 
 
 def read_flags(texts: Iterable[str]) -> dict[str, bool]:
-    plain = {text: fold(text).lower() for text in texts}
-    return {typed: text in _YES for typed, text in plain.items() if text in _YES or text in _NO}
+    """An x is a tick in some countries and a no in Japan, so it is read only beside ticks of another shape.
+
+    Where ticks are all that is written, the empty cell means no.
+    """
+    plain = {text: fold(text).lower().rstrip("\ufe0e\ufe0f") for text in texts}
+    written = set(plain.values())
+    no = _NO | {"x"} if written & _TICKS else _NO
+    flags = {typed: text in _YES for typed, text in plain.items() if text in _YES or text in no}
+    return flags | {"": False} if written and written <= _TICKS else flags
 
 
 def read_whole_numbers(texts: Iterable[str]) -> dict[str, int]:
-    return {text: int(match[1]) for text in texts if (match := _WHOLE.fullmatch(fold(text).lower()))}
+    matches = {text: _WHOLE.fullmatch(fold(text).lower()) for text in texts}
+    numbers = {text: float(match[1].replace(",", ".")) for text, match in matches.items() if match}
+    return {text: int(number) for text, number in numbers.items() if number.is_integer()}
+
+
+def read_days(texts: Iterable[str]) -> dict[str, int]:
+    """The first or second day of a duty."""
+    texts = set(texts)
+    days = read_whole_numbers(texts) | {"当日": 1, "翌日": 2}
+    return {text: day for text, day in days.items() if text in texts and day in (1, 2)}
 
 
 def read_decimals(texts: Iterable[str]) -> dict[str, float]:

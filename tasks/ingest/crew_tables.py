@@ -1,6 +1,7 @@
 """The scenario's small tables. Each comes back with its schema's columns and `row`; validation judges the values."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -36,8 +37,8 @@ _BASE_DUTIES = (
     Column("sign_off", "退勤 退勤時刻 退勤時間 終業 終業時刻 終了 終了時刻", TIME),
 )
 _TRANSFERS = (
-    _FROM,
-    _TO,
+    replace(_FROM, aliases=f"{_FROM.aliases} 発 出発 発地 から"),
+    replace(_TO, aliases=f"{_TO.aliases} 着 到着 着地 行先 まで"),
     Column("mode", "交通手段 手段 移動手段 交通機関 種別"),
     Column("minutes", "所要時間 所要時分 所要分 所要 分 時間 min mins duration", WHOLE),
 )

@@ -1,6 +1,6 @@
 """A timetable with a row for each call."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -9,6 +9,7 @@ from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
 from data_contracts.names import did_you_mean
 from data_contracts.problems import Problem, refusal, row_place
 from data_contracts.timetable_source import TimetableSource
+from tasks.ingest.imported import some_of
 from tasks.ingest.midnight import past_midnight
 from tasks.ingest.sheet import Sheet
 from tasks.ingest.spelling import unify
@@ -47,18 +48,23 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource) -> tuple[pl
     calls, problems = read_table(_chosen(sheets, source.diagram), _COLUMNS, ("timetable", "時刻表"))
     if calls.is_empty():
         raise refusal(file, "", "the timetable has no trains", "Add a row for each call below the header.")
+    calls = _fill_trains_down(calls)
     problems += _empty_cells(calls, file, {problem.place for problem in problems})
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
-    calls = _fill_from_first_call(calls).with_columns(
-        arrival=pl.coalesce("arrival", "departure"), departure=pl.coalesce("departure", "arrival")
+    calls = _fill_from_first_call(calls)
+    warnings = [*_partly_filled(calls, file), *_spelt_alike(calls, file)]
+    calls = calls.with_columns(
+        pl.col("type").fill_null(_DEFAULT_TYPE),
+        arrival=pl.coalesce("arrival", "departure"),
+        departure=pl.coalesce("departure", "arrival"),
     )
     day_starts = parse_clock(source.day_starts)
     calls = past_midnight(calls, day_starts)
     calls = tables.conform(calls, tables.TIMETABLE).with_columns(calls["row"])
     if problems:
         raise PartlyRead(problems, calls)
-    return calls, _small_hours(calls, file, day_starts)
+    return calls, warnings + _small_hours(calls, file, day_starts)
 
 
 def _chosen(sheets: Sequence[Sheet], diagram: str | None) -> Sequence[Sheet]:
@@ -87,12 +93,37 @@ def _empty_cells(calls: pl.DataFrame, file: str, reported: set[str]) -> list[Pro
     return problems
 
 
+def _fill_trains_down(calls: pl.DataFrame) -> pl.DataFrame:
+    """Where no train's number is ever repeated on the next row, it stands for the rows below it."""
+    repeated = calls.select((pl.col("train") == pl.col("train").shift()).any()).item()
+    return calls if repeated else calls.with_columns(pl.col("train").forward_fill())
+
+
 def _fill_from_first_call(calls: pl.DataFrame) -> pl.DataFrame:
     """People write a train's vehicle and type on its first row only, or merge those cells."""
-    run = pl.col("train").rle_id()
-    return calls.with_columns(
-        pl.col("vehicle").forward_fill().over(run), pl.col("type").forward_fill().over(run).fill_null(_DEFAULT_TYPE)
-    )
+    return calls.with_columns(pl.col("vehicle", "type").forward_fill().over(pl.col("train").rle_id()))
+
+
+def _partly_filled(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
+    """A cell merged over several trains names only the first, and looks just like one left empty on purpose."""
+    outcomes = {"vehicle": "so their vehicles are inferred", "type": f'so their type is "{_DEFAULT_TYPE}"'}
+    for column, outcome in outcomes.items():
+        without = calls.filter(pl.col(column).is_null())
+        if 0 < without.height < calls.height:
+            trains = without["train"].drop_nulls().unique(maintain_order=True).to_list()
+            message = f"some trains have no {column}, {outcome}: {some_of(trains)}"
+            remedy = f"If they have one, write the {column} on the first row of each train."
+            yield Problem(file, row_place(without["row"][0], column), message, remedy)
+
+
+def _spelt_alike(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
+    """Rules name types exactly, so "Empty." would be ridden where "empty" may not be."""
+    for column in ("vehicle", "type"):
+        first: dict[str, str] = {}
+        for name, row in calls.select(column, "row").drop_nulls().unique(column, maintain_order=True).iter_rows():
+            if (other := first.setdefault(name.casefold().rstrip(".。"), name)) != name:
+                message = f'this is taken as another {column} than "{other}"'
+                yield Problem(file, row_place(row, column), message, "If they are one, spell them alike.", name)
 
 
 def _small_hours(calls: pl.DataFrame, file: str, day_starts: int) -> list[Problem]:

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from data_contracts.clock import DAY
+from data_contracts.clock import DAY, HOUR
 
 _TRAIN = ("vehicle", "train")
+_LATEST_NIGHT = 4 * HOUR  # a later time after an evening's work is likelier a morning given the wrong day
 
 
 def past_midnight(calls: pl.DataFrame, day_starts: int) -> pl.DataFrame:
@@ -27,6 +28,18 @@ def past_midnight(calls: pl.DataFrame, day_starts: int) -> pl.DataFrame:
         arrival=(pl.col("arrival") + (days - pl.col("standing")) * DAY).cast(pl.Int32),
         departure=(pl.col("departure") + days * DAY).cast(pl.Int32),
     ).select(calls.columns)
+
+
+def plan_past_midnight(plan: pl.DataFrame) -> pl.DataFrame:
+    """A spreadsheet that shows 24:20 as 0:20 saves it so. In a plan, the rows before it tell which it is."""
+    start, end = pl.col("start"), pl.col("end")
+    if not plan.select(pl.max_horizontal(start, end).max() < DAY).item():
+        return plan
+    late = (start < _LATEST_NIGHT) & (start.cum_max().over("duty", "day") - start > DAY // 2)
+    return plan.with_columns(
+        start=pl.when(late).then(start + DAY).otherwise(start),
+        end=pl.when(late | (start - end > DAY // 2)).then(end + DAY).otherwise(end),
+    )
 
 
 def spans_past_midnight(

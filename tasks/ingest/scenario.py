@@ -102,6 +102,8 @@ def load_inputs(scenario: Scenario, locate: Locate, file: str = SCENARIO_FILE) -
     sources = _sources(scenario)
     day_starts = max(parse_clock(source.day_starts) for source in sources or [TimetableSource(file=file)])
     rules = reader.rules(scenario.rules)
+    reader.types = [name for depot in scenario.depots.values() for name in depot.train_types or ()]
+    reader.types += rules.empty_stock if rules else ()
     stations = reader.table(scenario.stations, crew_tables.read_stations)
     if stations is not None:
         reader.stations = stations["station"].drop_nulls().to_list()
@@ -148,6 +150,7 @@ class _Reader:
         self.locate = locate
         self.problems: list[Problem] = []
         self.stations: list[str] = []
+        self.types: list[str] = []
 
     def rules(self, name: str) -> Rules | None:
         try:
@@ -182,6 +185,7 @@ class _Reader:
         return replace(imported, calls=self._respelt(imported.calls), warnings=warnings)
 
     def _respelt(self, table: pl.DataFrame) -> pl.DataFrame:
+        table = respell(table, self.types, "type") if "type" in table.columns else table
         return respell(table, self.stations, *(name for name in ("station", "from", "to") if name in table.columns))
 
 

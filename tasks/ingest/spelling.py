@@ -8,9 +8,15 @@ import polars as pl
 
 from data_contracts.names import fold
 
+# Japanese Excel saves 1-2 as 1月2日. Elsewhere it becomes 2-Jan or 1-Feb, and the file does not say which.
+_AS_DATE = re.compile(r"([0-9]{1,2})[-月]([0-9]{1,2})日?")
+
 
 def _key(name: str) -> str:
-    return re.sub(r"^0+(?=[0-9]+$)", "", fold(name))
+    name = fold(name)
+    if date := _AS_DATE.fullmatch(name):
+        return f"{int(date[1])}-{int(date[2])}"
+    return re.sub(r"^0+(?=[0-9]+$)", "", name)
 
 
 def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.DataFrame:

@@ -13,6 +13,8 @@ from tasks.ingest.sheet import Row, Sheet
 
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
+_FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+_NOTE = re.compile(r"※|# |(?:注|備考|notes?) ?[0-9]*[:：)）]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ TIME = CellType(
 )
 FLAG = CellType(cells.read_flags, pl.Boolean, "yes or no", "Write yes or no.")
 WHOLE = CellType(cells.read_whole_numbers, pl.Int32, "a whole number", "Write digits alone, such as 25.")
+DUTY_DAY = CellType(cells.read_days, pl.Int32, "1 or 2", "Write 1, or 2 after the sleep.")
 DECIMAL = CellType(cells.read_decimals, pl.Float64, "a number of degrees", "Write it as 33.59, or leave it empty.")
 
 
@@ -96,17 +99,23 @@ def read_table(
     file = header.sheet.file
     _check_header(header, columns)
     # Printed lists repeat their header on each page.
-    body = [row for row in header.sheet.rows[header.index + 1 :] if row.cells != header.row.cells]
+    body = [row for row in header.sheet.rows[header.index + 1 :] if row.cells != header.row.cells and not _is_note(row)]
     problems = _ragged_rows(header, body)
     texts = {column.name: _cells(body, header.positions.get(column.name)) for column in columns}
     table = pl.DataFrame(texts, schema=dict.fromkeys(texts, pl.String))
     table = table.with_columns(row=pl.Series([row.number for row in body], dtype=pl.Int32))
     table = table.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
+    problems += _failed_formulas(table, [column.name for column in columns if column.type is None], file)
     for cell_type in dict.fromkeys(column.type for column in columns if column.type):
         names = [column.name for column in columns if column.type == cell_type]
         table, unreadable = _convert(table, names, cell_type, file)
         problems += unreadable
     return table, problems
+
+
+def _is_note(row: Row) -> bool:
+    """A footnote, which is marked as one and stands alone in its row."""
+    return len(row.cells) - row.cells.count("") == 1 and bool(_NOTE.match("".join(row.cells)))
 
 
 def _cells(body: Sequence[Row], positions: Sequence[int] | None) -> list[str | None]:
@@ -127,8 +136,17 @@ def _convert(
         for name in (names if unreadable else ())
         for row, text in table.filter(pl.col(name).is_in(unreadable)).select("row", name).iter_rows()
     ]
-    converted = (pl.col(name).replace_strict(values, default=None, return_dtype=cell_type.dtype) for name in names)
+    converted = pl.col(names).fill_null("").replace_strict(values, default=None, return_dtype=cell_type.dtype)
     return table.with_columns(converted), problems
+
+
+def _failed_formulas(table: pl.DataFrame, names: Sequence[str], file: str) -> list[Problem]:
+    """Any text is a name, so a lookup that failed would pass for a vehicle called #N/A."""
+    return [
+        Problem(file, row_place(row, name), "the cell holds a spreadsheet's error", "Correct its formula.", text)
+        for name in names
+        for row, text in table.filter(pl.col(name).is_in(_FORMULA_ERRORS)).select("row", name).iter_rows()
+    ]
 
 
 def _find_header(sheet: Sheet, columns: Sequence[Column]) -> _Header:

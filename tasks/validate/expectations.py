@@ -28,7 +28,7 @@ _outcomes: dict[tuple[str, str, bytes], Outcome] = {}  # the most recently used 
 def run_suite(suite: Suite, table: pl.DataFrame, file: str) -> Outcome:
     key = (suite.name, file, hashlib.sha256(table.write_ndjson().encode()).digest())
     with _ONE_AT_A_TIME:
-        _outcomes[key] = _outcomes.pop(key, None) or _run(suite, table, file)
+        _outcomes[key] = _outcomes.pop(key) if key in _outcomes else _run(suite, table, file)
         if len(_outcomes) > _REMEMBERED:
             del _outcomes[next(iter(_outcomes))]
         return _outcomes[key]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from data_contracts.clock import MINUTE
-from tasks.verify.breach import Breach, duration, too_short
+from tasks.verify.breach import Breach, too_short
 from tasks.verify.stage import StageIndex
 from tasks.verify.timeline import Activity, Gap, Timeline
 
@@ -28,24 +28,23 @@ def real_activities(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
 
 
 def _real_transfer(given: Activity, at: int, stage: StageIndex) -> Iterator[Breach]:
-    offered, taken = stage.transfer_times(given), given.end - given.start
+    """A planner may allow a taxi more time than it needs, but not less."""
+    needed, taken = stage.transfer_time(given), given.end - given.start
     between = f"between {given.origin} and {given.destination}"
-    if not offered:
+    if needed is None:
         yield Breach(at, "transfer", "a transfer", str(given), f"This stage has no transfer {between}.")
-    elif taken not in offered:
-        times = " or ".join(duration(seconds) for seconds in sorted(offered))
-        message = f"The transfer {between} takes {times}, not {duration(taken)}."
-        yield Breach(at, "transfer", times, duration(taken), message)
+    elif taken < needed:
+        yield too_short("transfer", f"The time for the transfer {between}", taken, needed, at)
 
 
 def transfer_positions(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     if stage.rules.transfers_anywhere:
         return
-    beside_sleep = {step.position for gap in duty.gaps if gap.use == "sleep" for step in (gap.before, gap.after)}
+    days_with_trips = {step.given.day for step in duty.steps if not step.is_transfer}
     for step in duty.steps:
         inside = 0 < step.position < len(duty.steps) - 1
-        if step.is_transfer and (inside or step.position in beside_sleep):
-            where = "in the middle of the duty" if inside else "beside the sleep"
+        if step.is_transfer and (inside or step.given.day not in days_with_trips):
+            where = "in the middle of the duty" if inside else "on a day with no trip"
             message = f"The {step.given} lies {where}. It may only open or close a duty, with a trip on the same day."
             yield Breach(step.position, "transfer_position", "first or last", where, message)
 
@@ -76,10 +75,13 @@ def connections(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     for gap in duty.gaps:
         here, following, at = gap.before.given.destination, gap.after.given, gap.after.position
         if following.origin != here:
-            yield Breach(at, "continuity", here, following.origin, f"The crew is at {here} before {following}.")
+            message = f"{following} starts at {following.origin}, but the activity before it ends at {here}."
+            yield Breach(at, "continuity", here, following.origin, message)
         needed = 0 if _stays_aboard(gap) else least
         if gap.length < needed:
-            yield too_short("min_connection", f"The connection to {following}", gap.length, needed, at)
+            breach = too_short("min_connection", f"The connection to {following}", gap.length, needed, at)
+            overlap = " It starts before the activity above it ends: check the order of the rows." * (gap.length < 0)
+            yield breach._replace(message=breach.message + overlap)
 
 
 def _stays_aboard(gap: Gap) -> bool:
@@ -101,7 +103,9 @@ def qualification(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
             yield Breach(at, "range", ", ".join(allowed.range), outside, message)
         if allowed.train_types is not None and (types := _others(trip.types, allowed.train_types)):
             limit = ", ".join(allowed.train_types)
-            yield Breach(at, "train_types", limit, types, f"{given} is {types}; depot {name} works only {limit}.")
+            yield Breach(
+                at, "train_types", limit, types, f"{given} is of type {types}; depot {name} works only {limit}."
+            )
         if banned and (trains := ", ".join(train for train in trip.trains if train in banned)):
             yield Breach(at, "ban", "ride", trains, f"{given} is train {trains}, which this crew must not work.")
 

@@ -40,9 +40,9 @@ class StageIndex:
         best = max(self.trips, key=likeness, default=None)
         return best if best and likeness(best)[0] >= 3 else None
 
-    def transfer_times(self, given: Activity) -> set[int]:
-        """The seconds that each link between the activity's two stations takes."""
-        return self._links.get(frozenset((given.origin, given.destination)), set())
+    def transfer_time(self, given: Activity) -> int | None:
+        """The seconds that the fastest link between the activity's two stations takes, if there is one."""
+        return min(self._links.get(frozenset((given.origin, given.destination)), ()), default=None)
 
     def banned_trains(self, base: BaseDuty) -> set[str]:
         bans = (ban for ban in self.terms.bans if ban.depot == base.depot or ban.duty == base.duty)

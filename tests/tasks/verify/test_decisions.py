@@ -12,7 +12,8 @@ ANYWHERE = make_rules(transfers_anywhere=True)
 BY_TAXI = ["D1 transfer 1 - A 06:00 B 06:30", DAY[1]]
 
 
-def test_a_transfer_runs_both_ways_and_takes_its_minutes():
+def test_a_transfer_runs_both_ways_and_takes_at_least_its_minutes():
+    assert breaches(OUT_AND_BACK, BY_TAXI, transfers=["A B 29"]) == []
     assert breaches(OUT_AND_BACK, BY_TAXI, transfers=["B A 30"]) == []
     assert breaches(OUT_AND_BACK, BY_TAXI, transfers=["A B 31"]) == [("D1", "transfer", "31 min", "30 min")]
     assert [found[1] for found in breaches(OUT_AND_BACK, BY_TAXI)] == ["transfer"]
@@ -38,8 +39,14 @@ def test_a_transfer_in_the_middle_needs_transfers_anywhere():
 def test_a_transfer_as_a_days_only_activity_needs_transfers_anywhere():
     rows = [NIGHT[0], "N1 transfer 2 - B 06:00 A 06:30"]
     found = breaches(LATE_AND_EARLY, rows, transfers=TAXI)
-    assert found == [("N1", "transfer_position", "first or last", "beside the sleep")]
+    assert found == [("N1", "transfer_position", "first or last", "on a day with no trip")]
     assert breaches(LATE_AND_EARLY, rows, transfers=TAXI, rules=ANYWHERE) == []
+
+
+def test_a_duty_of_transfers_alone_needs_transfers_anywhere():
+    rows = [BY_TAXI[0], "D1 transfer 1 - B 06:40 A 07:10"]
+    assert [found[1] for found in breaches(OUT_AND_BACK, rows, transfers=TAXI)] == ["transfer_position"] * 2
+    assert breaches(OUT_AND_BACK, rows, transfers=TAXI, rules=ANYWHERE) == []
 
 
 def test_a_cap_counts_an_overnight_duty_twice():
