@@ -13,7 +13,7 @@ from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused, Problem, refusal, row_place
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.cells import read_times
-from tasks.ingest.imported import Ledger
+from tasks.ingest.imported import CHOOSE_DIAGRAM, Ledger
 from tasks.ingest.long_form import STATION_HEADINGS, VEHICLE_HEADINGS
 from tasks.ingest.midnight import past_midnight
 from tasks.ingest.sheet import Row, Sheet
@@ -38,6 +38,9 @@ _NO_CALL = re.compile(r"[レﾚ↓↑⇩⇂|｜‖∥║¦:.・･…‥=＝>＞
 _DIRECTION = re.compile(
     r"[上下]り?線?|[内外]回り|\b(?:up|down|(?:north|south|east|west|in|out)(?:bound)?|[nsew]b)\b|[\W_]", re.IGNORECASE
 )
+_DIRECTION_ALONE = re.compile(r"[上下]り|[内外]回り|up|down|[a-z]+bound", re.IGNORECASE)
+_PLATFORM = re.compile(r"(?:[着発]|到着|発車)?番線|のりば|ホーム|platform|track", re.IGNORECASE)
+_MEANT_AS_TIME = re.compile(r"[0-9]:[0-9]|^[0-9]{3,4}$")
 _SCHEMA = {
     **dict.fromkeys(("vehicle", "train", "type", "station"), pl.String),
     **dict.fromkeys(("arrival", "departure", "row", "run"), pl.Int32),
@@ -98,16 +101,19 @@ def _letters(column: int) -> str:
 def _role(row: Row) -> str | None:
     labels = [header_key(part) for cell in row.cells[:4] for part in (cell, *re.split(r"[\\＼/]", cell)) if cell]
     first = next((cell for cell in row.cells if cell), "")
-    if "train" in map(_ROLES.get, labels) and header_key(re.split(r"[\\＼/]", first)[0]) in _ROLES:
+    labelled = header_key(re.split(r"[\\＼/]", first)[0]) in _ROLES or _DIRECTION_ALONE.fullmatch(fold(first))
+    if labelled and "train" in map(_ROLES.get, labels):
         return "train"
     role = _ROLES.get(header_key(first))
     return next((_ROLES[key] for key in labels if _ROLES.get(key) == "station"), role) if role == "other" else role
 
 
 def _tables(sheet: Sheet) -> list[_Table]:
+    roles = [_role(row) for row in sheet.rows]
+    if not {"train", "station"} & set(roles):
+        roles = _with_unlabelled_numbers(sheet.rows, roles)
     tables = [_Table(sheet)]
-    for row in sheet.rows:
-        role = _role(row)
+    for row, role in zip(sheet.rows, roles, strict=True):
         if role is None:
             if tables[-1].headings:
                 tables[-1].body.append(row)
@@ -116,6 +122,14 @@ def _tables(sheet: Sheet) -> list[_Table]:
                 tables.append(_Table(sheet))
             tables[-1].headings[role] = row
     return [table for table in tables if {"train", "station"} & set(table.headings) and _has_times(table)]
+
+
+def _with_unlabelled_numbers(rows: Sequence[Row], roles: list[str | None]) -> list[str | None]:
+    """With no label, the trains' numbers stand beside a direction, or in the first row with an empty corner."""
+    filled = [at for at, row in enumerate(rows) if roles[at] is None and any(row.cells[1:])]
+    heads = [at for at in filled if _DIRECTION_ALONE.fullmatch(fold(rows[at].cells[0]))]
+    heads = heads or [at for at in filled[:1] if not rows[at].cells[0]]
+    return ["station" if at in heads else role for at, role in enumerate(roles)]
 
 
 def _has_times(table: _Table) -> bool:
@@ -137,7 +151,7 @@ def _chosen(tables: list[_Table], source: TimetableSource) -> list[_Table]:
     names = [name or str(group[0].sheet.name) for name, group in diagrams.items()]
     message = "several sheets hold a timetable" if source.diagram is None else "no sheet of this name holds a timetable"
     remedy = (
-        f"{did_you_mean(wanted, names)}Choose one as the diagram: {', '.join(names)}. "
+        f"{did_you_mean(wanted, names)}{CHOOSE_DIAGRAM}: {', '.join(names)}. "
         'Sheets are read together if their names differ only in a direction, such as "down" and "up".'
     )
     raise refusal(source.file, "", message, remedy, source.diagram)
@@ -146,12 +160,13 @@ def _chosen(tables: list[_Table], source: TimetableSource) -> list[_Table]:
 def _first_train_column(table: _Table, times: Mapping[str, int]) -> int:
     """The first column that has times, or a train's number, to the right of the stations' names."""
     width = max(len(row.cells) for row in table.body)
-    labelled = next(at for at, cell in enumerate(table.numbers.cells) if cell)
-    for column in range(labelled + 1, width):
+    names = next(column for column in range(width) if any(_cell(row, column) for row in table.body))
+    for column in range(names + 1, width):
         heading = _cell(table.numbers, column)
         cells = [cell for row in table.body if (cell := _cell(row, column))]
         timed = sum(cell in times for cell in cells)
-        if header_key(heading) not in _ROLES and timed and (heading or 2 * timed > len(cells)):
+        is_train = (timed or re.search(r"\d", heading)) if heading else 2 * timed > len(cells)
+        if is_train and header_key(heading) not in _ROLES:
             return column
     return width
 
@@ -166,7 +181,9 @@ def _station_rows(
     for row in table.body:
         cells = {at: cell for at, cell in enumerate(row.cells) if at >= first and not _NO_CALL.fullmatch(cell)}
         station = _name(_cell(row, column), 0) or station
-        if not any(cell in times for cell in cells.values()):
+        if any(_PLATFORM.fullmatch(fold(cell)) for cell in row.cells[:first]):
+            continue
+        if not any(cell in times or _MEANT_AS_TIME.search(fold(cell)) for cell in cells.values()):
             if cells:
                 remedy = f"If it is a station's, correct its times. {TIME.remedy}"
                 ledger.warn("a row with no time in it was left out", remedy, table.place(row), _cell(row, column))

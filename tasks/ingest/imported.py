@@ -8,6 +8,7 @@ import polars as pl
 
 from data_contracts.problems import Problem
 
+CHOOSE_DIAGRAM = "Choose one with --diagram, or as the timetable's `diagram` in a scenario"
 _EXAMPLES = 5
 
 
@@ -32,7 +33,8 @@ class Imported:
     def summary(self) -> list[str]:
         """A few lines for the terminal."""
         stations = counted(self.calls["station"].n_unique(), "station")
-        vehicles = f"Vehicles: {self.vehicles - self.inferred_vehicles:,} from the file, {self.inferred_vehicles:,} inferred"
+        given = self.vehicles - self.inferred_vehicles
+        vehicles = f"Vehicles: {given:,} from the file, {self.inferred_vehicles:,} inferred"
         return [
             f"Read {counted(self.trains, 'train')} with {self.calls.height:,} calls at {stations}.",
             f"Skipped {counted(sum(self.skipped.values()), 'train')}{':' if self.skipped else '.'}",

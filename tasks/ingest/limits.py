@@ -9,7 +9,7 @@ MAX_FILE_BYTES = 2048 * MEGABYTE
 MAX_UNPACKED_BYTES = 16384 * MEGABYTE
 MAX_PACKING = 200  # times the zip's size; real tables shrink 5 to 30 times
 MAX_ROWS = 200_000_000
-MAX_CALLS = 5_000_000
+MAX_KEPT_ROWS = 10_000_000  # of one table, such as the day's calls
 
 # A CSV, Excel or OuDia file holds one railway, and is read cell by cell.
 MAX_TABLE_BYTES = 256 * MEGABYTE

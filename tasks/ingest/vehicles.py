@@ -31,28 +31,38 @@ def train_ends(calls: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def linking(working: str) -> pl.Expr:
+    """On a table of trains, this column without the workings of one train, which link nothing."""
+    return pl.when(pl.len().over(working) > 1).then(working)
+
+
 def release_impossible(calls: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
-    """Take from an export's working each train that its vehicle cannot be there for."""
+    """Take from an export's working each train that its vehicle cannot be there for.
+
+    A name that fails for half its trains is no working at all: some feeds give one block to a whole route.
+    """
     first: dict[str, int] = {}
     last: dict[str, tuple[str, int]] = {}
-    released: dict[int, str] = {}
+    impossible: list[int] = []
     given = train_ends(calls).filter(pl.col("vehicle").is_not_null())
-    for run, vehicle, train, _, origin, start, destination, end in given.iter_rows():
+    for run, vehicle, _, _, origin, start, destination, end in given.iter_rows():
         station, free = last.get(vehicle, (origin, start))
         busy = start < free or (start == free and origin != station)
         if busy or (vehicle in first and end > first[vehicle] + DAY):
-            released[run] = train
+            impossible.append(run)
         else:
             first.setdefault(vehicle, start)
             last[vehicle] = destination, end
-    if not released:
+    if not impossible:
         return calls
+    fails = pl.col("run").is_in(impossible)
+    released = given.filter(fails | (fails.mean().over("vehicle") >= 0.5))
     ledger.warn(
-        f"the file's workings put a vehicle in two places for {counted(len(released), 'train')}, "
-        f"whose vehicles were inferred instead: {some_of(list(released.values()))}",
+        f"the file's workings put a vehicle in two places for {counted(released.height, 'train')}, "
+        f"whose vehicles were inferred instead: {some_of(released['train'].to_list())}",
         "Check those trains' vehicles.",
     )
-    return calls.with_columns(vehicle=pl.when(~pl.col("run").is_in(list(released))).then("vehicle"))
+    return calls.with_columns(vehicle=pl.when(~pl.col("run").is_in(released["run"].implode())).then("vehicle"))
 
 
 def infer_vehicles(calls: pl.DataFrame, min_turnaround: int) -> tuple[pl.DataFrame, int, int]:

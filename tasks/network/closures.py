@@ -81,16 +81,13 @@ def blocked_hops(track: Track, closed: Mapping[Section, Section]) -> pl.DataFram
     return pl.DataFrame(blocked, schema={"station": pl.String, "next_station": pl.String}, orient="row")
 
 
-def open_parts(track: Track, closed: Mapping[Section, Section]) -> list[set[str]]:
-    return connected_parts(piece for piece in track.edges if piece not in closed)
-
-
 def stage_track(scenario: Scenario, stage: Stage, track: Track) -> pl.DataFrame:
     """TRACK on the stage's date. Open track is isolated where no open track leads from it to a depot."""
     sections = scenario.closed_sections(stage)
     closed = track.closed(sections)
     depots = {depot.station for depot in scenario.depots.values()}
-    isolated = {station for part in open_parts(track, closed) if not part & depots for station in part}
+    parts = connected_parts(piece for piece in track.edges if piece not in closed)
+    isolated = {station for part in parts if not part & depots for station in part}
     rows = [(*piece, piece in closed, piece not in closed and piece[0] in isolated) for piece in track.edges]
     unseen = {edge(*section) for section in sections if not track.between(section)}
     return tables.frame(tables.TRACK, sorted(rows + [(*piece, True, False) for piece in unseen]))

@@ -2,21 +2,28 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from data_contracts.clock import MINUTE
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import Scenario, Section, Stage
-from data_contracts.timetable_source import DraftOptions
 from tasks.ingest.imported import Imported, Ledger, counted
 from tasks.ingest.trains import STARTS_TRAIN, distinct, finish, number_runs
 from tasks.ingest.vehicles import train_ends
-from tasks.network.closures import blocked_hops, open_parts
+from tasks.network.closures import blocked_hops
 from tasks.network.track import Track, edge, hops
 
 Call = dict[str, Any]
+
+
+class _Stretch(NamedTuple):
+    """A part of a train's way with no closed track in it."""
+
+    way: list[Call]
+    cut_before: bool
+    cut_after: bool
 
 
 def draft_stage(scenario: Scenario, stage: Stage, track: Track, normal: pl.DataFrame, file: str) -> Imported:
@@ -28,7 +35,7 @@ def draft_stage(scenario: Scenario, stage: Stage, track: Track, normal: pl.DataF
 
     blocked = hops(running).join(blocked_hops(track, closed), on=["station", "next_station"], how="semi")
     is_cut = pl.col("run").is_in(blocked["run"].unique().to_list())
-    pieces = _cut_back(running.filter(is_cut), track, closed, options)
+    pieces = _cut_back(running.filter(is_cut), _places(normal), track, closed, set(options.turn_back))
     shortened = _count(pieces)
     ledger.leave_out(_count(blocked) - shortened, "with no open track to run on")
     # Each piece becomes a train, numbered after the normal ones.
@@ -60,18 +67,33 @@ def _count(calls: pl.DataFrame) -> int:
     return calls["run"].n_unique()
 
 
+def _places(calls: pl.DataFrame) -> dict[str, Call]:
+    places = calls.select("station", "gtfs_stop_id", "lat", "lon").unique("station", keep="first")
+    return {place["station"]: place for place in places.to_dicts()}
+
+
 def _cut_back(
-    calls: pl.DataFrame, track: Track, closed: Mapping[Section, Section], options: DraftOptions
+    calls: pl.DataFrame,
+    places: Mapping[str, Call],
+    track: Track,
+    closed: Mapping[Section, Section],
+    turn_back: set[str],
 ) -> pl.DataFrame:
     """What is left of these trains, with a number for each `piece`."""
-    named = set(options.turn_back)
-    turn_back = {station for part in open_parts(track, closed) for station in (part & named or part)}
-    places = {row["station"]: row for row in calls.select("station", "gtfs_stop_id", "lat", "lon").to_dicts()}
-    pieces = (
-        piece
+    stretches = [
+        stretch
         for _, train in itertools.groupby(calls.iter_rows(named=True), key=lambda call: call["run"])
-        for piece in _pieces(list(_with_passes(list(train), track, places)), closed, turn_back)
-    )
+        for stretch in _open_stretches(list(_with_passes(list(train), track, places)), closed)
+    ]
+    # A turn-back station stands for the closures that trains reach through it. At any other, they turn at the closure.
+    no_turning = set()
+    for way, cut_before, cut_after in stretches:
+        stations = [call["station"] for call in way]
+        if cut_before and turn_back.intersection(stations[:-1]):
+            no_turning.add(stations[0])
+        if cut_after and turn_back.intersection(stations[1:]):
+            no_turning.add(stations[-1])
+    pieces = (_piece(stretch, turn_back, no_turning) for stretch in stretches)
     rows = [call | {"piece": number} for number, piece in enumerate(pieces) for call in piece]
     return pl.DataFrame(rows, schema={**calls.schema, "piece": pl.Int32})
 
@@ -90,19 +112,28 @@ def _with_passes(train: list[Call], track: Track, places: Mapping[str, Call]) ->
         yield call
 
 
-def _pieces(way: list[Call], closed: Mapping[Section, Section], turn_back: set[str]) -> Iterator[list[Call]]:
-    """Split a train at closed track. Each cut end moves back to a turn-back station, where an express now calls."""
+def _open_stretches(way: list[Call], closed: Mapping[Section, Section]) -> Iterator[_Stretch]:
     cuts = [at for at in range(1, len(way)) if edge(way[at - 1]["station"], way[at]["station"]) in closed]
     for start, stop in itertools.pairwise([0, *cuts, len(way)]):
-        turns = [at for at in range(start, stop) if way[at]["station"] in turn_back]
-        first = 0 if start == 0 else min(turns, default=stop)
-        last = stop - 1 if stop == len(way) else max(turns, default=-1)
-        if first < last and any("passes" not in call for call in way[first : last + 1]):
-            yield [
-                way[first] | {"arrival": way[first]["departure"]},
-                *(call for call in way[first + 1 : last] if "passes" not in call),
-                way[last] | {"departure": way[last]["arrival"]},
-            ]
+        yield _Stretch(way[start:stop], start > 0, stop < len(way))
+
+
+def _piece(stretch: _Stretch, turn_back: set[str], no_turning: set[str]) -> list[Call]:
+    """The train that runs on a stretch, if any. An express now calls where it turns."""
+    way = stretch.way
+    turns = [at for at, call in enumerate(way) if call["station"] in turn_back]
+    first, last = 0, len(way) - 1
+    if stretch.cut_before and way[0]["station"] in no_turning:
+        first = min(turns, default=len(way))
+    if stretch.cut_after and way[-1]["station"] in no_turning:
+        last = max(turns, default=-1)
+    if first >= last or all("passes" in call for call in way[first : last + 1]):
+        return []
+    return [
+        way[first] | {"arrival": way[first]["departure"]},
+        *(call for call in way[first + 1 : last] if "passes" not in call),
+        way[last] | {"departure": way[last]["arrival"]},
+    ]
 
 
 def _thin(calls: pl.DataFrame, keep_one_in: int) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from A to C runs over the track of the locals that call at A, B and C.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import polars as pl
@@ -88,20 +88,28 @@ def derive_track(timetables: Iterable[pl.DataFrame]) -> Track:
     return Track(dict(neighbours), dict(worked), routes, frozenset(types))
 
 
-def _skipping_hops(patterns: Iterable[tuple[str, ...]], hop_graph: Graph) -> set[Section]:
-    """The hops whose ends another train also serves, calling elsewhere in between, and not much later."""
+def _skipping_hops(patterns: Collection[tuple[str, ...]], hop_graph: Graph) -> set[Section]:
+    """The hops whose ends another train also serves, calling elsewhere in between, and not much later.
+
+    A hop whose own train comes from one of those calls, or goes on to one, closes a loop and skips nothing.
+    """
+    beyond: dict[Section, set[str]] = defaultdict(set)
+    for pattern in patterns:
+        for before, station, after in zip(pattern, pattern[1:], pattern[2:], strict=False):
+            beyond[edge(before, station)].add(after)
+            beyond[edge(station, after)].add(before)
     skipping = set()
     for pattern in patterns:
-        own = {edge(one, other) for one, other in itertools.pairwise(pattern)}
-        last_seen: dict[str, float] = {}
-        elapsed = 0.0
-        for before, station in zip((pattern[0], *pattern), pattern, strict=False):
-            elapsed += hop_graph.get(before, {}).get(station, 0)
+        steps = (hop_graph.get(one, {}).get(other, 0) for one, other in itertools.pairwise(pattern))
+        elapsed = [0.0, *itertools.accumulate(steps)]
+        last_seen: dict[str, int] = {}
+        for at, station in enumerate(pattern):
             for other, time in hop_graph.get(station, {}).items():
-                near = other in last_seen and elapsed - last_seen[other] <= _SLOWER_BY_ONE_TRAIN * time + _ROUNDING
-                if near and edge(station, other) not in own:
-                    skipping.add(edge(station, other))
-            last_seen[station] = elapsed
+                start, hop = last_seen.get(other, at), edge(station, other)
+                near = start < at - 1 and elapsed[at] - elapsed[start] <= _SLOWER_BY_ONE_TRAIN * time + _ROUNDING
+                if near and station not in pattern[start:at] and beyond[hop].isdisjoint(pattern[start + 1 : at]):
+                    skipping.add(hop)
+            last_seen[station] = at
     return skipping
 
 

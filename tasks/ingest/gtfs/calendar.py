@@ -43,7 +43,9 @@ class Calendar:
         self.known: set[str] = {*weekly["service_id"], *changes["service_id"]}
 
     def services(self, date: datetime.date) -> set[str]:
-        usual = {name: True for name, start, end, *days in self._weekly if start <= date <= end and days[date.weekday()]}
+        usual = {
+            name: True for name, start, end, *days in self._weekly if start <= date <= end and days[date.weekday()]
+        }
         return {name for name, runs in (usual | self._changes.get(date, {})).items() if runs}
 
     def choose_day(self, date: datetime.date | None, ledger: Ledger) -> datetime.date:

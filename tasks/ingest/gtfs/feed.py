@@ -25,6 +25,7 @@ _CHUNK = 4 * limits.MEGABYTE
 _ALWAYS_UNPACKED = 32 * limits.MEGABYTE  # a small feed may be as repetitive as it likes
 _FOLDER_DEPTHS = ("*", "*/*", "*/*/*")
 _MOST_REPORTED = 10
+_UNKNOWN_SHARE = 0.05
 
 Member = TypeVar("Member")
 
@@ -54,14 +55,15 @@ class Feed:
             raise InputRefused(Problem(file, "row 1", f'the column "{name}" is missing', remedy) for name in missing)
         kept = [name for name in layout.columns if where is None or name in empty.columns]
         try:
-            rows = layout.scan(copy).select(pl.col(kept).str.strip_chars(' \t\r"\u3000').replace("", None), "row")
+            rows = layout.scan(copy).select(pl.col(kept).str.strip_chars(" \t\r\u3000").replace("", None), "row")
             rows = rows.filter(pl.any_horizontal(pl.col(kept).is_not_null()) if where is None else where)
-            found = rows.collect(engine="streaming")
+            found = rows.head(limits.MAX_KEPT_ROWS + 1).collect(engine="streaming")
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             remedy = 'Look for a " that is not closed, or export the feed again.'
             raise refusal(file, "", "the file is damaged, or is not a table", remedy) from None
         finally:
             copy.unlink()
+        limits.check_limit(file, found.height, limits.MAX_KEPT_ROWS, "has {} rows or more to keep")
         return found.with_columns(pl.lit(None, pl.String).alias(name) for name in optional if name not in kept)
 
     def file(self, table: str) -> str:
@@ -78,6 +80,14 @@ class Feed:
                 Problem(self.file(table), row_place(row, column), message, remedy, value or "")
                 for row, value in faulty.head(_MOST_REPORTED).iter_rows()
             )
+
+    def few_unknown(self, table: str, rows: pl.DataFrame, column: str, known: pl.Series, message: str) -> list[str]:
+        """The ids in this column that their own table lacks. Published feeds have a few; many mean damage."""
+        unknown = ~pl.col(column).is_in(known.implode()).fill_null(False)
+        ids = rows.filter(unknown)[column].unique(maintain_order=True)
+        if ids.has_nulls() or ids.len() > _UNKNOWN_SHARE * rows[column].n_unique():
+            self.refuse_where(table, rows, unknown, column, message)
+        return ids.to_list()
 
     def _chunks(self, table: str) -> Iterator[bytes]:
         try:

@@ -11,7 +11,7 @@ import polars as pl
 from data_contracts.names import fold
 from tasks.ingest.cells import read_decimals
 from tasks.ingest.gtfs.feed import Feed
-from tasks.ingest.imported import Ledger, some_of
+from tasks.ingest.imported import Ledger, counted, some_of
 from tasks.ingest.trains import ENDS_TRAIN, distinct
 
 _SAME_NAME_METRES = 500
@@ -37,7 +37,7 @@ _SUFFIX = re.compile(
 class _Station:
     id: str
     name: str
-    point: tuple[float, float, float] | None  # metres from the Earth's centre
+    point: tuple[float, float, float] | None
     declared: bool  # it is a parent_station, so the feed says what belongs to it
     stops: list[str]
 
@@ -53,8 +53,10 @@ def read_stations(feed: Feed, calls: pl.DataFrame, ledger: Ledger) -> tuple[pl.D
     """Each stop of these calls with its `station`, `lat` and `lon`; and the feed's rows for them and their parents."""
     stops = feed.table("stops", ("stop_id",), ("stop_name", "stop_lat", "stop_lon", "parent_station"))
     stops = stops.drop_nulls("stop_id").unique("stop_id", keep="first", maintain_order=True)
-    unknown = ~pl.col("stop_id").is_in(stops["stop_id"].implode()).fill_null(False)
-    feed.refuse_where("stop_times", calls, unknown, "stop_id", "stops.txt has no such stop")
+    if unknown := feed.few_unknown("stop_times", calls, "stop_id", stops["stop_id"], "stops.txt has no such stop"):
+        message = f"stops.txt lacks {counted(len(unknown), 'stop')}, so the id stands for the name: {some_of(unknown)}"
+        ledger.warn(message, "Name them in the imported CSV.")
+        stops = pl.concat([stops, pl.DataFrame({"stop_id": unknown})], how="diagonal")
     used = stops.join(calls, on="stop_id", how="semi", maintain_order="left")["stop_id"].to_list()
     children = stops.filter(pl.col("parent_station").is_in(pl.col("stop_id").implode()))
     parents: dict[str, str] = dict(children.select("stop_id", "parent_station").rows())
@@ -67,7 +69,8 @@ def read_stations(feed: Feed, calls: pl.DataFrame, ledger: Ledger) -> tuple[pl.D
     stations: dict[str, _Station] = {}
     for stop, above in top.items():
         name = rows[above]["stop_name"] or rows[stop]["stop_name"] or above
-        point = _point(rows[stop]["lat"], rows[stop]["lon"])
+        lat, lon = rows[stop]["lat"], rows[stop]["lon"]
+        point = None if lat is None or lon is None else point_in_metres(lat, lon)
         station = _Station(above, name if above != stop else bare_name(name), point, above != stop, [])
         stations.setdefault(above, station).stops.append(stop)
     merged = _merge_neighbours(_merge_namesakes(list(stations.values())), calls, ledger)
@@ -92,9 +95,8 @@ def _with_coordinates(feed: Feed, stops: pl.DataFrame) -> pl.DataFrame:
     return stops.with_columns(pl.when(real).then(pl.col("lat", "lon")))
 
 
-def _point(lat: float | None, lon: float | None) -> tuple[float, float, float] | None:
-    if lat is None or lon is None:
-        return None
+def point_in_metres(lat: float, lon: float) -> tuple[float, float, float]:
+    """From the Earth's centre, so that the distance between two points is a straight line's."""
     north, east = math.radians(lat), math.radians(lon)
     from_axis = _EARTH_METRES * math.cos(north)
     return from_axis * math.cos(east), from_axis * math.sin(east), _EARTH_METRES * math.sin(north)

@@ -20,7 +20,9 @@ from tasks.ingest.trains import distinct
 _HEAD = 65536
 _HEADER_WITHIN = 20  # lines
 _AN_ID = re.compile(r"(agency|route|trip|stop|service)[_ ](id|name)\b", re.IGNORECASE)
-_PADDED_QUOTE = re.compile(rb'[,;] +"|" +[,;\r\n]')
+# polars takes every quote for one that opens or closes a cell, and would lose the rows between two that do not.
+_STRAY_QUOTE = re.compile(rb'"(?<=[^,;\t|\r\n"]")[^,;\t|\r\n"]')
+_OPENING, _CLOSING = (b',"', b'\n"'), (b'",', b'"\r', b'"\n')
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Layout:
 def as_plain_csv(chunks: Iterable[bytes], copy: Path, file: str) -> Layout | None:
     """Write the copy, and say how to read it. None if the file is empty."""
     utf8, plain, lines = codecs.getincrementaldecoder("utf-8")(), True, 0
+    before, open_quotes = b"\n", 0
     with copy.open("wb") as out:
         for chunk in itertools.chain(chunks, [b""]):
             out.write(chunk)
@@ -58,15 +61,18 @@ def as_plain_csv(chunks: Iterable[bytes], copy: Path, file: str) -> Layout | Non
                 plain = False
                 utf8.reset()
             plain = plain and b"\0" not in chunk and b"\x1a" not in chunk
-            plain = plain and not (b'"' in chunk and _PADDED_QUOTE.search(chunk))
-    if not plain or lines < 2:
+            text, before = before + (chunk.removeprefix(codecs.BOM_UTF8) or b"\n"), chunk[-1:]
+            if b'"' in text:
+                open_quotes += sum(map(text.count, _OPENING)) - sum(map(text.count, _CLOSING))
+                plain = plain and not _STRAY_QUOTE.search(text)
+    if not plain or lines < 2 or open_quotes:
         _rewrite(copy, file)
-    with copy.open(encoding="utf-8-sig", newline="\n") as text:
-        return _layout(text.read(_HEAD), file)
+    with copy.open(encoding="utf-8-sig", newline="\n") as table:
+        return _layout(table.read(_HEAD), file)
 
 
 def _rewrite(copy: Path, file: str) -> None:
-    """The slow way, for another encoding, other line ends, or spaces outside quotes."""
+    """The slow way, for another encoding, other line ends, or quotes that do not enclose a cell."""
     text = decode(read_bytes(copy), file)
     layout = _layout("\n".join(text[:_HEAD].splitlines()), file)
     delimiter = layout.delimiter if layout else ","

@@ -17,21 +17,23 @@ from tasks.ingest.gtfs.routes import read_routes
 from tasks.ingest.gtfs.stations import read_stations
 from tasks.ingest.imported import Imported, Ledger, counted
 from tasks.ingest.trains import STARTS_TRAIN, finish_export
+from tasks.ingest.vehicles import linking
 
 _CLOCK = r"^([0-9]{1,3}):([0-5][0-9]):([0-5][0-9])$"
+_CHECK_FEED = "Check that the feed is whole."
 
 
 def read_gtfs(path: Path, source: TimetableSource, ledger: Ledger) -> Imported:
     with open_feed(path, source.file) as feed:
         routes, agencies = read_routes(feed, source)
-        trips = _trips_of_the_day(feed, routes, source, ledger)
-        calls = _stop_times(feed, trips, ledger)
+        every_trip = _trips(feed)
+        trips = _trips_of_the_day(feed, every_trip, routes, source, ledger)
+        calls = _stop_times(feed, trips, every_trip["trip_id"], ledger)
         located, stops = read_stations(feed, calls, ledger)
         trips, calls = _repeat_by_frequency(feed, trips, calls, ledger)
     trips = trips.select(
         "run",
-        # A block of one trip links nothing.
-        vehicle=pl.when(pl.len().over("block_id") > 1).then("block_id"),
+        vehicle=linking("block_id"),
         train=pl.coalesce("trip_short_name", "trip_id"),
         type=pl.coalesce("route_short_name", "route_long_name", "route_id"),
         fleet="mode",
@@ -49,16 +51,25 @@ def read_gtfs(path: Path, source: TimetableSource, ledger: Ledger) -> Imported:
     return dataclasses.replace(finish_export(calls, source, ledger), gtfs=gtfs)
 
 
-def _trips_of_the_day(feed: Feed, routes: pl.DataFrame, source: TimetableSource, ledger: Ledger) -> pl.DataFrame:
+def _trips(feed: Feed) -> pl.DataFrame:
     needed = ("route_id", "service_id", "trip_id")
-    trips = feed.table("trips", needed, ("trip_short_name", "block_id"), pl.any_horizontal(pl.col(needed).is_not_null()))
+    trips = feed.table(
+        "trips", needed, ("trip_short_name", "block_id"), pl.any_horizontal(pl.col(needed).is_not_null())
+    )
     for column in needed:
         feed.refuse_where("trips", trips, pl.col(column).is_null(), column, "the cell is empty")
     trips = trips.filter(pl.struct(pl.exclude("row")).is_first_distinct())
     feed.refuse_where("trips", trips, ~pl.col("trip_id").is_first_distinct(), "trip_id", "an earlier trip has this id")
+    return trips
+
+
+def _trips_of_the_day(
+    feed: Feed, trips: pl.DataFrame, routes: pl.DataFrame, source: TimetableSource, ledger: Ledger
+) -> pl.DataFrame:
+    unknown = feed.few_unknown("trips", trips, "route_id", routes["route_id"], "routes.txt has no such route")
+    ledger.skip(trips.filter(pl.col("route_id").is_in(unknown))["trip_id"], "of no known route", _CHECK_FEED)
     about = routes.select("route_id", "route_short_name", "route_long_name", "mode", "left_out")
-    trips = trips.join(about, on="route_id", how="left", maintain_order="left")
-    feed.refuse_where("trips", trips, pl.col("mode").is_null(), "route_id", "routes.txt has no such route")
+    trips = trips.join(about, on="route_id", maintain_order="left")
     for reason, count in sorted(Counter(trips["left_out"].drop_nulls()).items()):
         ledger.leave_out(count, reason)
     trips = trips.filter(pl.col("left_out").is_null())
@@ -68,17 +79,21 @@ def _trips_of_the_day(feed: Feed, routes: pl.DataFrame, source: TimetableSource,
     calendar = Calendar(feed, Counter(trips["service_id"]))
     date = calendar.choose_day(source.date, ledger)
     undated = ~pl.col("service_id").is_in(list(calendar.known))
-    ledger.skip(trips.filter(undated)["trip_id"], "whose service is in no calendar", "Check that the feed is whole.")
+    ledger.skip(trips.filter(undated)["trip_id"], "whose service is in no calendar", _CHECK_FEED)
     dated = trips.filter(~undated)
     running = dated.filter(pl.col("service_id").is_in(list(calendar.services(date))))
     ledger.leave_out(dated.height - running.height, f"not running on {date}")
     return running.with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
 
 
-def _stop_times(feed: Feed, trips: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+def _stop_times(feed: Feed, trips: pl.DataFrame, known: pl.Series, ledger: Ledger) -> pl.DataFrame:
     needed = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
-    calls = feed.table("stop_times", needed, where=pl.col("trip_id").is_in(trips["trip_id"].implode()))
-    limits.check_limit(feed.name, calls.height, limits.MAX_CALLS, "has {} calls on one day")
+    others = pl.col("trip_id").is_in(known.filter(~known.is_in(trips["trip_id"].implode())).implode())
+    calls = feed.table("stop_times", needed, where=~others.fill_null(pl.col("stop_id").is_null()))
+    feed.refuse_where("stop_times", calls, pl.col("trip_id").is_null(), "trip_id", "the cell is empty")
+    listed = pl.col("trip_id").is_in(trips["trip_id"].implode())
+    ledger.skip(calls.filter(~listed)["trip_id"].unique(maintain_order=True), "that trips.txt lacks", _CHECK_FEED)
+    calls = calls.filter(listed)
     calls = calls.with_columns(step=pl.col("stop_sequence").cast(pl.Int64, strict=False))
     feed.refuse_where("stop_times", calls, pl.col("step").is_null(), "stop_sequence", "this is not a whole number")
     calls = _with_seconds(feed, "stop_times", calls, arrival="arrival_time", departure="departure_time")
@@ -87,7 +102,7 @@ def _stop_times(feed: Feed, trips: pl.DataFrame, ledger: Ledger) -> pl.DataFrame
     elsewhere = again & pl.col("stop_id").ne_missing(pl.col("stop_id").shift())
     feed.refuse_where("stop_times", calls, elsewhere, "stop_sequence", "another stop of the trip has this number")
     untimed = trips.join(calls, on="run", how="anti", maintain_order="left")
-    ledger.skip(untimed["trip_id"], "with no stop times", "Check that stop_times.txt is whole.")
+    ledger.skip(untimed["trip_id"], "with no stop times", _CHECK_FEED)
     return calls.filter(~again).select("run", "stop_id", "arrival", "departure", "row")
 
 
@@ -124,7 +139,7 @@ def _repeat_by_frequency(
     models = calls.group_by("run").agg(leaves=pl.coalesce("departure", "arrival").first(), calls=pl.len())
     spans = spans.join(trips.drop("row"), on="trip_id").join(models, on="run")
     made = ((pl.col("end") - pl.col("start")) / pl.col("headway")).ceil() * pl.col("calls")
-    limits.check_limit(feed.name, int(spans.select(made.sum()).item()), limits.MAX_CALLS, "has {} calls on one day")
+    limits.check_limit(feed.name, int(spans.select(made.sum()).item()), limits.MAX_KEPT_ROWS, "has {} calls on one day")
 
     last = pl.max_horizontal("end", pl.col("start") + 1)
     copies = spans.with_columns(at=pl.int_ranges("start", last, "headway", dtype=pl.Int32)).explode("at")

@@ -10,9 +10,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import polars as pl
+
 from data_contracts.clock import DAY
 from tasks.ingest.oudia.train import Train, read_time
-from tasks.ingest.vehicles import fresh_vehicle_names
+from tasks.ingest.trains import distinct
+from tasks.ingest.vehicles import fresh_vehicle_names, linking
 
 # `portion` follows the key of a set that is coupled or uncoupled there; its last letter says which end this is.
 _KEY = re.compile(r"Operation(?P<position>[0-9]{1,6})(?P<side>[AB])(?P<portion>(?:\.[0-9]+[AB])*)")
@@ -33,20 +36,29 @@ class _End:
 def read_vehicles(trains: Sequence[Train], linked: bool, day_starts: int) -> list[str | None]:
     """Each train's vehicle, where the file gives one. `linked` says that its before and after entries are in use."""
     if not linked:
-        return [_first_number(train.block.text("OperationNumber")) or None for train in trains]
+        given = [_first_number(train.block.text("OperationNumber")) or None for train in trains]
+        return pl.DataFrame({"number": given}, {"number": pl.String}).select(linking("number")).to_series().to_list()
     ends = [end for index, train in enumerate(trains) for end in _ends(train, index, day_starts)]
     numbers = {end.train: end.number for end in ends if end.number and end.train is not None}
     following = _following(ends)
     fresh = fresh_vehicle_names(set(numbers.values()))
-    vehicles: list[str | None] = [None] * len(trains)
-    for first in sorted(set(range(len(trains))) - set(following.values())):
-        if first in numbers or first in following:
-            name, train = numbers.get(first) or next(fresh), first
-            vehicles[first] = name
-            while train in following:
-                train = following[train]
-                vehicles[train] = name
-    return vehicles
+    times = [[((call.time or 0) - day_starts) % DAY for call in (one.calls[0], one.calls[-1])] for one in trains]
+    workings: list[tuple[str, list[int]]] = []
+    for first in sorted(set(range(len(trains))) - set(following.values()), key=lambda train: (times[train], train)):
+        if first not in numbers and first not in following:
+            continue
+        name, chain = numbers.get(first) or next(fresh), [first]
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+        # A number that comes again is the same vehicle, unless that is still out.
+        back = (earlier for other, earlier in workings if other == name and times[earlier[-1]][1] < times[first][0])
+        if earlier := next(back, None):
+            earlier += chain
+        else:
+            workings.append((name, chain))
+    names = distinct([name for name, _ in workings])
+    vehicles = {train: name for name, (_, chain) in zip(names, workings, strict=True) for train in chain}
+    return [vehicles.get(train) for train in range(len(trains))]
 
 
 def _first_number(numbers: str) -> str:
@@ -59,7 +71,7 @@ def _ends(train: Train, index: int, day_starts: int) -> Iterator[_End]:
     calls = train.calls
     for key in train.block.values:
         match = _KEY.fullmatch(key)
-        if match is None or not calls or int(match["position"]) not in visits:
+        if match is None or int(match["position"]) not in visits:
             continue
         starts = key.endswith("B")
         visit = visits[int(match["position"])]

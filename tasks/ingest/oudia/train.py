@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from data_contracts.clock import HOUR, MINUTE
@@ -10,7 +11,9 @@ from data_contracts.problems import refusal
 from tasks.ingest.oudia.blocks import SAVE_AGAIN, Block
 
 _TIME = r"[0-9]{1,2}[0-5][0-9](?:[0-5][0-9])?"
-_CELL = re.compile(rf"(?P<code>[0-3])?(?:;(?:(?P<arrival>{_TIME})?/)?(?P<departure>{_TIME})?)?(?:\$(?P<track>[0-9]*))?")
+_CELL = re.compile(
+    rf"(?P<code>[0-3])?(?:;(?:(?P<arrival>{_TIME})?/)?(?P<departure>{_TIME})?)?(?:\$(?P<track>-?[0-9]*))?"
+)
 _STOPS, _PASSES = "1", "2"
 
 
@@ -34,12 +37,17 @@ class Train:
     visits: list[Visit]  # each station row that it stops at or passes
     block: Block
 
-    @property
+    @cached_property
     def calls(self) -> list[Visit]:
         """Its stops from the first time to the last. Empty stock starts and ends at stations that it "passes"."""
-        timed = [at for at, visit in enumerate(self.visits) if visit.time is not None]
+        timed = [at for at, visit in enumerate(self.visits) if visit.time is not None and visit.station]
         run = self.visits[timed[0] : timed[-1] + 1] if timed else []
         return [visit for at, visit in enumerate(run) if visit.stops or at in (0, len(run) - 1)]
+
+    @property
+    def loses_stops(self) -> bool:
+        """Whether it has a stop before its first time or after its last, other than its junction's second row."""
+        return bool({visit.station for visit in self.visits if visit.stops} - {call.station for call in self.calls})
 
 
 def read_time(text: str | None) -> int | None:
@@ -67,6 +75,8 @@ def read_train(block: Block, stations: Sequence[str], types: Sequence[str], unna
         if match["code"] in (_STOPS, _PASSES):
             if position >= len(stations):
                 raise refusal(file, place, "the train has times for more stations than the line has", SAVE_AGAIN)
+            if match["code"] == _STOPS and not stations[position]:
+                raise refusal(file, place, "the train stops at a station that has no name", f"Name it. {SAVE_AGAIN}")
             times = read_time(match["arrival"]), read_time(match["departure"])
             visits.append(Visit(position, stations[position], match["code"] == _STOPS, *times, match["track"] or ""))
     return Train(name, types[int(kind)], visits, block)

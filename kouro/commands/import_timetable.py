@@ -1,0 +1,54 @@
+"""`kouro import`: turn an export into the timetable CSV that a planner edits."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from data_contracts.problems import refusal
+from kouro import terminal
+from kouro.commands import import_options as options
+
+
+def register(app: typer.Typer) -> None:
+    app.command("import")(import_timetable)
+
+
+def import_timetable(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help=options.FILE_HELP)],
+    out: Annotated[Path, typer.Option("--out", metavar="CSV", help="The timetable to write.")] = Path("timetable.csv"),
+    date: options.Date = None,
+    diagram: options.Diagram = None,
+    routes: options.Routes = None,
+    agencies: options.Agencies = None,
+    route_types: options.RouteTypes = None,
+    min_turnaround: options.MinTurnaround = options.DEFAULTS.min_turnaround,
+    day_starts: options.DayStarts = options.DEFAULTS.day_starts,
+) -> None:
+    """Read a GTFS, OuDia, CSV or Excel timetable, and write it as a CSV with a row for each call."""
+    from tasks.ingest.timetable import timetable_files, write_timetable
+    from tasks.starter.export import read_export
+
+    source = options.source_of(
+        file,
+        date=date,
+        diagram=diagram,
+        routes=routes,
+        agencies=agencies,
+        route_types=route_types,
+        min_turnaround=min_turnaround,
+        day_starts=day_starts,
+    )
+    if out.is_dir():
+        raise refusal("--out", "", "this is a folder", f"Name a file, such as {out / 'timetable.csv'}.", str(out))
+    if out.suffix.lower() in (".xlsx", ".xls", ".zip", ".oud", ".oud2"):
+        raise refusal("--out", "", "the timetable is written as CSV", "End its name with .csv.", str(out))
+    if out.exists() and any(read.exists() and out.samefile(read) for read in timetable_files(file)):
+        raise refusal("--out", "", "this would overwrite the file that is read", "Name another file.", str(out))
+    imported = read_export(file, source)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_timetable(imported.calls, out)
+    terminal.print_warnings(imported.warnings)
+    for line in imported.summary():
+        terminal.say(line)
+    terminal.say(f"Wrote {out}.", "green")

@@ -1,0 +1,1 @@
+"""From an export to a first scenario."""
