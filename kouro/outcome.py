@@ -10,13 +10,13 @@ from kouro import terminal
 from kouro.progress import StageProgress
 from tasks.csv_file import unmark
 from tasks.run import outputs
-from tasks.run.request import Observer, PlanResult, StageOutcome
+from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, StageOutcome
 from tasks.solve import was_cut
 from tasks.store.manifest import StageEntry
 
 _HEADERS = ("stage", "date", "trips", "uncovered", "work days", "deadheads", "mean work", "gap", "seconds", "files")
 _TRIPS_SHOWN = 20
-_LOGGED_STEPS = {"solve": "solving", "wait for another run": "waiting for another run on this output folder"}
+_LOGGED_STEPS = {"solve": "solving", WAIT: WAIT, COMPILE: COMPILE}
 
 
 class TerminalObserver(Observer):

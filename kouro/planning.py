@@ -8,6 +8,7 @@ from flows import database
 from flows.connection import prefect_server
 from flows.home import set_up_client
 from kouro import terminal
+from kouro.interrupt import prompt_interrupt
 from kouro.progress import StageProgress
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _SLOW_IMPORTS = ("flows.planning", "great_expectations", "solver.solve")
 def plan_and_print(request: Mapping[str, Any], verbose: bool) -> int:
     """Run a `PlanRequest`, given as its fields so that the server can start before anything slow is imported."""
     set_up_client(verbose)
-    with StageProgress() as progress, prefect_server(lambda: _while_starting(request, progress)):
+    with prompt_interrupt(), StageProgress() as progress, prefect_server(lambda: _while_starting(request, progress)):
         from flows.planning import plan
         from kouro.outcome import TerminalObserver, print_result
         from tasks.run.request import PlanRequest

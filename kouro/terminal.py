@@ -57,6 +57,11 @@ def print_refusal(problems: Sequence[Problem]) -> None:
         error_console.print(f"The input was refused: {len(problems)} problems.")
 
 
+def print_interrupted() -> None:
+    error_console.show_cursor()
+    error_console.print("Interrupted. Published plans are whole, and the next run reuses what was finished.")
+
+
 def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, ensure_ascii=not console.encoding.startswith("utf"), default=str))
 

@@ -11,7 +11,7 @@ from tasks.run.steps import Split, Verified
 from tasks.stage_tables import StageTables
 from tasks.store import history
 from tasks.store.artifacts import Damaged
-from tasks.store.manifest import MANIFEST, Manifest, PlanRef, StageEntry
+from tasks.store.manifest import Manifest, PlanRef, StageEntry
 from tasks.store.out import Store
 
 
@@ -26,7 +26,7 @@ def language_of(store: Store, run: str | None) -> Language:
 
 
 def load_stored_record(store: Store, entry: StageEntry) -> StageRecord:
-    return load_record(store, history.read_manifest(store, store.root / entry.published.path / MANIFEST), entry)
+    return load_record(store, history.read_entry(store, entry), entry)
 
 
 def load_record(store: Store, manifest: Manifest, entry: StageEntry) -> StageRecord:
@@ -50,9 +50,9 @@ def load_record(store: Store, manifest: Manifest, entry: StageEntry) -> StageRec
         verdict=store.get(Verified, entry.verified).verdict,
         warnings=tuple(dict.fromkeys((*store.get(Validated, manifest.validated).warnings, *stage.warnings))),
         previous_plan=_duties(store, entry.previous_plan),
-        previous_run=entry.previous_plan and entry.previous_plan.run,
+        previous_run=entry.previous_plan.run if entry.previous_plan else None,
         previous_stage=_duties(store, entry.previous_stage),
-        previous_stage_name=entry.previous_stage and entry.previous_stage.stage,
+        previous_stage_name=entry.previous_stage.stage if entry.previous_stage else None,
     )
 
 

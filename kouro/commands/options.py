@@ -31,6 +31,10 @@ def _positive(seconds: float | None) -> float | None:
 
 ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's folder, or its TOML file.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="OUT", help="The output folder.  [default: out/NAME]")]
+PastOut = Annotated[
+    Path | None, typer.Option("--out", metavar="OUT", help="The output folder.  [default: the only one in ./out]")
+]
+Run = Annotated[str, typer.Argument(metavar="RUN", help="An id from `kouro history`, its last characters, or latest.")]
 Method = Annotated[MethodChoice, typer.Option("--method", help="Kouro's own method, or the paper's as written.")]
 Effort = Annotated[EffortChoice, typer.Option("--effort", help="How long to search for a better plan.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same plan.")]

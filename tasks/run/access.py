@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from tasks.run.request import Observer
+from tasks.run.request import WAIT, Observer
 from tasks.store.out import Store
 
 
@@ -18,7 +18,7 @@ class Access:
         self.store.claim(scenario)
         if self._needs_turn:
             self._needs_turn = False
-            self._stack.enter_context(self.store.turn(lambda: self._observer.on_step(None, "wait for another run")))
+            self._stack.enter_context(self.store.turn(lambda: self._observer.on_step(None, WAIT)))
 
 
 @contextmanager

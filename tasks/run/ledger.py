@@ -16,7 +16,7 @@ from tasks.solve import was_cut
 from tasks.store import history, latest, versions
 from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.files import hash_value
-from tasks.store.manifest import MANIFEST, Manifest, PlanRef, StageEntry
+from tasks.store.manifest import Manifest, PlanRef, StageEntry
 from tasks.store.out import Store
 
 
@@ -69,9 +69,9 @@ class Ledger:
 
     def job(self, stage: str) -> StageJob:
         """Ask for a stage that keeps close to another only once that one is done."""
-        close_to = self._close_to(stage)
+        close_to = plan.verified if (plan := self._close_to(stage)) else None
         tables, settings = self.validated.tables[stage], self._settings(stage)
-        return StageJob(self.store, self.manifest.run, stage, tables, settings, close_to and close_to.verified)
+        return StageJob(self.store, self.manifest.run, stage, tables, settings, close_to)
 
     def edition(self, stage: str) -> Edition:
         stages = self.scenario.stages_by_date()
@@ -100,7 +100,7 @@ class Ledger:
         if was_cut(entry.search) and entry.settings.time_limit != settings.time_limit:
             return None
         try:
-            history.read_manifest(self.store, self.store.root / entry.published.path / MANIFEST)
+            history.read_entry(self.store, entry)
             if damaged := self.store.damaged(*entry.artifacts()):
                 raise Damaged(damaged)
         except Damaged as damage:
@@ -201,7 +201,7 @@ class Ledger:
         if entry is not None and (damaged := self.store.damaged(entry.verified)):
             self.observer.on_damage(Damaged(damaged))
             return None
-        return entry and entry.plan
+        return entry.plan if entry else None
 
 
 def _duties(entry: StageEntry) -> str:

@@ -34,22 +34,31 @@ _HISTORY = pl.Schema(
 
 def write_plan_files(data: StageInput, solution: Solution, verdict: Verdict, folder: Path) -> None:
     write_plan(solution.duties, data.trips, folder / DUTIES_CSV)
-    # Durations, since a clock time of 25:10 is no time of day.
-    times = (pl.duration(seconds=name, time_unit="ms").alias(name) for name in ("start", "end"))
-    write_parquet(solution.duties.with_columns(times), folder / "duties.parquet")
+    write_parquet(with_durations(solution.duties), folder / "duties.parquet")
     write_csv(uncovered_table(data, solution, verdict), folder / UNCOVERED)
-    if not solution.extra_duties.is_empty():
-        write_csv(clock_columns(solution.extra_duties, "sign_on", "sign_off"), folder / EXTRA_DUTIES)
-    if not solution.extra_transfers.is_empty():
-        write_csv(solution.extra_transfers, folder / EXTRA_TRANSFERS)
+    extra_duties = clock_columns(solution.extra_duties, "sign_on", "sign_off")
+    for name, rows in ((EXTRA_DUTIES, extra_duties), (EXTRA_TRANSFERS, solution.extra_transfers)):
+        (folder / name).unlink(missing_ok=True)
+        if not rows.is_empty():
+            write_csv(rows, folder / name)
+
+
+def with_durations(duties: pl.DataFrame) -> pl.DataFrame:
+    """Times as durations, since a clock time of 25:10 is no time of day."""
+    return duties.with_columns(pl.duration(seconds=name, time_unit="ms").alias(name) for name in ("start", "end"))
 
 
 def uncovered_table(data: StageInput, solution: Solution, verdict: Verdict) -> pl.DataFrame:
     """The verifier says which trips are uncovered; the solver only says why."""
     trips = data.trips.filter(pl.col("trip").is_in(list(verdict.uncovered)))
-    table = trips.join(solution.uncovered.unique("trip", keep="first"), on="trip", how="left").sort("start", "trip")
-    columns = ("from", "start", "to", "end", "cause", "rule", "explanation", "remedy")
-    return clock_columns(table.select("vehicle", pl.col("trains").list.join(" "), *columns), "start", "end")
+    table = trips.join(solution.uncovered.unique("trip", keep="first"), on="trip", how="left")
+    return trip_table(table, "cause", "rule", "explanation", "remedy")
+
+
+def trip_table(trips: pl.DataFrame, *more: str) -> pl.DataFrame:
+    """Trips as a planner reads them, in order of time."""
+    table = trips.sort("start", "trip").with_columns(pl.col("trains").list.join(" "))
+    return clock_columns(table.select("vehicle", "trains", "from", "start", "to", "end", *more), "start", "end")
 
 
 def results(figures: Figures, search: Search) -> dict[str, Any]:

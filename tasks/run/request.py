@@ -15,6 +15,10 @@ from tasks.store.artifacts import Damaged
 from tasks.store.manifest import Override, StageEntry
 from tasks.store.out import Store
 
+# Steps that an observer may hear of, besides those of the flow.
+COMPILE = "compiling the solver for this machine: a minute or so, this once"
+WAIT = "waiting for another run on this output folder"
+
 
 def current_user() -> str:
     try:

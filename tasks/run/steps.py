@@ -9,9 +9,10 @@ from data_contracts.settings import Settings
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
+from tasks.compiling import noticing_compilation
 from tasks.failures import IllegalPlan
 from tasks.plan_file import with_trains
-from tasks.run.request import Observer
+from tasks.run.request import COMPILE, Observer
 from tasks.solve import solve_stage, was_cut
 from tasks.split import split_trips
 from tasks.stage_input import stage_input
@@ -84,7 +85,8 @@ def solve(job: StageJob, trips: Artifact, observer: Observer) -> Made:
         if made := job.store.recall(key, observer.on_damage):
             return made
     observer.on_step(job.stage, "solve")
-    solution = solve_stage(job.store.get(Split, trips).data, settings, partial(observer.on_progress, job.stage))
+    with noticing_compilation(partial(observer.on_step, job.stage, COMPILE)):
+        solution = solve_stage(job.store.get(Split, trips).data, settings, partial(observer.on_progress, job.stage))
     return Made(artifact=_keep(job, "solve", cut if was_cut(solution.search) else full, solution), run=job.run)
 
 

@@ -60,6 +60,11 @@ def read_manifest(store: Store, path: Path) -> Manifest:
         raise Damaged([path.relative_to(store.root).as_posix()]) from None
 
 
+def read_entry(store: Store, entry: StageEntry) -> Manifest:
+    """The manifest that was published with a stage's plan."""
+    return read_manifest(store, store.root / entry.published.path / MANIFEST)
+
+
 def read_runs(store: Store, on_damage: OnDamage) -> Iterator[Manifest]:
     """Newest first. A damaged manifest is reported and passed over."""
     for run in run_ids(store):

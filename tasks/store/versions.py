@@ -15,7 +15,7 @@ _ROOT = Path(__file__).parents[2]
 _SOURCE_SUFFIXES = {".py", ".html", ".css", ".js", ".toml", ".txt", ".jinja", ".svg"}
 # For each step: the sources that decide its result, those among them that do not, and its libraries.
 _STEPS: dict[Step, tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]] = {
-    "prepare": (("tasks",), ("tasks/report",), ("polars", "great-expectations", "fastexcel", "openpyxl", "scipy")),
+    "prepare": (("tasks",), ("tasks/report",), ("polars", "great-expectations", "openpyxl", "scipy")),
     "solve": (("solver", "tasks/solve.py"), (), ("highspy", "numba", "numpy", "scipy")),
     "verify": (("tasks",), ("tasks/report",), ("polars",)),
     "report": (("tasks",), (), ("polars", "jinja2", "xlsxwriter")),
@@ -36,7 +36,12 @@ def code_versions() -> dict[str, str]:
 
 def library_versions() -> dict[str, str]:
     names = {"prefect", "pyarrow", "pydantic"}.union(*(libraries for _, _, libraries in _STEPS.values()))
-    return {"python": platform.python_version(), **{name: _version(name) for name in sorted(names)}}
+    machine = f"{platform.system()} {platform.machine()}"
+    return {
+        "python": platform.python_version(),
+        "platform": machine,
+        **{name: _version(name) for name in sorted(names)},
+    }
 
 
 def kouro_version() -> str:

@@ -1,0 +1,56 @@
+# Every target works alone on a machine that has only Python 3.11 or later, pip and make.
+PYTHON ?= python3
+BIN := .venv/bin
+PINNED := --constraint constraints.txt
+PACKAGES := kouro flows tasks solver data_contracts config
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# uv is quicker, but only pip knows a mirror or a certificate that was set up for pip.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode $(PINNED) --editable "$(1)" \
+	|| $(BIN)/python -m pip install --quiet $(PINNED) --editable "$(1)"
+
+.PHONY: install demo test test-slow test-all lint bench constraints
+
+install: .venv/installed
+
+demo: install
+	$(BIN)/kouro demo
+
+test: install
+	$(PYTEST) -m "not slow"
+
+test-slow: install
+	$(PYTEST) -m slow
+
+test-all: install
+	$(PYTEST)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Pin what pyproject.toml has gained. With ARGS=--upgrade, move every pin to its newest release.
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --python-version 3.11 --no-header --no-annotate \
+		--output-file constraints.txt $(ARGS)
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit("Kouro needs Python 3.11 or later. Name one: make PYTHON=python3.12" \
+		if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINNED) uv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing Kouro into .venv. The first time takes a minute or two."
+	@$(call install,.[dev])
+	@$(BIN)/python -m compileall -q $(PACKAGES)
+	@touch $@
+
+.venv/installed-bench: .venv/installed
+	@$(call install,.[bench])
+	@touch $@

@@ -1,0 +1,140 @@
+"""The public Python API: load a scenario, plan a stage, check a plan. It needs no Prefect and stores nothing."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.names import did_you_mean
+from data_contracts.problems import InputRefused, refusal
+from data_contracts.settings import Effort, Method, Settings
+from data_contracts.solution import Progress, Solution
+from data_contracts.stage_input import StageInput
+from data_contracts.verdict import Verdict
+from tasks.ingest import scenario as ingest
+from tasks.plan_file import read_plan, with_trains
+from tasks.run import outputs
+from tasks.run.steps import split_tables, verify_solution
+from tasks.solve import solve_stage
+from tasks.stage_tables import StageTables
+from tasks.store.files import json_bytes
+from tasks.validate import validate
+from tasks.verify import verify
+
+__all__ = ["Check", "InputRefused", "Plan", "Scenario", "check_plan", "load_scenario", "plan_stage"]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A scenario that passed validation."""
+
+    name: str
+    stages: tuple[str, ...]  # by date
+    warnings: tuple[str, ...]
+    _tables: dict[str, StageTables] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A stage's plan, which passed the verifier."""
+
+    stage: str
+    summary: dict[str, Any]  # the figures of summary.json
+    duties: pl.DataFrame = field(repr=False)  # as duties.parquet
+    uncovered: pl.DataFrame = field(repr=False)  # as uncovered.csv
+    _made: tuple[StageInput, Solution, Verdict] = field(repr=False)
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write duties.csv, duties.parquet, uncovered.csv and summary.json, and any extra duties to paste."""
+        target = Path(folder)
+        target.mkdir(parents=True, exist_ok=True)
+        outputs.write_plan_files(*self._made, target)
+        (target / "summary.json").write_bytes(json_bytes(self.summary))
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """What the verifier found in a plan."""
+
+    legal: bool  # no rule is broken; trips may still be uncovered
+    summary: dict[str, Any]
+    breaches: pl.DataFrame = field(repr=False)
+    uncovered: pl.DataFrame = field(repr=False)
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read and validate a scenario's folder or file. Raises InputRefused with every problem found."""
+    loaded = ingest.load_scenario(Path(path))
+    validation = validate(loaded)
+    warnings = tuple(map(str, validation.warnings))
+    return Scenario(loaded.scenario.name, tuple(validation.stages), warnings, validation.stages)
+
+
+def plan_stage(
+    scenario: Scenario,
+    stage: str,
+    *,
+    method: Method = "fast",
+    effort: Effort = "normal",
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    close_to: Plan | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Solve and verify one stage, with the settings of `kouro plan`.
+
+    `close_to` takes the place of the stage's `keep_close_to`. Without it, a stage named there is planned first.
+    """
+    settings = Settings(method=method, effort=effort, seed=seed, threads=threads, time_limit=time_limit)
+
+    def plan(name: str, earlier: Plan | None) -> Plan:
+        stage_tables = _stage(scenario, name)
+        if earlier is None and stage_tables.close_to_stage:
+            earlier = plan(stage_tables.close_to_stage, None)
+        reference = None if earlier is None else with_trains(earlier._made[1].duties, earlier._made[0].trips)
+        data = split_tables(stage_tables, reference).data
+        solution = solve_stage(data, settings, on_progress)
+        verdict = verify_solution(data, solution).verdict
+        summary = outputs.results(verdict.figures, solution.search)
+        duties = outputs.with_durations(solution.duties)
+        return Plan(name, summary, duties, outputs.uncovered_table(data, solution, verdict), (data, solution, verdict))
+
+    return plan(stage, close_to)
+
+
+def check_plan(scenario: Scenario, stage: str, duties: Plan | pl.DataFrame | str | os.PathLike[str]) -> Check:
+    """Judge a plan by the stage's rules: a Plan, a table like its `duties`, or a duties.csv or duties.xlsx."""
+    data = split_tables(_stage(scenario, stage), None).data
+    if isinstance(duties, Plan):
+        duties = duties.duties
+    verdict = verify(data, _in_seconds(duties) if isinstance(duties, pl.DataFrame) else read_plan(Path(duties), data))
+    uncovered = outputs.trip_table(data.trips.filter(pl.col("trip").is_in(list(verdict.uncovered))))
+    return Check(verdict.legal, verdict.figures.model_dump(), verdict.breaches, uncovered)
+
+
+def _stage(scenario: Scenario, stage: str) -> StageTables:
+    if stage not in scenario.stages:
+        remedy = f"{did_you_mean(stage, scenario.stages)}The stages are {', '.join(scenario.stages)}."
+        raise refusal(scenario.name, "", "there is no such stage", remedy, stage)
+    return scenario._tables[stage]
+
+
+def _in_seconds(duties: pl.DataFrame) -> pl.DataFrame:
+    """DUTIES, from a caller's table."""
+    remedy = "Give a table like `Plan.duties`, or the path of a duties.csv."
+    for name in tables.DUTIES.names:
+        if name not in duties.columns:
+            raise refusal("duties", f"column {name}", "is missing", remedy)
+        if name != "vehicle" and duties[name].has_nulls():
+            raise refusal("duties", f"column {name}", "has empty cells", remedy)
+        if name in ("start", "end") and duties[name].dtype != pl.Duration:
+            raise refusal("duties", f"column {name}", "does not hold durations", remedy, str(duties[name].dtype))
+    for name, allowed in (("activity", ("work", "ride", "transfer")), ("day", ("1", "2"))):
+        for value in sorted(set(duties[name].cast(pl.String)) - set(allowed)):
+            raise refusal("duties", f"column {name}", f"must be one of {', '.join(allowed)}", remedy, value)
+    return tables.conform(duties.with_columns(pl.col("start", "end").dt.total_seconds()), tables.DUTIES)

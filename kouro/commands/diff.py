@@ -1,0 +1,80 @@
+"""`kouro diff`: what changed from one run to another."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kouro import terminal
+from kouro.commands import options
+
+if TYPE_CHECKING:
+    from tasks.run.compare import Pairs, StageChange
+
+_LINES_SHOWN = 12
+_DUTIES_SHOWN = 10
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(diff)
+
+
+def diff(
+    before: options.Run,
+    after: options.Run,
+    out: options.PastOut = None,
+    as_json: options.Json = False,
+    in_full: Annotated[bool, typer.Option("--all", help="Show every changed line and activity.")] = False,
+) -> None:
+    """Compare two runs: their inputs, figures and duties."""
+    from tasks.run.compare import compare_runs
+    from tasks.store.history import read_run, resolve_run
+    from tasks.store.out import find_store
+
+    store = find_store(out)
+    found = compare_runs(store, *(read_run(store, resolve_run(store, run)) for run in (before, after)))
+    if as_json:
+        terminal.print_json(asdict(found))
+        return
+    terminal.say(f"From run {found.before} to run {found.after}")
+    terminal.say("\nInputs" if found.inputs else "\nInputs: the same files", "bold")
+    for change in found.inputs:
+        terminal.say(f"  {change.file} {change.change}")
+        _print_lines(change.lines, in_full)
+    _print_values(found.values)
+    for stage in found.stages:
+        _print_stage(stage, in_full)
+
+
+def _print_stage(stage: "StageChange", in_full: bool) -> None:
+    terminal.say(f"\nStage {stage.stage}", "bold")
+    if len(stage.runs) == 1:
+        terminal.say(f"  Only run {stage.runs[0]} has it.")
+        return
+    _print_values(stage.values)
+    if not stage.duties:
+        terminal.say("  The duties are the same.")
+    elif in_full or len(stage.duties) <= _DUTIES_SHOWN:
+        for duty in stage.duties:
+            terminal.say(f"  Duty {duty.duty} {duty.change}")
+            _print_lines([*(f"-{lost}" for lost in duty.lost), *(f"+{gained}" for gained in duty.gained)], in_full)
+    else:
+        for change in ("added", "removed", "changed"):
+            if names := [duty.duty for duty in stage.duties if duty.change == change]:
+                terminal.say(f"  Duties {change} ({len(names)}): {', '.join(names)}")
+        terminal.say("  --all shows their activities.", "dim")
+
+
+def _print_values(values: "Pairs") -> None:
+    for name, pair in values.items():
+        shown = ("none" if value is None else round(value, 2) if isinstance(value, float) else value for value in pair)
+        terminal.say("  {}: {} -> {}".format(name, *shown))
+
+
+def _print_lines(lines: Sequence[str], in_full: bool) -> None:
+    shown = lines if in_full else lines[:_LINES_SHOWN]
+    for line in shown:
+        terminal.say(f"    {line[0]} {line[1:]}", "green" if line[0] == "+" else "red")
+    if len(lines) > len(shown):
+        terminal.say(f"    and {len(lines) - len(shown)} more lines, which --all shows", "dim")

@@ -1,0 +1,107 @@
+"""`kouro history`: the runs so far, or the plan that was in force on a day."""
+
+import datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from data_contracts.dates import parse_date
+from data_contracts.problems import refusal
+from kouro import terminal
+from kouro.commands import options
+
+if TYPE_CHECKING:
+    from tasks.store.history import OnDamage
+    from tasks.store.manifest import Manifest, StageEntry
+    from tasks.store.out import Store
+
+_HEADERS = ("run", "started", "by", "via", "stages", "reason")
+_RUN_FIELDS = ("run", "scenario", "started", "finished", "by", "via", "reason", "what_if", "format", "kouro")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(history)
+
+
+def history(
+    out: options.PastOut = None,
+    as_json: options.Json = False,
+    on: Annotated[str | None, typer.Option(metavar="DATE", help="Show the plan that was in force on this day.")] = None,
+) -> None:
+    """List the runs, newest first. Exits 1 if a run's record is damaged."""
+    from tasks.store.artifacts import Damaged
+    from tasks.store.history import read_runs
+    from tasks.store.out import find_store
+
+    store = find_store(out)
+    damages: list[Damaged] = []
+    if on is not None:
+        _print_day(store, _day(on), as_json, damages.append)
+    elif as_json:
+        terminal.print_json([_described(store, run) for run in read_runs(store, damages.append)])
+    else:
+        terminal.print_table(_HEADERS, map(_row, read_runs(store, damages.append)), text_columns=range(len(_HEADERS)))
+    if damages:
+        raise Damaged(dict.fromkeys(file for damage in damages for file in damage.files))
+
+
+def _day(text: str) -> datetime.date:
+    try:
+        return parse_date(text)
+    except ValueError as error:
+        raise refusal("--on", "", str(error), "Write the year first.", text) from None
+
+
+def _print_day(store: "Store", day: datetime.date, as_json: bool, on_damage: "OnDamage") -> None:
+    from tasks.store.artifacts import Damaged
+    from tasks.store.history import end_of, plan_on, read_run
+
+    entry = plan_on(store, day, on_damage)
+    if entry is None:
+        if as_json:
+            terminal.print_json([])
+        else:
+            terminal.say(f"No plan was in force on {day}: no stage covers that day.")
+        return
+    run = read_run(store, entry.run).model_copy(update={"stages": (entry,), "failures": {}, "removed": ()})
+    if damaged := store.damaged(entry.published):
+        on_damage(Damaged(damaged))
+    later = run.started > end_of(day)
+    if as_json:
+        terminal.print_json([_described(store, run) | {"stage": entry.stage, "published_later": later}])
+        return
+    if later:
+        terminal.say(f"Nothing had been published by {day}. The current plan for that day is:")
+    else:
+        terminal.say(f"The plan in force on {day}:")
+    terminal.print_table(_HEADERS, [_row(run)], text_columns=range(len(_HEADERS)))
+    span = f"from {entry.date}" + (f" until {entry.until}" if entry.until else "")
+    terminal.say(f"Stage {entry.stage}, {span}: {terminal.short_path(store.root / entry.published.path)}")
+
+
+def _described(store: "Store", run: "Manifest") -> dict[str, Any]:
+    from tasks.run.outputs import summary
+
+    fields = run.model_dump(mode="json", include={*_RUN_FIELDS, "settings", "overrides", "failures", "removed"})
+    stages = {
+        entry.stage: summary(run, entry) | {"status": _status(run, entry), "folder": store.root / entry.published.path}
+        for entry in run.stages
+    }
+    return {"run": run.run, **fields, "inputs": run.input_hashes, "stages": stages}
+
+
+def _row(run: "Manifest") -> list[object]:
+    stages = [f"{entry.stage} {_status(run, entry)} ({_result(entry)})" for entry in run.stages]
+    stages += [*(f"{stage} failed" for stage in run.failures), *(f"{stage} removed" for stage in run.removed)]
+    marks = "what-if: " * run.what_if + "interrupted: " * (run.finished is None)
+    started = f"{run.started.astimezone():%Y-%m-%d %H:%M}"
+    return [run.run, started, run.by, run.via, marks + ", ".join(stages), " ".join(run.reason.split())]
+
+
+def _status(run: "Manifest", entry: "StageEntry") -> str:
+    return "unchanged" if entry.run != run.run else "reused" if entry.reused else "solved"
+
+
+def _result(entry: "StageEntry") -> str:
+    figures = entry.figures
+    return f"cost {figures.cost:g}" + (f", {figures.uncovered} uncovered" if figures.uncovered else "")

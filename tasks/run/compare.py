@@ -1,0 +1,127 @@
+"""What differs between two runs: inputs, settings, figures and duties."""
+
+import difflib
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from data_contracts.clock import format_clock
+from data_contracts.problems import InputRefused
+from tasks.ingest.text import decode
+from tasks.run.outputs import results
+from tasks.run.steps import Verified
+from tasks.store.artifacts import Artifact
+from tasks.store.manifest import Manifest, StageEntry
+from tasks.store.out import Store
+
+Change = Literal["added", "removed", "changed"]
+Pairs = dict[str, tuple[Any, Any]]  # before and after, of the values that differ
+
+_TEXT_SUFFIXES = (".toml", ".csv", ".tsv", ".txt")
+_MOST_LINES = 20_000  # difflib is quadratic at worst
+_FIGURES = ("trips", "uncovered", "work_days", "deadheads", "cost", "lower_bound", "mean_work_s", "stdev_work_s")
+
+
+@dataclass(frozen=True)
+class InputChange:
+    file: str
+    change: Change
+    lines: tuple[str, ...]  # of a text file: those taken out, with -, and those put in, with +
+
+
+@dataclass(frozen=True)
+class DutyChange:
+    duty: str
+    change: Change
+    lost: tuple[str, ...]  # activities
+    gained: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StageChange:
+    stage: str
+    runs: tuple[str, ...]  # those of the two that have a plan for it
+    values: Pairs
+    duties: tuple[DutyChange, ...]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: str
+    after: str
+    inputs: tuple[InputChange, ...]
+    values: Pairs  # overrides and versions
+    stages: tuple[StageChange, ...]
+
+
+def compare_runs(store: Store, before: Manifest, after: Manifest) -> Comparison:
+    inputs = tuple(
+        InputChange(name, _change(old, new), _lines(store, old, new) if old and new else ())
+        for name, (old, new) in _differing(before.inputs, after.inputs).items()
+    )
+    plans = [{entry.stage: entry for entry in run.stages} for run in (before, after)]
+    stages = []
+    for stage in plans[0] | plans[1]:
+        old, new = plans[0].get(stage), plans[1].get(stage)
+        if old and new:
+            values = _differing(_stage_values(old), _stage_values(new))
+            stages.append(StageChange(stage, (before.run, after.run), values, _duty_changes(store, old, new)))
+        else:
+            stages.append(StageChange(stage, (before.run if old else after.run,), {}, ()))
+    return Comparison(before.run, after.run, inputs, _differing(_run_values(before), _run_values(after)), (*stages,))
+
+
+def _differing(old: dict[str, Any], new: dict[str, Any]) -> Pairs:
+    return {name: (old.get(name), new.get(name)) for name in old | new if old.get(name) != new.get(name)}
+
+
+def _change(old: object, new: object) -> Change:
+    return "changed" if old and new else "added" if new else "removed"
+
+
+def _run_values(run: Manifest) -> dict[str, Any]:
+    overrides = {f"override of {stage}": str(override) for stage, override in run.overrides.items()}
+    return {**overrides, "kouro": run.kouro, "solver code": run.code.get("solve"), **run.libraries}
+
+
+def _stage_values(entry: StageEntry) -> dict[str, Any]:
+    figures = results(entry.figures, entry.search)
+    return {
+        **entry.model_dump(include={"date", "until", "draft"}),
+        **entry.settings.model_dump(include={"method", "effort", "seed", "time_limit"}),
+        **{name: figures[name] for name in _FIGURES},
+    }
+
+
+def _lines(store: Store, old: Artifact, new: Artifact) -> tuple[str, ...]:
+    texts = []
+    for stored in (old, new):
+        name, *others = stored.files
+        if others or not name.lower().endswith(_TEXT_SUFFIXES):
+            return ()
+        try:
+            texts.append(decode(store.read(stored, name), name).splitlines())
+        except InputRefused:
+            return ()
+    if max(map(len, texts)) > _MOST_LINES:
+        return ()
+    lines = list(difflib.unified_diff(texts[0], texts[1], n=0))[2:]  # the first two name the files
+    return tuple(line for line in lines if not line.startswith("@@"))
+
+
+def _duty_changes(store: Store, old: StageEntry, new: StageEntry) -> tuple[DutyChange, ...]:
+    changes = []
+    for duty, (before, after) in sorted(_differing(_duties(store, old), _duties(store, new)).items()):
+        lost = tuple(activity for activity in before or () if activity not in (after or ()))
+        gained = tuple(activity for activity in after or () if activity not in (before or ()))
+        changes.append(DutyChange(duty, _change(before, after), lost, gained))
+    return tuple(changes)
+
+
+def _duties(store: Store, entry: StageEntry) -> dict[str, list[str]]:
+    """Each duty's activities in words. A vehicle that was only renamed changes nothing for its crew."""
+    duties: dict[str, list[str]] = {}
+    for row in store.get(Verified, entry.verified).plan.iter_rows(named=True):
+        what = " ".join([row["activity"], *(row["trains"] or ())])
+        journey = f"{row['from']} {format_clock(row['start'])} to {row['to']} {format_clock(row['end'])}"
+        duties.setdefault(row["duty"], []).append(f"{what}, day {row['day']}, {journey}")
+    return duties

@@ -1,0 +1,95 @@
+"""Replaying a past run from the store alone. Nothing is written."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from data_contracts.problems import InputRefused
+from data_contracts.verdict import Figures
+from tasks.compiling import noticing_compilation
+from tasks.plan_file import plan_bytes, read_plan
+from tasks.run.intake import Validated, load_snapshot
+from tasks.run.outputs import DUTIES_CSV
+from tasks.run.request import COMPILE, Observer
+from tasks.run.snapshot import Snapshot
+from tasks.run.steps import Split, Verified, split_tables, verify_solution
+from tasks.solve import solve_stage
+from tasks.stage_tables import StageTables
+from tasks.store import history, latest, versions
+from tasks.store.artifacts import Damaged
+from tasks.store.manifest import Manifest, StageEntry
+from tasks.store.out import Store
+from tasks.validate import validate
+from tasks.verify import verify
+
+
+@dataclass(frozen=True)
+class Replayed:
+    entry: StageEntry
+    breaches: tuple[str, ...]  # of the stored duties.csv, by today's verifier
+    figures: Figures | None  # of the plan solved again; None if the stored inputs are now refused
+    identical: bool  # duties.csv, byte for byte
+
+
+def check_hashes(store: Store, manifest: Manifest) -> int:
+    """Count the files that the run stands on. Raises Damaged with all that are missing or altered."""
+    artifacts = list(manifest.artifacts())
+    if not store.damaged(manifest.validated):
+        artifacts += store.get(Validated, manifest.validated).artifacts()
+    damaged = store.damaged(*artifacts)
+    for entry in manifest.stages:
+        try:
+            history.read_entry(store, entry)
+        except Damaged as damage:
+            damaged += damage.files
+    if damaged:
+        raise Damaged(damaged)
+    return len({(artifact.path, name) for artifact in artifacts for name in artifact.files})
+
+
+def edited_copies(store: Store, manifest: Manifest) -> list[str]:
+    """The files in `latest` that should be copies of this run's, and are not."""
+    shown = latest.shown(store)
+    folders = [entry.folder for entry in manifest.stages if shown.get(entry.folder) == entry]
+    return [f"latest/{folder}/{name}" for folder in folders for name in latest.edited_files(store.latest / folder)]
+
+
+def version_changes(manifest: Manifest) -> list[str]:
+    """How this installation differs from the run's, in what can change a plan."""
+    then = {"Kouro": manifest.kouro, **manifest.libraries}
+    now = {"Kouro": versions.kouro_version(), **versions.library_versions()}
+    changes = [f"{name} {then[name]} is now {now[name]}" for name in then if now.get(name, then[name]) != then[name]]
+    if any(manifest.code.get(step) != versions.code_version(step) for step in ("prepare", "solve")):
+        return changes or ["its code has changed"]
+    return changes
+
+
+def replay_stages(store: Store, manifest: Manifest, observer: Observer) -> Iterator[Replayed]:
+    """Verify each stored plan, then ingest, validate, split and solve again from the stored input files."""
+    observer.on_step(None, "validate")
+    try:
+        snapshot = Snapshot(store, manifest.scenario_file, manifest.inputs)
+        stages = validate(load_snapshot(snapshot, manifest.overrides)).stages
+    except InputRefused as refused:
+        stages = {}
+        for problem in refused.problems:
+            observer.on_warning(f"The stored input is now refused: {problem}")
+    for entry in manifest.stages:
+        data = store.get(Split, entry.split).data
+        verdict = verify(data, read_plan(store.root / entry.published.path / DUTIES_CSV, data))
+        breaches = tuple(verdict.breaches["message"])
+        if entry.stage in stages:
+            yield Replayed(entry, breaches, *_solve_again(store, entry, stages[entry.stage], observer))
+        else:
+            yield Replayed(entry, breaches, None, False)
+
+
+def _solve_again(store: Store, entry: StageEntry, tables: StageTables, observer: Observer) -> tuple[Figures, bool]:
+    observer.on_step(entry.stage, "solve")
+    data = split_tables(tables, store.get(Verified, entry.close_to.verified).plan if entry.close_to else None).data
+    # The step at which the time limit cut takes the clock's place.
+    settings = entry.settings.model_copy(update={"threads": None, "time_limit": None, "cut_at": entry.search.cut_at})
+    with noticing_compilation(partial(observer.on_step, entry.stage, COMPILE)):
+        solution = solve_stage(data, settings, partial(observer.on_progress, entry.stage))
+    figures = verify_solution(data, solution).verdict.figures
+    return figures, plan_bytes(solution.duties, data.trips) == store.read(entry.published, DUTIES_CSV)
