@@ -76,6 +76,9 @@ def stage_warnings(scenario: Scenario, file: str) -> Iterator[Problem]:
             if (other := closed_in.setdefault(frozenset(section), place)) != place:
                 message = f"the section stays closed after this stage, as {other} names it too"
                 yield Problem(file, place, message, "Name it in one place only.", " – ".join(section))
+        if stage.max_work_days and (free := [name for name in scenario.depots if name not in stage.max_work_days]):
+            message = f"with caps, work days are not minimised, so these depots may use every crew: {', '.join(free)}"
+            yield Problem(file, place, message, "Give each depot a cap in max_work_days.")
         # Not an error, since moving a date can make any stage the first.
         if stage.keep_close_to == PREVIOUS and scenario.close_to_stage(stage) is None:
             message = "no stage comes before this one, so keep_close_to has no effect"

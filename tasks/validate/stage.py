@@ -32,6 +32,8 @@ def stage_errors(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Pro
 
 def stage_warnings(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Problem]:
     yield from _long_trips(loaded, stage, data)
+    if stage.pinned and data.pinned.is_empty():
+        yield Problem(stage.pinned, "", "the file has no duties, so nothing is pinned", "Add their rows to it.")
     if file := loaded.scenario.close_to_file(stage):
         place, remedy = f'stage "{stage.name}"', "Check that it is the plan you meant."
         gone = sorted(set(data.reference["duty"]) - set(data.base_duties["duty"]))

@@ -133,6 +133,19 @@ def test_a_trip_longer_than_a_spell_gets_a_warning(tmp_path):
     assert ["takes 70 min, longer than max_spell" in warning.message for warning in warnings] == [True, True]
 
 
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ('max_work_days = { A = 4 }\n[depots.C]\nstation = "C"', "these depots may use every crew: C"),
+        ('pinned = "plan.csv"', "nothing is pinned"),
+        ('keep_close_to = "plan.csv"', "nothing is kept"),
+    ],
+)
+def test_a_decision_that_may_disappoint_gets_a_warning(tmp_path, keys, words):
+    warnings = validated(tmp_path, keys, plan=FULL_PLAN.splitlines()[0]).warnings
+    assert any(words in warning.message for warning in warnings)
+
+
 def test_decisions_reach_their_own_stage_only(tmp_path):
     keys = """
         max_work_days = { A = 4 }

@@ -1,0 +1,41 @@
+"""The manual names every key, and its examples are valid."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from data_contracts import rules, scenario, timetable_source
+from data_contracts.model import Model
+from tasks.ingest.scenario import load_scenario
+from tasks.validate import validate
+from tests.support.scenarios import RULES, SCENARIO, write_scenario
+
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = {name: (DOCS / f"{name}.md").read_text("utf-8") for name in ("scenario-format", "rules", "decisions")}
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def test_every_key_is_documented():
+    modules = {module.__name__ for module in (rules, scenario, timetable_source)}
+    models = [model for model in Model.__subclasses__() if model.__module__ in modules] + [rules.OvernightLimits]
+    keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    assert keys - set(re.findall(r"(\w+)(?:`| =|\])", "".join(PAGES.values()))) == set()
+
+
+def test_the_example_scenario_and_rules_are_valid(tmp_path):
+    write_scenario(tmp_path, scenario=examples("scenario-format", "toml")[0], rules=examples("rules", "toml")[0])
+    assert validate(load_scenario(tmp_path)).warnings == ()
+
+
+@pytest.mark.parametrize("example", examples("decisions", "toml"), ids=lambda example: example.split()[0])
+def test_each_example_of_a_decision_is_valid(tmp_path, example):
+    pinned, jobs = examples("decisions", "csv")
+    in_rules = example.split()[0] in rules.Rules.model_fields
+    files = {"rules": example + RULES} if in_rules else {"scenario": SCENARIO + example}
+    assert (
+        "full" in validate(load_scenario(write_scenario(tmp_path, pinned=pinned, jobs=jobs, **files)), ["full"]).stages
+    )
