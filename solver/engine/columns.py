@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from solver.arrays import Ints, Reals
+from solver.arrays import Flags, Ints, Reals
 from solver.jit import kernel
 
 
@@ -47,9 +48,27 @@ class Columns(NamedTuple):
         """How many of the columns hold each task."""
         return _coverage(self, tasks)
 
+    def matrix(self, tasks: int) -> sparse.csc_array:
+        """How often each column holds each task."""
+        owner = np.repeat(np.arange(self.total), np.diff(self.start))
+        is_task = np.arange(len(owner)) - self.start[owner] < self.size[owner]
+        cells = self.entries[is_task], owner[is_task]
+        return sparse.csc_array((np.ones(is_task.sum()), cells), shape=(tasks, self.total))
+
     def sums(self, values: Reals) -> Reals:
         """For each column, the sum of its tasks' values."""
         return _sums(self, values)
+
+    def presence(self, places: Ints, weights: Reals) -> Reals:
+        """For each place, the weight of the columns that have a task there."""
+        return _presence(self, np.ascontiguousarray(places), weights, np.zeros(places.max() + 1))
+
+    def pack(self, order: Ints, sure: Flags, places: Ints, room: Reals, uses: Reals, spare: Reals) -> Ints:
+        """Choose in order columns that share no task or crew, and stay within what the limits have to spare.
+
+        Each takes one from the room at its places. One that is not sure needs some room at all of them.
+        """
+        return _pack(self, order, sure, np.ascontiguousarray(places), room.copy(), uses, spare.copy())
 
     def fingerprints(self) -> Ints:
         """Equal for equal columns, on any machine."""
@@ -101,6 +120,41 @@ def _sums(columns: Columns, values: Reals) -> Reals:
         for at in range(columns.start[column], columns.start[column] + columns.size[column]):
             sums[column] += values[columns.entries[at]]
     return sums
+
+
+@kernel
+def _presence(columns: Columns, places: Ints, weights: Reals, presence: Reals) -> Reals:
+    last_seen = np.full(len(presence), -1)
+    for column in range(len(columns.cost)):
+        for at in range(columns.start[column], columns.start[column] + columns.size[column]):
+            place = places[columns.entries[at]]
+            if last_seen[place] != column:
+                presence[place] += weights[column]
+                last_seen[place] = column
+    return presence
+
+
+@kernel
+def _pack(columns: Columns, order: Ints, sure: Flags, places: Ints, room: Reals, uses: Reals, spare: Reals) -> Ints:
+    held, busy = np.zeros(len(places), dtype=np.bool_), np.zeros(len(uses), dtype=np.bool_)
+    chosen, count, last_seen = np.empty(len(order), dtype=np.int64), 0, np.full(len(room), -1)
+    for column in order:
+        crew, first = columns.crew[column], columns.start[column]
+        fits = not busy[crew]
+        for limit in range(len(spare)):
+            fits &= uses[crew, limit] <= spare[limit]
+        for task in columns.entries[first : first + columns.size[column]]:
+            fits &= not held[task] and (sure[column] or room[places[task]] > 0)
+        if not fits:
+            continue
+        for limit in range(len(spare)):
+            spare[limit] -= uses[crew, limit]
+        for task in columns.entries[first : first + columns.size[column]]:
+            room[places[task]] -= last_seen[places[task]] != column
+            held[task], last_seen[places[task]] = True, column
+        busy[crew], chosen[count] = True, column
+        count += 1
+    return chosen[:count]
 
 
 @kernel

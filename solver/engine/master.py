@@ -10,10 +10,18 @@ from solver.engine.columns import Columns, join
 from solver.engine.problem import Problem
 from solver.engine.proximal import Rows, descend
 
+
 def T(name, default):
     return type(default)(os.environ.get(name, default))
 
-RHO=T("RHO",0.35); SWEEPS=T("SWEEPS",16); DRIFT=T("DRIFT",0.1); NEAR=T("NEAR",0.03); KEEP=T("KEEP",5.0); CRHO=T("CRHO",1.0)
+
+RHO = T("RHO", 0.35)
+SWEEPS = T("SWEEPS", 16)
+DRIFT = T("DRIFT", 0.1)
+NEAR = T("NEAR", 0.03)
+KEEP = T("KEEP", 5.0)
+CRHO = T("CRHO", 1.0)
+
 
 class Master:
     """Solved approximately, a little further at each call, by `proximal.descend`."""
@@ -34,7 +42,7 @@ class Master:
             of_crew=np.column_stack([tasks + np.arange(crews), tasks + crews + used]),
             crew_use=np.column_stack([np.ones(crews), np.take_along_axis(limits.uses, used, axis=1)]),
         )
-        self._reset(problem.pinned, np.ones(crews, dtype=bool))
+        self._reset(Columns.of(), np.ones(crews, dtype=bool))
 
     @property
     def duals(self) -> Reals:
@@ -57,15 +65,26 @@ class Master:
         return other
 
     def fix(self, chosen: Ints) -> None:
-        self._reset(join(self.fixed, self.columns.take(chosen)), self.available)
+        self.adopt(self.columns.take(chosen))
+
+    def adopt(self, columns: Columns) -> None:
+        self._reset(join(self.fixed, columns), self.available)
+
+    def insist(self) -> None:
+        """Set the duals so that pricing covers as many open tasks as it can."""
+        self.rows.duals[self._tasks] = self.rows.highest[self._tasks]
+        self.rows.duals[self._tasks.stop :] = 0.0
+
+    def reduced_costs(self, columns: Columns) -> Reals:
+        return np.asarray(columns.cost - columns.sums(self.duals) - self.crew_duals[columns.crew])
 
     def _reset(self, fixed: Columns, available: Flags) -> None:
         problem, rows = self.problem, self.rows
         self.fixed, self.available = fixed, available
         self.fixed_cost = problem.score(fixed).cost
         self.open = fixed.coverage(problem.tasks) == 0
-        self.open[problem.hopeless] = False
-        spare = problem.spare(fixed)
+        self.open[problem.excused] = False
+        self.spare = spare = problem.spare(fixed)
         self.free = available & (problem.limits.uses <= spare).all(axis=1)
         self.free[fixed.crew] = False
         self.free_crews = np.flatnonzero(self.free)
@@ -108,10 +127,13 @@ class Master:
         self.values = np.concatenate([self.values, np.full(len(new), value)])
         self.reduced = np.concatenate([self.reduced, np.zeros(len(new))])
 
-    def solve(self, sweeps: int = SWEEPS, pull: float = 0.0) -> None:
+    def solve(self, sweeps: int = SWEEPS, pull: float = 0.0) -> int:
         self._set_steps()
         near = NEAR * self.problem.scale
-        self.reduced, self.shortfall = descend(self.rows, self._open_rows, self.columns, self.values, sweeps, DRIFT, near, pull)
+        self.reduced, self.shortfall = descend(
+            self.rows, self._open_rows, self.columns, self.values, sweeps, DRIFT, near, pull
+        )
         rows = self._open_rows
         self.dual_value = self.fixed_cost + float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
         self.estimate = self.dual_value + float((self.values * self.reduced).sum())
+        return int(self.columns.size.sum()) * sweeps // 64

@@ -22,13 +22,14 @@ class Beam(NamedTuple):
     # After each crew, this share of its best reduced cost comes off the duals of that column's tasks, so that the next
     # crew finds other work. The floors then prove nothing.
     spend: float = 0.0
+    proving: bool = False  # tight floors matter more than speed
 
 
 class Priced(NamedTuple):
     columns: Columns
     floors: Reals  # for each crew asked about, proven: none of its columns has a lower reduced cost
     exact: bool  # whether each crew's best column was found, to within the margin
-    effort: int  # a repeatable count of the work done
+    effort: int  # a repeatable count of the work done, in units of about a tenth of a microsecond
 
 
 class Pricer(Protocol):
@@ -73,8 +74,8 @@ class Problem:
     times: Ints
     homes: Ints
     grid: float = 0.0  # every plan's cost is a multiple of this
-    hopeless: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks known to be in no column
-    pinned: Columns = field(default_factory=Columns.of)  # part of every plan
+    least_cost: float = 0.0  # no plan costs less
+    excused: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks that no column holds
     relaxation: Pricer | None = None  # for bounds, where `pricer` does not know every legal column
 
     @property
@@ -89,6 +90,11 @@ class Problem:
         """What the plan leaves of each limit."""
         return np.asarray(self.limits.amounts - self.limits.uses[plan.crew].sum(axis=0))
 
+    def penalised(self, plan: Columns) -> float:
+        """The plan's value in the master problem."""
+        uncovered, cost = self.score(plan)
+        return cost + self.penalty * uncovered
+
     def score(self, plan: Columns) -> Score:
         coverage = plan.coverage(self.tasks)
         twice = coverage > 1
@@ -96,4 +102,6 @@ class Problem:
         spare = self.spare(plan)
         if np.isinf(cost) or (spare < 0).any() or len(np.unique(plan.crew)) < plan.total:
             return Score(UNLIMITED, np.inf)
-        return Score(int((coverage == 0).sum() + spare[self.limits.exact].sum()), round(float(cost), 7))
+        return Score(
+            int((coverage == 0).sum() - len(self.excused) + spare[self.limits.exact].sum()), round(float(cost), 7)
+        )

@@ -149,7 +149,9 @@ def _rest(network: Network, crew: Any, bound: Completion, position: int, place: 
 
 
 @routine
-def fill_completion(network: Network, costs: Costs, duals: Reals, crew: Any, crew_index: int, bound: Completion) -> None:
+def fill_completion(
+    network: Network, costs: Costs, duals: Reals, crew: Any, crew_index: int, bound: Completion
+) -> None:
     _price_trips(network, costs, duals, crew, crew_index, bound)
     for position in range(crew["last_node"] - crew["first_node"] - 1, -1, -1):
         _board(network, costs, crew, bound, position)

@@ -156,7 +156,9 @@ def _sign_on(search: Pass, crew: Any, fixed_cost: float) -> None:
                 cost = fixed_cost + link["deadheads"] * search.costs.deadhead
                 deadline = min(np.int64(crew["latest"]), link["time"] + crew["max_spread"])
                 work, breaks, meals = np.int64(link["work"]), np.int64(link["breaks"]), np.int64(link["meals"])
-                _arrive(search, crew, index, BOARDING, Label(cost, work, breaks, meals, deadline, 0, 0, NONE, 0, number))
+                _arrive(
+                    search, crew, index, BOARDING, Label(cost, work, breaks, meals, deadline, 0, 0, NONE, 0, number)
+                )
 
 
 @routine

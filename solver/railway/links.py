@@ -10,7 +10,8 @@ from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Records
 from solver.railway.meals import Meals
 from solver.railway.records import BOARDING, HOME, LINK, NONE, RESTING, SLEEPING
-from solver.railway.timetable import Timetable, Transfers
+from solver.railway.timetable import Timetable
+from solver.railway.transfers import Transfers
 
 _ERA = 1 << 24  # longer than any time, so that station, day and time sort as one number
 
@@ -106,9 +107,7 @@ class Linker:
         gaps = self.gaps(self.end, self.start[target], sleeps=False)
         return make_links(where, source=self.nodes, target=target, place=BOARDING, **gaps)
 
-    def rests(
-        self, source: Ints, station: Ints, since: Ints, *, sleeps: bool, transfer: Ints | None = None
-    ) -> Iterator[Records]:
+    def rests(self, source: Ints, station: Ints, since: Ints, *, sleeps: bool, **extra: Ints) -> Iterator[Records]:
         """Link crews that are free at a station to its departures.
 
         Each short gap gets a link. For all the longer ones, one link joins the crews that rest there.
@@ -116,39 +115,37 @@ class Linker:
         day = self.day[source] + sleeps
         earliest = since + (self.sleep if sleeps else self.connection)
         rested = np.maximum(earliest, since + self.long_rest(since))
-        taken = np.full(len(source), NONE) if transfer is None else transfer
         # The connection before a transfer is too short to matter as a rest, so it counts as working time.
         travel = since - self.end[source]
-        common = {"deadheads": transfer is not None}
 
         i, target = self.departures(station, day, earliest, rested)
         gaps = self.gaps(since[i], self.start[target], sleeps=sleeps, travel=travel[i])
-        fields = {"source": source[i], "target": target, "early_transfer": taken[i], **common, **gaps}
+        fields = {"source": source[i], "target": target, **gaps} | {name: values[i] for name, values in extra.items()}
         yield make_links(target > source[i], place=BOARDING, **fields)
 
         target = self.first_departure(station, day, rested)
         gaps = self.gaps(since, self.start[target], sleeps=sleeps, travel=travel)
         gaps["meals"] = self.meals.possible(since)
-        fields = {"source": source, "target": target, "early_transfer": taken, **common, **gaps}
+        fields = {"source": source, "target": target, **gaps, **extra}
         yield make_links(target > source, place=SLEEPING if sleeps else RESTING, **fields)
 
-    def ways_home(self, stations: Ints, transfers: Transfers) -> tuple[Ints, Ints, Ints]:
-        """Every (i, transfer, its seconds) that leads from stations[i] to the depot."""
-        homeward = np.flatnonzero(transfers.destination == self.home)
-        i, position = matches(stations, transfers.origin[homeward])
-        return i, homeward[position], transfers.seconds[homeward[position]]
+    def _with_home(self, stations: Ints, home_end: Ints, far_end: Ints) -> tuple[Ints, Ints]:
+        """Every (i, transfer) between stations[i] and the depot."""
+        ours = np.flatnonzero(home_end == self.home)
+        i, position = matches(stations, far_end[ours])
+        return i, ours[position]
 
-    def ends(self, transfers: Transfers, **extra: Any) -> Iterator[Records]:
+    def ends(self, transfers: Transfers) -> Iterator[Records]:
         """Openings and closings. A transfer goes as near to its trip as it can: waiting beside it is only work."""
         first_day, last_day = self.day == 1, self.day == self.days
         yield self.openings(first_day & (self.origin == self.home), self.nodes, 0)
         yield self.closings(last_day & (self.destination == self.home), self.nodes, 0)
-        node, transfer, seconds = self.ways_home(self.origin, transfers)
-        fields = {"late_transfer": transfer, "deadheads": transfers.legs[transfer], **extra}
-        yield self.openings(first_day[node], node, seconds + self.connection, **fields)
-        node, transfer, seconds = self.ways_home(self.destination, transfers)
-        fields = {"early_transfer": transfer, "deadheads": transfers.legs[transfer], **extra}
-        yield self.closings(last_day[node], node, seconds + self.connection, **fields)
+        node, transfer = self._with_home(self.origin, transfers.origin, transfers.destination)
+        fields = {"late_transfer": transfer, "deadheads": transfers.legs[transfer]}
+        yield self.openings(first_day[node], node, transfers.seconds[transfer] + self.connection, **fields)
+        node, transfer = self._with_home(self.destination, transfers.destination, transfers.origin)
+        fields = {"early_transfer": transfer, "deadheads": transfers.legs[transfer]}
+        yield self.closings(last_day[node], node, transfers.seconds[transfer] + self.connection, **fields)
 
     def openings(
         self, where: Flags, node: Ints, lead: Ints | int, *, asleep: Ints | int = 0, meals: Ints | int = 0, **extra: Any

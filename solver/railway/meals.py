@@ -28,8 +28,12 @@ class Meals:
         """Those that a rest would hold if it lasted long enough."""
         return self._bits(self._closes - np.maximum(rest_starts[:, None], self._opens) >= self._lasts)
 
+    def serving_times(self) -> Ints:
+        """The earliest that each can be over."""
+        return np.asarray(np.minimum(self._opens + self._lasts, self._closes))
+
     def served(self, times: Ints) -> Ints:
-        return self._bits(np.minimum(self._opens + self._lasts, self._closes) <= times[:, None])
+        return self._bits(self.serving_times() <= times[:, None])
 
     def begun(self, times: Ints) -> Ints:
         return self._bits(self._opens < times[:, None])

@@ -1,31 +1,105 @@
 """States a stage as a problem for the engine."""
 
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
 import numpy as np
+import polars as pl
 
 from data_contracts.clock import MINUTE
 from data_contracts.stage_input import StageInput
+from solver.arrays import Flags
 from solver.engine.problem import Limits, Problem
+from solver.railway.anywhere import AnywhereLinker
+from solver.railway.links import Linker
 from solver.railway.network import build_network
+from solver.railway.objective import used, work_days, worked_trips
+from solver.railway.optimistic import OptimisticLinker
 from solver.railway.pricing import RailwayPricer
-from solver.railway.records import Costs
+from solver.railway.records import Costs, Network
 from solver.railway.timetable import Timetable
 
 
-def problem_of(data: StageInput) -> Problem:
-    timetable = Timetable.of(data)
-    network = build_network(data, timetable)
-    terms = data.terms
-    costs = Costs(1.0, terms.deadhead_weight)
-    homes = [timetable.stations[terms.depots[depot].station] for depot in data.base_duties["depot"]]
-    return Problem(
-        pricer=RailwayPricer(network, costs),
-        limits=Limits.none(len(network.crews)),
-        surplus_cost=np.where(timetable.rideable, costs.deadhead, np.inf),
-        first_duals=(timetable.end - timetable.start) / (0.6 * terms.rules.day.max_work * MINUTE),
-        scale=1.0,
-        penalty=8.0,
-        places=np.column_stack([timetable.origin, timetable.destination]),
-        times=np.column_stack([timetable.start, timetable.end]),
-        homes=np.array(homes, dtype=np.int64),
-        grid=0.1,
+@dataclass(frozen=True)
+class StageModel:
+    """What is left to plan: the trips that no pinned duty works, and the crews that can come and are not pinned."""
+
+    stage: StageInput
+
+    @cached_property
+    def data(self) -> StageInput:
+        """The stage with only those crews. A crew's number is its row."""
+        absent = [*self.stage.terms.unavailable, *self.stage.pinned["duty"]]
+        return replace(self.stage, base_duties=self.stage.base_duties.filter(~pl.col("duty").is_in(absent)))
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        return Timetable.of(self.data)
+
+    @cached_property
+    def taken(self) -> Flags:
+        return np.isin(np.arange(self.stage.trips.height), worked_trips(self.stage, self.stage.pinned)["trip"])
+
+    @cached_property
+    def network(self) -> Network:
+        return self._network(AnywhereLinker if self._anywhere else Linker)
+
+    @cached_property
+    def _relaxed_network(self) -> Network | None:
+        return self._network(OptimisticLinker) if self._anywhere else None
+
+    @property
+    def _anywhere(self) -> bool:
+        return self.data.terms.rules.transfers_anywhere and not self.data.transfers.is_empty()
+
+    def _network(self, linker: type[Linker]) -> Network:
+        network = build_network(self.data, self.timetable, linker)
+        return network._replace(may_work=network.may_work & ~self.taken)
+
+    @cached_property
+    def caps(self) -> Limits:
+        """Equation 7: a row for each capped depot, less the work days of its pinned duties."""
+        caps, base = self.data.terms.max_work_days, self.data.base_duties
+        pinned = used(self.stage, self.stage.pinned)
+        left = [max(0, cap - work_days(pinned.filter(depot=depot))) for depot, cap in caps.items()]
+        belongs = base["depot"].to_numpy()[:, None] == np.array(list(caps), dtype=object)
+        uses = (belongs * self.network.crews["days"][:, None]).astype(np.float64)
+        return Limits(uses, np.array(left, dtype=np.float64), np.zeros(len(caps), dtype=bool))
+
+    def problem(self, costs: Costs, limits: Limits | None = None) -> Problem:
+        timetable, terms = self.timetable, self.data.terms
+        # Roughly what a day's duty costs, and what the dearest one might.
+        scale = max(costs.work_day, 2 * costs.deadhead, 4 * costs.kept_trip, costs.strain * 4000**2) or 1.0
+        homes = [timetable.stations[terms.depots[depot].station] for depot in self.data.base_duties["depot"]]
+        kept = costs.kept_trip * (self.network.keeper >= 0)
+        share_of_day = (timetable.end - timetable.start) / (0.6 * terms.rules.day.max_work * MINUTE)
+        return Problem(
+            pricer=RailwayPricer(self.network, costs),
+            relaxation=None if self._relaxed_network is None else RailwayPricer(self._relaxed_network, costs),
+            limits=limits or self.caps,
+            surplus_cost=np.where(timetable.rideable, costs.deadhead, np.inf),
+            first_duals=scale * share_of_day,
+            scale=scale,
+            penalty=8 * scale + 20 * costs.deadhead,
+            places=np.column_stack([timetable.origin, timetable.destination]),
+            times=np.column_stack([timetable.start, timetable.end]),
+            homes=np.array(homes, dtype=np.int64),
+            grid=0.0 if costs.strain else _common_measure(costs.work_day, costs.deadhead, costs.kept_trip),
+            least_cost=-float(kept.sum()),
+            excused=np.flatnonzero(self.taken),
+        )
+
+    def costless(self) -> Problem:
+        """Only the cover counts."""
+        return replace(self.problem(Costs()), penalty=1.0, scale=0.5)
+
+
+def _common_measure(*costs: float) -> float:
+    """The largest number of which each cost is a whole multiple; 0 if that is too small to be of use."""
+    fractions = [Fraction(str(cost)) for cost in costs]
+    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
+    return (
+        math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator if denominator <= 1000 else 0.0
     )

@@ -16,7 +16,6 @@ from solver.railway.lanes import LANES
 from solver.railway.records import NONE, PLACES, Costs, Network
 
 _MOST_LABELS = 4_000_000  # for each thread: 300 MB
-_WIDE = 16  # a wider beam is out to prove something, and is worth a finer completion bound
 _SLICE, _MOST_SLICES = 900, 6
 _SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
 
@@ -57,7 +56,7 @@ def _write_column(nodes: Records, labels: Records, finish: Any, entries: Ints, a
 def _slices(crew: Any, beam: Beam) -> int:
     """The completion bound does not know the spread, so a proof takes hours that exceed it a slice at a time."""
     excess = crew["latest"] - crew["earliest"] - crew["max_spread"]
-    return int(max(1, min(_MOST_SLICES, excess // _SLICE + 2))) if beam.width > _WIDE and excess > 0 else 1
+    return int(max(1, min(_MOST_SLICES, excess // _SLICE + 2))) if beam.proving and excess > 0 else 1
 
 
 @inline
@@ -78,17 +77,17 @@ def _price(
         longest = max(longest, network.crews[index]["last_node"] - network.crews[index]["first_node"])
     for owed in network.breaks_owed:
         most_breaks = max(most_breaks, owed)
-    ages = 32 if beam.width > _WIDE else 8
+    ages = 32 if beam.proving else 8  # a proof is worth a finer completion bound
     values, work_cost = np.empty((rows_needed(longest, ages), LANES), dtype=np.float32), np.empty(longest)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
     bound = Completion(values, work_cost, step, oldest, ages, network.max_spell // (ages - 1) + 1)
-    room = _MOST_LABELS if beam.width > _WIDE else 200_000
+    room = _MOST_LABELS if beam.proving else 200_000
     queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(2, np.int64))
     settled, last_settled = np.empty(longest * PLACES, dtype=np.int64), np.empty(longest * PLACES, dtype=np.int64)
     finishes, marks = np.empty(beam.columns, dtype=LABEL), np.empty(3)
     search = Pass(network, costs, beam, bound, queue, settled, last_settled, finishes, marks, most_breaks, halt)
 
-    most = len(crews) * beam.columns * (_MOST_SLICES if beam.width > _WIDE else 1)
+    most = len(crews) * beam.columns * (_MOST_SLICES if beam.proving else 1)
     cost, owner, size = np.empty(most), np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
     start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 1), dtype=np.int32)
     floors, hours, duals = np.empty(len(crews)), network.crews[:1].copy(), duals.copy()
@@ -119,4 +118,13 @@ def _price(
         if winner != NONE:
             for at in range(start[winner], start[winner] + size[winner]):
                 duals[entries[at]] += beam.spend * best / size[winner]
-    return cost[:count], owner[:count], size[:count], start[: count + 1], entries[: start[count]].copy(), floors, exact, effort
+    return (
+        cost[:count],
+        owner[:count],
+        size[:count],
+        start[: count + 1],
+        entries[: start[count]].copy(),
+        floors,
+        exact,
+        effort,
+    )

@@ -9,16 +9,7 @@ from data_contracts.clock import MINUTE
 from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Ints, Reals
 from solver.railway.records import NONE
-
-
-@dataclass(frozen=True)
-class Transfers:
-    """The quickest link from one station to another, once for each direction."""
-
-    origin: Ints
-    destination: Ints
-    seconds: Ints
-    legs: Ints  # more than one for a chain of transfers
+from solver.railway.transfers import Leg, Transfers
 
 
 @dataclass(frozen=True)
@@ -44,11 +35,9 @@ class Timetable:
         beds[[stations[name] for name in data.stations.filter("beds")["station"]]] = True
         position = {key: trip for trip, key in enumerate(trips.select("vehicle", "order").iter_rows())}
         following = [position.get((vehicle, order + 1), NONE) for vehicle, order in trips["vehicle", "order"].rows()]
-        quickest: dict[tuple[int, int], int] = {}
-        for a, b, minutes in data.transfers.select("from", "to", "minutes").iter_rows():
-            for pair in (stations[a], stations[b]), (stations[b], stations[a]):
-                quickest[pair] = min(minutes * MINUTE, quickest.get(pair, minutes * MINUTE))
-        links = np.array([(*pair, seconds, 1) for pair, seconds in sorted(quickest.items())], dtype=np.int64)
+        links = data.transfers.select("from", "to", "minutes").rows()
+        legs = [Leg(stations[origin], stations[to], minutes * MINUTE) for origin, to, minutes in links]
+        rules = data.terms.rules
         return cls(
             stations=stations,
             beds=beds,
@@ -59,7 +48,7 @@ class Timetable:
             order=trips["order"].to_numpy(),
             same_vehicle_next=np.array(following, dtype=np.int64),
             rideable=trips["rideable"].to_numpy(),
-            transfers=Transfers(*links.reshape(-1, 4).T),
+            transfers=Transfers.of(legs, rules.min_connection * MINUTE, chained=rules.transfers_anywhere),
         )
 
     def graph(self, origin: Ints, destination: Ints, weight: Ints) -> object:
@@ -71,7 +60,7 @@ class Timetable:
     def round_trips(self, home: int, *, anywhere: bool) -> Reals:
         """For each trip, the least travelling time from home, through it, and back."""
         links = self.transfers
-        usable = anywhere | (links.origin == home) | (links.destination == home)
+        usable = (links.legs == 1) & (anywhere | (links.origin == home) | (links.destination == home))
         origin = np.concatenate([self.origin, links.origin[usable]])
         destination = np.concatenate([self.destination, links.destination[usable]])
         seconds = np.concatenate([self.end - self.start, links.seconds[usable]])

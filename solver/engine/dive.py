@@ -1,0 +1,65 @@
+"""Diving: fix the columns that the master likes best, generate again, and repeat until the plan is whole."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.engine.generation import Generator
+from solver.engine.master import Master, T
+from solver.engine.problem import Beam
+
+_SURE = T("SURE", 0.9)  # a column with this value is as good as chosen
+_FAINT = 1e-3
+
+
+class Pace(NamedTuple):
+    crowd: float  # at each place, one doubtful column is fixed at a time for this many in use there
+    rounds: int  # of generation after each fixing, at most
+    tolerance: float
+
+
+HURRIED = Pace(crowd=4, rounds=1, tolerance=0.0)
+
+
+def dive(master: Master, generator: Generator, pace: Pace, give_up_above: float = np.inf) -> bool:
+    """Leave the plan in `master.fixed`. Return False if the master's value rose too far to go on."""
+    while master.open.any() and len(master.free_crews):
+        chosen = _choose(master, pace.crowd)
+        if not len(chosen):
+            break
+        master.fix(chosen)
+        if master.open.any() and len(master.free_crews):
+            generator.work += master.solve()
+            generator.converge(master, pace.rounds, pace.tolerance)
+            if master.estimate > give_up_above:
+                return False
+    _sweep_up(master, generator)
+    return True
+
+
+def _choose(master: Master, crowd: float) -> Ints:
+    """Columns that share no task or crew: all the sure ones, and the best doubtful ones that lie far apart."""
+    problem, columns, values = master.problem, master.columns, master.values
+    useful = np.flatnonzero((values > _FAINT) & (columns.sums(master.open.astype(np.float64)) > 0))
+    if not len(useful):
+        return useful
+    order = useful[np.argsort(-values[useful], kind="stable")]
+    room = columns.take(useful).presence(problem.places[:, 0], values[useful]) / crowd
+    order = order[: int(2 * values.sum()) + 1]
+    order = order[values[order] >= min(_SURE, T("LOW", 0.5) * values[order[0]])]
+    return columns.pack(order, values >= _SURE, problem.places[:, 0], room, problem.limits.uses, master.spare)
+
+
+def _sweep_up(master: Master, generator: Generator) -> None:
+    """The master is only solved roughly, so offer whatever it left open to the crews that are still free."""
+    problem = master.problem
+    while master.open.any() and len(master.free_crews):
+        master.insist()
+        found = generator.price(master, master.free_crews, Beam(16, 1, margin=0.001 * problem.scale, spend=1.0)).columns
+        order = np.argsort(master.reduced_costs(found), kind="stable")
+        order = order[found.sums(master.open.astype(np.float64))[order] > 0]
+        if not len(order):
+            return
+        sure, room = np.ones(found.total, dtype=bool), np.zeros(problem.places.max() + 1)
+        master.adopt(found.take(found.pack(order, sure, problem.places[:, 0], room, problem.limits.uses, master.spare)))

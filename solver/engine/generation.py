@@ -1,0 +1,64 @@
+"""Column generation: price, add the columns found, solve the master, and again."""
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, Reals
+from solver.engine.budget import Budget, Cut
+from solver.engine.columns import Columns, join
+from solver.engine.master import Master, T
+from solver.engine.problem import Beam, Priced, Pricer
+
+_CHUNK = 64  # crews priced in one call at most
+_ROUND_WORK = 3000  # what a round costs beside its kernels
+
+
+def price_crews(pricer: Pricer, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, budget: Budget) -> Priced:
+    """Price on all threads. The chunks depend on the crews alone, so the result is the same on any number."""
+    count = len(crews) // 4 + 1 if beam.proving else 2 * -(-len(crews) // (2 * _CHUNK))
+    halt = budget.halt
+    chunks = np.array_split(crews, max(1, min(count, len(crews))))
+    parts = budget.map(lambda chunk: pricer.price(duals, crew_duals, chunk, beam, halt), chunks)
+    return Priced(
+        join(*(part.columns for part in parts)),
+        np.concatenate([part.floors for part in parts]),
+        all(part.exact for part in parts),
+        sum(part.effort for part in parts),
+    )
+
+
+class Generator:
+    """Runs rounds on a master, and counts their work.
+
+    With a budget it spreads each round over the threads. With only a halt flag it stays on the caller's.
+    """
+
+    def __init__(self, random: np.random.Generator, runs_on: Budget | Flags) -> None:
+        self.random, self._runs_on = random, runs_on
+        self.work = 0
+        self.width = T("WIDTH", 4)
+
+    def round(self, master: Master, pull: float = 0.0) -> float:
+        """Return what the new columns promise to save."""
+        problem = master.problem
+        beam = Beam(self.width, 1, margin=0.001 * problem.scale, share=T("SHARE", 0.3), spend=T("SPEND", 0.7))
+        priced = self.price(master, self.random.permutation(master.free_crews), beam)
+        promise = -float(master.reduced_costs(priced.columns).sum())
+        master.add(priced.columns)
+        self.work += _ROUND_WORK + priced.effort + master.solve(pull=pull)
+        return promise
+
+    def price(self, master: Master, crews: Ints, beam: Beam) -> Priced:
+        pricer, duals, crew_duals = master.problem.pricer, master.duals.copy(), master.crew_duals
+        if isinstance(self._runs_on, Budget):
+            return price_crews(pricer, duals, crew_duals, crews, beam, self._runs_on)
+        priced = pricer.price(duals, crew_duals, crews, beam, self._runs_on)
+        if self._runs_on[0]:
+            raise Cut
+        return priced
+
+    def converge(self, master: Master, rounds: int, tolerance: float, least: int = 1) -> None:
+        """Stop once new columns promise less than `tolerance` of a typical column's cost for each one in use."""
+        for done in range(1, rounds + 1):
+            promise = self.round(master)
+            if done >= least and promise <= tolerance * master.problem.scale * max(1.0, master.values.sum()):
+                return

@@ -1,0 +1,80 @@
+"""The paper's method (sections 3.3 to 3.6): simplex and exact pricing until no column improves, then fix to 1."""
+
+import numpy as np
+
+from solver.arrays import Reals
+from solver.engine.bound import proof_from
+from solver.engine.budget import Budget, Cut
+from solver.engine.columns import Columns
+from solver.engine.generation import price_crews
+from solver.engine.master import Master
+from solver.engine.problem import UNLIMITED, Beam
+from solver.engine.search import finish_in_a_hurry
+from solver.engine.simplex import HighsMaster
+from solver.engine.standing import Standing
+
+_WHOLE = 1e-6
+
+
+class _Run:
+    def __init__(self, standing: Standing, budget: Budget) -> None:
+        self.standing, self.problem, self.budget = standing, standing.problem, budget
+        self.master = HighsMaster(self.problem, Columns.of(), budget.halt)
+        self.fixed = np.zeros(0, dtype=np.int64)
+        self.values: Reals = np.zeros(0)
+        self.duals: Reals = self.problem.first_duals
+        self.exact = Beam(UNLIMITED, 1, ceiling=-1e-5 * self.problem.scale, proving=True)
+
+    def generate(self) -> None:
+        """Sections 3.4 and 3.5: each crew's best column joins the master, for as long as any improves it."""
+        problem, budget, fixed = self.problem, self.budget, self.master.columns.take(self.fixed)
+        usable = np.flatnonzero((problem.limits.uses <= problem.spare(fixed)).all(axis=1))
+        crews = np.setdiff1d(usable, fixed.crew)
+        while True:
+            self.values, duals = budget.result(budget.submit(self.master.solve))
+            self.duals, own_duals, limit_duals = np.split(duals, [problem.tasks, problem.tasks + problem.crews])
+            self.duals = np.maximum(self.duals, -problem.surplus_cost)
+            limit_duals = np.where(problem.limits.exact, limit_duals, np.minimum(limit_duals, 0.0))
+            crew_duals = own_duals + problem.limits.uses @ limit_duals
+            priced = price_crews(problem.pricer, self.duals, crew_duals, crews, self.exact, budget)
+            self.standing.inexact |= not priced.exact
+            new = np.flatnonzero(~np.isin(priced.columns.fingerprints(), self.master.columns.fingerprints()))
+            if not fixed.total and (problem.relaxation is None or not len(new)):
+                relaxed = priced
+                if problem.relaxation is not None:
+                    relaxed = price_crews(problem.relaxation, self.duals, crew_duals, crews, self.exact, budget)
+                proof = proof_from(problem, self.duals, limit_duals, relaxed.floors + own_duals[crews])
+                self.standing.proofs = [max(*self.standing.proofs, proof, proof, key=lambda held: held.value)]
+            if not len(new):
+                return
+            self.master.add(priced.columns.take(new))
+
+    def fix(self) -> bool:
+        """Section 3.6: fix the columns at 1, or else the one nearest to 1. Return whether there was any."""
+        problem, columns, fixed = self.problem, self.master.columns, self.master.columns.take(self.fixed)
+        fits = (problem.limits.uses[columns.crew] <= problem.spare(fixed)).all(axis=1)
+        values = np.where(fits & ~np.isin(columns.crew, fixed.crew), self.values, 0.0)
+        if values.max(initial=0.0) < _WHOLE:
+            return False
+        chosen = np.flatnonzero(values > 1 - _WHOLE) if values.max() > 1 - _WHOLE else np.argmax(values, keepdims=True)
+        self.master.fix(chosen)
+        self.fixed = np.concatenate([self.fixed, chosen])
+        return True
+
+
+def search_as_in_paper(standing: Standing, budget: Budget) -> None:
+    run = _Run(standing, budget)
+    try:
+        if budget.was_cut:
+            raise Cut
+        run.generate()
+        standing.phase = "fixing"
+        while run.fix():
+            run.generate()
+        standing.offer(run.master.columns.take(run.fixed))
+    except Cut:
+        # The paper's method has no plan until it ends, so the fast one makes a plan of what it has.
+        root = Master(standing.problem)
+        root.add(run.master.columns.take(np.arange(len(run.values))))
+        root.solve(400)
+        finish_in_a_hurry(standing, root, root.branch(run.master.columns.take(run.fixed)), 0, budget)

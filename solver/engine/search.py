@@ -1,0 +1,78 @@
+"""The fast method: relax, dive, prove, improve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.bound import prove, tighten
+from solver.engine.budget import Budget, Cut
+from solver.engine.dive import HURRIED, Pace, dive
+from solver.engine.generation import Generator
+from solver.engine.improve import improve
+from solver.engine.master import Master, T
+from solver.engine.problem import Beam, Problem
+from solver.engine.standing import Standing
+
+
+class Effort(NamedTuple):
+    root_rounds: int
+    pace: Pace
+    proof_width: int
+    proof_rounds: int
+    work: float  # on improvement, for each task
+
+
+EFFORTS = {
+    "quick": Effort(40, Pace(25, 3, 0.01), 32, 1, 5_000),
+    "normal": Effort(T("ROOT", 100), Pace(T("CROWD", 50.0), T("R", 6), 0.003), 256, 4, T("WORK", 70_000)),
+    "thorough": Effort(200, Pace(100, 10, 0.001), 1024, 10, 600_000),
+}
+
+
+def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> None:
+    """Leave the best plan and its proofs in `standing`, also when the budget cuts the search short."""
+    random = np.random.default_rng(seed)
+    generator = Generator(random, budget)
+    root = diver = Master(standing.problem)
+    if not (root.open.any() and len(root.free_crews)):
+        standing.offer(root.fixed)
+        return
+    if budget.was_cut:
+        finish_in_a_hurry(standing, root, diver, seed, budget)
+        return
+    try:
+        generator.converge(root, effort.root_rounds, 0.0, least=effort.root_rounds)
+        standing.phase = "diving"
+        diver = root.branch(root.fixed)
+        dive(diver, generator, effort.pace)
+        standing.offer(diver.fixed)
+        standing.phase = "proving"
+        tighten(root, standing, generator, budget, effort.proof_width, effort.proof_rounds)
+        standing.phase = "improving"
+        improve(root, standing, budget, random, effort.work * standing.problem.tasks)
+    except Cut:
+        finish_in_a_hurry(standing, root, diver, seed, budget)
+
+
+def compile_kernels(problem: Problem) -> None:
+    """Compile every kernel, or load it from the cache, by a call that has nothing to do."""
+    master, nothing, halt = Master(problem), np.zeros(0, dtype=np.int64), np.zeros(1, dtype=bool)
+    master.add(problem.pricer.price(master.duals, master.crew_duals, nothing, Beam(), halt).columns)
+    master.solve()
+    places = np.zeros(1, dtype=np.int64)
+    room = master.columns.presence(places, master.values)
+    master.columns.pack(nothing, master.values > 0, places, room, problem.limits.uses, master.spare)
+
+
+def finish_in_a_hurry(standing: Standing, root: Master, diver: Master, seed: int, budget: Budget) -> None:
+    budget.go_into_overtime()
+    standing.phase = "finishing"
+    generator = Generator(np.random.default_rng(seed), budget)
+    if not root.columns.total:
+        generator.converge(root, 5, 0.0)
+    if not standing.proofs:
+        standing.proofs.append(prove(root, 8, budget))
+    if standing.score is None:
+        diver = diver.branch(diver.fixed)
+        dive(diver, generator, HURRIED)
+        standing.offer(diver.fixed)

@@ -1,0 +1,91 @@
+"""Searches one stage: finds the trips that no duty can take, then runs the chosen method on the stage's objective."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from data_contracts.settings import Settings
+from data_contracts.stage_input import StageInput
+from solver.arrays import Ints
+from solver.engine.bound import hopeless_tasks
+from solver.engine.budget import Budget, Cut
+from solver.engine.columns import Columns
+from solver.engine.paper import search_as_in_paper
+from solver.engine.problem import Limits
+from solver.engine.search import EFFORTS, search
+from solver.engine.shortage import bound_shortage
+from solver.engine.standing import Standing
+from solver.railway.duties import duties_of
+from solver.railway.model import StageModel
+from solver.railway.objective import balanced_costs, objective_of, repriced, shortest_costs, used, work_days
+from solver.railway.records import Costs
+
+
+class StageSearch:
+    """Call `run`. Before, during and after it, the other members say where the search stands."""
+
+    def __init__(self, stage: StageInput, settings: Settings) -> None:
+        self.stage, self.settings, self.model = stage, settings, StageModel(stage)
+        self.hopeless: Ints = np.zeros(0, dtype=np.int64)  # trips proven to fit no duty
+        self.allowed_work_days: int | None = None  # what "balanced" may spend, where the stage has no caps
+        self._pose(shortest_costs(stage))
+
+    def run(self, budget: Budget) -> None:
+        try:
+            self.hopeless = hopeless_tasks(self.model.costless(), budget)
+        except Cut:
+            budget.go_into_overtime()
+        terms = self.stage.terms
+        if terms.objective == "balanced" and terms.max_work_days:
+            self._pose(balanced_costs(self.stage, self._days_within_caps()))
+        else:
+            self._pose(shortest_costs(self.stage))
+        self._search(budget)
+        if terms.objective == "balanced" and not terms.max_work_days:
+            self._balance(self.standing.plan, budget)
+        costless = replace(self.model.costless(), excused=self.standing.problem.excused)
+        bound_shortage(self.standing, costless, EFFORTS[self.settings.effort], budget)
+
+    @property
+    def uncovered(self) -> int | None:
+        return self.standing.score and self.standing.score.uncovered + len(self.hopeless)
+
+    @property
+    def objective(self) -> float | None:
+        return self.standing.score and self.standing.score.cost + self._settled
+
+    @property
+    def bound(self) -> float:
+        return self.standing.bound + self._settled
+
+    def duties(self) -> pl.DataFrame:
+        return duties_of(self.model, self.standing.plan)
+
+    def _pose(self, costs: Costs, limits: Limits | None = None) -> None:
+        problem = self.model.problem(costs, limits)
+        self.costs, self._settled = costs, objective_of(self.stage, self.stage.pinned, costs)
+        self.standing = Standing(replace(problem, excused=np.union1d(problem.excused, self.hopeless)))
+
+    def _search(self, budget: Budget) -> None:
+        if self.settings.method == "paper":
+            search_as_in_paper(self.standing, budget)
+        else:
+            search(self.standing, EFFORTS[self.settings.effort], self.settings.seed, budget)
+
+    def _days_within_caps(self) -> int:
+        caps, present = self.stage.terms.max_work_days, ~pl.col("duty").is_in(self.stage.terms.unavailable)
+        depots = self.stage.base_duties.filter(present).group_by("depot")
+        return int(sum(min(work_days(duties), caps.get(depot, math.inf)) for (depot,), duties in depots))
+
+    def _balance(self, shortest: Columns, budget: Budget) -> None:
+        """Spend a few more work days than the shortest plan does, which stands until a better one is found."""
+        days, pinned = self.model.network.crews["days"], work_days(used(self.stage, self.stage.pinned))
+        allowed = (pinned + days[shortest.crew].sum()) * (1 + self.stage.terms.extra_work_days_percent / 100)
+        self.allowed_work_days = min(math.floor(allowed + 1e-9), pinned + int(days.sum()))
+        amount = np.array([self.allowed_work_days - pinned], dtype=np.float64)
+        limits = Limits(days[:, None].astype(np.float64), amount, exact=np.zeros(1, dtype=bool))
+        self._pose(balanced_costs(self.stage, self.allowed_work_days), limits)
+        self.standing.offer(repriced(shortest, self.model.network, self.costs))
+        self._search(budget)
