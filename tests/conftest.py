@@ -1,6 +1,7 @@
 """What every test shares: a home of its own, no calls home, and the command line."""
 
 import os
+import shutil
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -73,3 +74,29 @@ def prefect_server():
             yield server
     finally:
         embedded.stop()
+
+
+@dataclass(frozen=True)
+class Planned:
+    scenario: Path
+    out: Path
+    run: str
+
+
+@pytest.fixture(scope="session")
+def _planned_once(prefect_server, tmp_path_factory):
+    from tests.support.runs import run_flow
+    from tests.support.scenarios import write_scenario
+
+    folder = tmp_path_factory.mktemp("planned")
+    result = run_flow(write_scenario(folder / "tiny"), folder / "out", by="tests", reason="first plan")
+    assert not result.errors
+    return folder, result.run
+
+
+@pytest.fixture
+def planned(_planned_once, tmp_path):
+    """A copy of the tiny scenario, and of its output folder after one run at quick effort."""
+    folder, run = _planned_once
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    return Planned(tmp_path / "tiny", tmp_path / "out", run)
