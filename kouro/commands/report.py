@@ -18,7 +18,7 @@ def report(
     run: Annotated[
         str | None, typer.Argument(metavar="[RUN]", help="An id from `kouro history`.  [default: the plans in force]")
     ] = None,
-    out: options.Out = None,
+    out: options.PastOut = None,
     stage: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Draw only this stage. May be repeated.")
     ] = None,

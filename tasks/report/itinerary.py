@@ -51,7 +51,7 @@ class Itineraries:
         for entry in entries:
             entry.vehicle, entry.breached = vehicle, step.breached
         if trip.job:
-            entries[0].notes.append(trip.legs[0].type)
+            entries[0].notes += [leg.type for leg in trip.legs if leg.type and leg.type != "job"]
         elif step.kind == "work":
             crew = Crew(duty.name, step.day)
             before = self._trip_of.get((trip.vehicle, trip.order - 1))

@@ -21,7 +21,7 @@ class Leg(NamedTuple):
     """One train, or the part of it that lies in a trip."""
 
     train: str
-    type: str
+    type: str | None
     origin: str
     start: int
     destination: str
@@ -218,8 +218,7 @@ def _trips(record: StageRecord) -> list[Trip]:
     trips = []
     for row in record.data.trips.iter_rows(named=True):
         span = row["from"], row["start"], row["to"], row["end"]
-        own = legs[row["trip"]] or [Leg(row["vehicle"], ", ".join(row["types"]), *span)]
-        trips.append(Trip(row["trip"], row["vehicle"], row["order"], *span, row["job"], own))
+        trips.append(Trip(row["trip"], row["vehicle"], row["order"], *span, row["job"], legs[row["trip"]]))
     return trips
 
 

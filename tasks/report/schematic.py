@@ -13,6 +13,7 @@ from tasks.report.network import Link, Network, link
 
 _PAGE_WIDTH, _MARGIN = 1220, 24
 _LEAST_STEP, _MOST_STEP = 24, 110
+_SHELF_COLUMNS = 18
 _FONT = 12
 _SLANT = 0.71  # the sine of 45 degrees
 
@@ -40,15 +41,26 @@ class _Grid:
         self.links: list[tuple[str, str]] = []
         self.loop_links: list[tuple[str, str]] = []  # each joins two stations that already had their places
         self._taken: set[tuple[int, int]] = set()
-        self._arms = defaultdict(list)
+        self._arms: dict[str, list[list[str]]] = defaultdict(list)
         self._drawn: set[Link] = set()
+        self._shelf = 0, 0  # the row and column where the next piece would go
         for line in lines:
             for place, station in enumerate(line):
                 self._arms[station] += [arm for arm in (line[place:], line[place::-1]) if len(arm) > 1]
         for line in lines:
             if line[0] not in self.cells:
-                self.cells[line[0]] = 0, max((row for _, row in self.cells.values()), default=-1) + 1
-                self._grow(line)
+                self._add_piece(line)
+
+    def _add_piece(self, line: list[str]) -> None:
+        """Lay out all the track that the line joins, beside the last such piece if there is room, else below."""
+        earlier, self._taken = self.cells, set()
+        self.cells = {line[0]: (0, 0)}
+        self._grow(line)
+        top, left = self._shelf
+        if earlier and left + self.columns > max(_SHELF_COLUMNS, *(column + 1 for column, _ in earlier.values())):
+            top, left = max(row for _, row in earlier.values()) + 1, 0
+        self._shelf = top, left + self.columns + 1
+        self.cells = earlier | {name: (left + column, top + row) for name, (column, row) in self.cells.items()}
 
     def _grow(self, line: list[str]) -> None:
         # Branches further right come first, so that no branch has to cross another to reach its row.

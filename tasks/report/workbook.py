@@ -9,6 +9,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from data_contracts.clock import DAY
+from tasks.plan_file import BETWEEN_TRAINS
 from tasks.report import bookings, findings
 from tasks.report.pages import page_title
 from tasks.report.plan import Plan
@@ -95,7 +96,7 @@ def _activities(plan: Plan, words: Words) -> Rows:
     for duty in plan.duties.values():
         for step in duty.activities:
             span = step.origin, Time(step.start - step.shift), step.destination, Time(step.end - step.shift)
-            trains = " / ".join(step.trip.trains) if step.trip else None
+            trains = BETWEEN_TRAINS.join(step.trip.trains) if step.trip else None
             mode = step.mode and words.term("mode", step.mode)
             yield [duty.name, words(f"plan_file.{step.kind}"), step.day, step.vehicle, *span, trains, mode]
 

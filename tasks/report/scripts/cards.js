@@ -3,7 +3,7 @@
 // Sets each card in the largest type that fits its page. All cards are measured before any is changed, which keeps
 // it to one layout a size. A duty too long for the smallest runs on to a second page: nothing is cut off.
 function fitCards() {
-  const sizes = [[11, 0.25], [10, 0.22], [9, 0.2], [8.5, 0.12], [8, 0.08], [7, 0.06], [6, 0.04]];
+  const sizes = [[11, 0.25], [10, 0.22], [9, 0.2], [8.5, 0.12], [8, 0.08], [7.5, 0.06], [7, 0.06], [6, 0.04]];
   const tooWide = (lines) => lines.scrollWidth > lines.clientWidth + 1;
   const overflows = (lines) => lines.scrollHeight > lines.clientHeight + 1 || tooWide(lines);
   let crowded = [...document.querySelectorAll(".lines")];

@@ -3,7 +3,7 @@
 
 const AXIS_HEIGHT = 36;
 const TICK_STEPS = [5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * 60);
-const PRINT_WIDTH = 1030;
+const [PRINT_WIDTH, PRINT_HEIGHT, PRINT_HEADING] = [1030, 700, 80]; // pixels of an A4 page on its side
 
 class TimeChart {
   // `secondDay` is the time from which the axis shows day 2's clock, if it has one.
@@ -56,6 +56,24 @@ class TimeChart {
   print(printing) {
     this.printing = printing;
     this.resize(printing ? PRINT_WIDTH : this.box.clientWidth);
+    this.root.selectAll(".axis.repeated").remove();
+    if (printing) this.repeatAxis();
+  }
+
+  // Starts each printed page with the time axis. Browsers that repeat a table's header cannot do so with an svg.
+  repeatAxis() {
+    const starts = [];
+    let pageEnd = PRINT_HEIGHT - PRINT_HEADING;
+    for (const row of this.rows.filter((one) => one.offsetHeight).sort((a, b) => a.offsetTop - b.offsetTop)) {
+      const heading = row.previousElementSibling?.matches("h3") ? row.parentElement : null;
+      const first = heading ?? row;
+      if (row.offsetTop + row.offsetHeight <= pageEnd || first.offsetTop <= AXIS_HEIGHT) continue;
+      starts.push(first);
+      pageEnd = first.offsetTop + PRINT_HEIGHT - AXIS_HEIGHT;
+    }
+    for (const first of starts) {
+      first.before(d3.select(this.axis.node().cloneNode(true)).classed("repeated", true).node());
+    }
   }
 
   // Rows draw in their own coordinates, from 0 to this.width; the zoom works in those of the box.

@@ -2,6 +2,7 @@
 
 function trainDiagram() {
   const MARGIN = 16;
+  const CROSSED_CIRCLE = "m-7,0a7,7 0 1 0 14,0a7,7 0 1 0 -14,0m4,-3l6,6m0,-6l-6,6";
   const lineFilter = document.getElementById("line-filter");
   const dutyChoice = document.getElementById("duty-choice");
   const stations = plan.lines.flatMap((line) => line.stations);
@@ -54,10 +55,10 @@ function trainDiagram() {
     for (const run of uncovered) {
       const { at } = midpoint(run, x);
       canvas.append("path").attr("class", "uncovered").attr("data-trip", run.trip).attr("d", trace(run));
-      canvas.append("path").attr("class", "cross").attr("d", `M${at[0] - 6},${at[1] - 6}l12,12m0,-12l-12,12`);
+      canvas.append("path").attr("class", "cross").attr("d", `M${at}${CROSSED_CIRCLE}`);
     }
     const lit = choice.duty ? drawDuty(canvas, line, runs, trace, x) : [];
-    for (const run of uncovered) label(run, "uncovered", 10);
+    for (const run of uncovered) label(run, "uncovered", 11);
     for (const run of lit) label(run, "lit", 5);
     // Every train gets its number once there is room for most of them.
     if (!choice.duty && runs.length * 9 < width) for (const run of runs) label(run, "", 3);

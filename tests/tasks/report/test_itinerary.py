@@ -47,6 +47,13 @@ def test_a_trip_of_two_trains_is_two_lines(folder):
     assert card(record, "A-01")[1:3] == ["Work 101 A 07:00 B 07:30 Bring out V1", "Work 102 B 07:40 A 08:10 Stable V1"]
 
 
+def test_a_job_shows_its_type_where_it_has_one(tmp_path):
+    jobs = "job,type,from,start,to,end\nJ1,shunting,A,16:00,A,16:30\nJ2,,A,16:40,A,17:00\n"
+    write_files(tmp_path, scenario='jobs = "jobs.csv"\n' + FILES["scenario"], jobs=jobs)
+    record = make_record(tmp_path, plan=["A-02 work 1 J1 A 16:00 A 16:30", "A-02 work 1 J2 A 16:40 A 17:00"])
+    assert card(record, "A-02")[1:3] == ["Job J1 A 16:00 A 16:30 shunting", "Job J2 A 16:40 A 17:00"]
+
+
 def test_breaks_and_sleep_add_up_as_the_verifier_counts_them(record):
     for duty in read_plan(record).duties.values():
         for kind in "break", "sleep":

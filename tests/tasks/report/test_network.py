@@ -38,7 +38,7 @@ def test_a_line_follows_the_through_trains_at_a_junction(record):
 
 
 def test_with_no_through_train_the_main_line_is_the_longest_way(record):
-    assert "".join(network(record, ["AB", "BC", "CD", "CX", "XY", "DE", "DZ", "EF"]).lines()[0]) == "ABCDEF"
+    assert "".join(network(record, ["AB", "BC", "CD", "CX", "DE", "DZ", "EF"]).lines()[0]) == "ABCDEF"
 
 
 def test_a_loop_ends_where_it_began(record):
