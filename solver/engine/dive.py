@@ -9,7 +9,7 @@ from solver.engine.generation import Generator
 from solver.engine.master import Master, T
 from solver.engine.problem import Beam
 
-_SURE = T("SURE", 0.9)  # a column with this value is as good as chosen
+_SURE = 0.9  # a column with this value is as good as chosen
 _FAINT = 1e-3
 
 
@@ -29,6 +29,7 @@ def dive(master: Master, generator: Generator, pace: Pace, give_up_above: float 
         if not len(chosen):
             break
         master.fix(chosen)
+        master.steadiness = max(master.steadiness, 1 / T("RESET", 3.0))
         if master.open.any() and len(master.free_crews):
             generator.work += master.solve()
             generator.converge(master, pace.rounds, pace.tolerance)

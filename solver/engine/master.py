@@ -15,14 +15,6 @@ def T(name, default):
     return type(default)(os.environ.get(name, default))
 
 
-RHO = T("RHO", 0.35)
-SWEEPS = T("SWEEPS", 16)
-DRIFT = T("DRIFT", 0.1)
-NEAR = T("NEAR", 0.03)
-KEEP = T("KEEP", 5.0)
-CRHO = T("CRHO", 1.0)
-
-
 class Master:
     """Solved approximately, a little further at each call, by `proximal.descend`."""
 
@@ -35,6 +27,7 @@ class Master:
         self.steadiness = 1.0
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
+        self.boost, self.move = np.ones(len(centre)), np.zeros(len(centre))
         self.rows = Rows(
             *(np.zeros(len(centre)) for _ in range(4)),
             centre,
@@ -61,6 +54,7 @@ class Master:
         """A copy in which these columns are fixed instead, and only these crews may be used."""
         other = copy.copy(self)
         other.rows = Rows(*(array.copy() for array in self.rows))
+        other.steadiness = 1.0
         other._reset(fixed, self.available if crews is None else crews)
         return other
 
@@ -101,12 +95,12 @@ class Master:
         self._set_steps()
 
     def _set_steps(self) -> None:
-        step = RHO * self.problem.scale / self.steadiness
+        step = T("RHO", 0.35) * self.problem.scale / self.steadiness
         worth = np.where(self.open, np.maximum(self.rows.centre[self._tasks], 0.0), 0.0)
         usual = max(float(worth.sum()) / max(1, int(self.open.sum())), 0.05 * self.problem.scale)
-        self.rows.step[self._tasks] = RHO / self.steadiness * (usual + worth) * self.open
-        step = RHO / self.steadiness * usual * 2
-        self.rows.step[self._crews] = step * CRHO
+        self.rows.step[self._tasks] = T("RHO", 0.35) / self.steadiness * (usual + worth) * self.open
+        step = T("RHO", 0.35) / self.steadiness * usual * 2
+        self.rows.step[self._crews] = step * T("CRHO", 1.0)
         uses = self.problem.limits.uses[self.free]
         self.rows.step[self._limits] = step / np.maximum(1.0, uses.max(axis=0, initial=0) ** 2) / 4
 
@@ -118,7 +112,7 @@ class Master:
         self.columns, self.values, self.reduced = self.columns.take(chosen), self.values[chosen], self.reduced[chosen]
 
     def add(self, columns: Columns, value: float = 0.0) -> None:
-        room = int(KEEP * len(self._open_rows)) + 50
+        room = int(T("KEEP", 5.0) * len(self._open_rows)) + 50
         if self.columns.total > 1.3 * room:
             merit = np.where(self.values > 0, -np.inf, self.reduced)
             self._keep(np.sort(np.argsort(merit, kind="stable")[: max(room, int((self.values > 0).sum()))]))
@@ -127,13 +121,27 @@ class Master:
         self.values = np.concatenate([self.values, np.full(len(new), value)])
         self.reduced = np.concatenate([self.reduced, np.zeros(len(new))])
 
-    def solve(self, sweeps: int = SWEEPS, pull: float = 0.0) -> int:
+    def solve(self, sweeps: int = 0, pull: float = 0.0) -> int:
         self._set_steps()
-        near = NEAR * self.problem.scale
+        sweeps = sweeps or T("SWEEPS", 16)
+        before = self.rows.centre.copy()
+        near = T("NEAR", 0.03) * self.problem.scale
         self.reduced, self.shortfall = descend(
-            self.rows, self._open_rows, self.columns, self.values, sweeps, DRIFT, near, pull
+            self.rows, self._open_rows, self.columns, self.values, sweeps, T("DRIFT", 0.1), near, pull
         )
         rows = self._open_rows
+        move = (self.rows.centre - before)[rows]
+        last = self.move[rows]
+        self.move = self.move.copy()
+        self.move[rows] = move
+        self.cosine = float(move @ last / (np.linalg.norm(move) * np.linalg.norm(last) + 1e-30))
+        self.steadiness = min(
+            T("GMAX", 1.0),
+            max(
+                1 / T("GB", 10.0),
+                self.steadiness * (1 / T("GUP", 1.3) if self.cosine > T("COS", 0.7) else T("GDOWN", 1.25)),
+            ),
+        )
         self.dual_value = self.fixed_cost + float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
         self.estimate = self.dual_value + float((self.values * self.reduced).sum())
         return int(self.columns.size.sum()) * sweeps // 64

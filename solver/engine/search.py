@@ -24,7 +24,7 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     "quick": Effort(40, Pace(25, 3, 0.01), 32, 1, 5_000),
-    "normal": Effort(T("ROOT", 100), Pace(T("CROWD", 50.0), T("R", 6), 0.003), 256, 4, T("WORK", 70_000)),
+    "normal": Effort(T("ROOT", 70), Pace(T("CROWD", 50.0), T("R", 6), 0.003), 256, 4, T("WORK", 70_000)),
     "thorough": Effort(200, Pace(100, 10, 0.001), 1024, 10, 600_000),
 }
 
