@@ -19,6 +19,18 @@ class Progress:
     objective: float | None = None
     bound: float | None = None
 
+    def __str__(self) -> str:
+        facts, best, bound = [self.phase], self.objective, self.bound
+        if best is not None:
+            facts.append(f"best cost {best:.1f}")
+        if best and bound is not None:
+            facts.append(f"gap {max(0, 1 - bound / best):.1%}")
+        elif bound is not None:
+            facts.append(f"bound {bound:.1f}")
+        if self.uncovered:
+            facts.append(f"{self.uncovered} uncovered")
+        return ", ".join(facts)
+
 
 class Search(Model):
     """How the search ended, and what it proved."""

@@ -15,7 +15,9 @@ _MARKED = re.compile("'" + _FORMULA)
 
 def csv_bytes(table: pl.DataFrame) -> bytes:
     """UTF-8 with a byte-order mark, without which Japanese Excel takes it for CP932."""
-    safe = table.with_columns(pl.col(pl.String).str.replace(f"^({_FORMULA})", "'${1}").replace("", None))
+    # Looking is several times quicker than rewriting, and few columns need it.
+    unsafe = [text.name for text in table.select(pl.col(pl.String)) if text.str.contains(f"^(?:{_FORMULA}|$)").any()]
+    safe = table.with_columns(pl.col(unsafe).str.replace(f"^({_FORMULA})", "'${1}").replace("", None))
     return safe.write_csv().encode("utf-8-sig")
 
 
@@ -30,7 +32,8 @@ def unmark(cell: str) -> str:
 
 def clock_columns(table: pl.DataFrame, *names: str) -> pl.DataFrame:
     """Turn these columns from seconds into clock times."""
-    clocks = {seconds: format_clock(seconds) for name in names for seconds in table[name].drop_nulls().unique()}
+    distinct = {seconds for name in names for seconds in table[name].drop_nulls().unique().to_list()}
+    clocks = {seconds: format_clock(seconds) for seconds in distinct}
     return table.with_columns(
         pl.col(name).replace_strict(clocks, default=None, return_dtype=pl.String) for name in names
     )

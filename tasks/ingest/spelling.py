@@ -16,7 +16,7 @@ def _key(name: str) -> str:
     name = fold(name)
     if date := _AS_DATE.fullmatch(name):
         return f"{int(date[1])}-{int(date[2])}"
-    return re.sub(r"^0+(?=[0-9]+$)", "", name)
+    return re.sub(r"^0*([0-9]+)(?:\.0)?$", r"\1", name)
 
 
 def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.DataFrame:

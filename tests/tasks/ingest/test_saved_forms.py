@@ -80,7 +80,7 @@ def test_names_that_a_spreadsheet_changed_find_their_originals(tmp_path):
         return FULL_PLAN.replace("A-01", duty).replace("V1", vehicle)
 
     files = {"base_duties": ("A-01", "1-2"), "normal": NORMAL.replace("V1", "007")}
-    assert stage(tmp_path, pinned=renamed("1月2日", "7"), **files) == stage(
+    assert stage(tmp_path, pinned=renamed("1月2日", "7.0"), **files) == stage(
         tmp_path, pinned=renamed("1-2", "007"), **files
     )
 

@@ -76,14 +76,11 @@ def read_or_refuse(folder, name, content):
         assert validation.stages
 
 
-@pytest.mark.parametrize(
-    "name", ["scenario", "rules", "stations", "base_duties", "transfers", "normal", "jobs", "pinned"]
-)
-@pytest.mark.parametrize("examples", [6, pytest.param(60, marks=pytest.mark.slow)])
-def test_a_damaged_file_is_read_or_refused(tmp_path, name, examples):
+@pytest.mark.parametrize("examples", [25, pytest.param(400, marks=pytest.mark.slow)])
+def test_a_damaged_file_is_read_or_refused(tmp_path, examples):
     @settings(max_examples=examples)
-    @given(versions(name))
-    def check(content):
-        read_or_refuse(tmp_path, name, content)
+    @given(st.one_of([st.tuples(st.just(name), versions(name)) for name in WHOLE]))
+    def check(file):
+        read_or_refuse(tmp_path, *file)
 
     check()

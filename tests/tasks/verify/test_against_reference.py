@@ -173,6 +173,7 @@ def test_both_agree_on_random_duties(shared, tmp_path, anywhere):
     assert ("transfer_position" in seen) != anywhere
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "stage"), [("paper-size", "a"), ("metro-north", "first"), ("fukuoka", "first")])
 def test_both_agree_on_the_shared_scenarios(shared, tmp_path, name, stage):
     scenario = shared / "scenarios" / name
