@@ -1,0 +1,124 @@
+"""OR-Library's crew scheduling (Beasley and Cao, 1996): partition the tasks into exactly K paths at least cost."""
+
+import csv
+import math
+import statistics
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks import SHARED
+from benchmarks.markdown import blocks, table, targets
+from benchmarks.public.paths import NEVER, Network, PathPricer
+from benchmarks.public.solving import solve_paths
+from solver.engine.problem import Limits, Problem
+
+FOLDER = SHARED / "benchmarks" / "orlib-csp"
+
+
+class Instance(NamedTuple):
+    longest: int
+    tasks: list[tuple[int, int]]  # start and finish
+    arcs: dict[tuple[int, int], int]
+
+
+class Result(NamedTuple):
+    name: str
+    paths: int
+    optimum: int
+    cost: float  # infinite where no partition was found
+    bound: float
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return self.cost / self.optimum - 1
+
+
+def read(path: Path) -> Instance:
+    (count, longest), *rows = ([int(word) for word in line.split()] for line in path.read_text().strip().splitlines())
+    arcs = {(tail - 1, head - 1): cost for tail, head, cost in rows[count:]}
+    return Instance(longest, [(start, finish) for start, finish in rows[:count]], arcs)
+
+
+def problem(instance: Instance, paths: int) -> Problem:
+    """A crew for each first task, and exactly `paths` of them in use."""
+    count, times = len(instance.tasks), np.array(instance.tasks)
+    order = np.argsort(times[:, 0], kind="stable")
+    node = np.argsort(order)
+    network = Network.of(
+        [(task, times[task, 1], times[task, 1] - instance.longest, 0) for task in order],
+        [(node[tail], node[head], cost, NEVER) for (tail, head), cost in instance.arcs.items()],
+        [(node[task], times[task, 0], 0, 0) for task in range(count)],
+    )
+    scale = statistics.mean(instance.arcs.values())
+    return Problem(
+        pricer=PathPricer(network),
+        limits=Limits(np.ones((count, 1)), np.array([float(paths)]), exact=np.ones(1, dtype=bool)),
+        surplus_cost=np.full(count, np.inf),
+        first_duals=np.full(count, scale * (1 - paths / count)),
+        scale=float(scale),
+        penalty=8.0 * max(instance.arcs.values()),
+        places=np.zeros((count, 2), dtype=np.int64),
+        times=times,
+        homes=np.zeros(count, dtype=np.int64),
+        grid=1.0,
+    )
+
+
+def checked_cost(instance: Instance, paths: int, plan: Sequence[Sequence[int]]) -> float:
+    """From the file's own numbers. Infinite if the plan is incomplete; an illegal one is an error."""
+    held = [task for path in plan for task in path]
+    if len(set(held)) < len(held) or len(plan) > paths:
+        raise ValueError("a task is in two paths, or there are too many paths")
+    for path in plan:
+        if any(pair not in instance.arcs for pair in pairwise(path)):
+            raise ValueError(f"{path} uses an arc that is not listed")
+        if instance.tasks[path[-1]][1] - instance.tasks[path[0]][0] > instance.longest:
+            raise ValueError(f"{path} is too long")
+    if len(held) < len(instance.tasks) or len(plan) < paths:
+        return math.inf
+    return sum(instance.arcs[pair] for path in plan for pair in pairwise(path))
+
+
+def results(names: Sequence[str] = ()) -> Iterator[Result]:
+    for name, paths, optimum in list(csv.reader((FOLDER / "optima.csv").read_text().splitlines()))[1:]:
+        if optimum != "infeasible" and (not names or name in names):
+            instance = read(FOLDER / f"{name}.txt")
+            plan, bound, seconds = solve_paths(problem(instance, int(paths)))
+            yield Result(name, int(paths), int(optimum), checked_cost(instance, int(paths), plan), bound, seconds)
+
+
+def run(names: Sequence[str] = ()) -> str:
+    found = list(results(names))
+    rows = [_row(name, list(group)) for name, group in groupby(found, key=lambda result: result.name)]
+    gap, wrong = statistics.mean(result.gap for result in found), sum(one.bound > one.optimum for one in found)
+    headings = "instance", "K", "solved", "optimal", "proven", "mean gap", "worst gap", "bound below", "seconds each"
+    return blocks(
+        table(headings, rows),
+        targets(
+            (f"mean gap to the optimum, {len(found)} instances", _share(gap), "under 0.1%", gap < 0.001),
+            ("bounds above the optimum", str(wrong), "none", not wrong),
+        ),
+    )
+
+
+def _row(name: str, found: Sequence[Result]) -> tuple[object, ...]:
+    return (
+        name,
+        f"{found[0].paths} to {found[-1].paths}",
+        f"{sum(math.isfinite(result.cost) for result in found)} of {len(found)}",
+        sum(result.cost == result.optimum for result in found),
+        sum(result.cost == result.bound for result in found),
+        _share(statistics.mean(result.gap for result in found)),
+        _share(max(result.gap for result in found)),
+        _share(statistics.mean(1 - result.bound / result.optimum for result in found)),
+        f"{statistics.mean(result.seconds for result in found):.1f}",
+    )
+
+
+def _share(gap: float) -> str:
+    return f"{gap:.3%}" if math.isfinite(gap) else "not all solved"
