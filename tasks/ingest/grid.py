@@ -26,8 +26,9 @@ _HEADINGS = {
     "station": f"station stations {STATION_HEADINGS}",  # a corner cell, with the trains' numbers beside it
     "type": "type 種別 列車種別 種類 train_type",
     "vehicle": f"vehicle {VEHICLE_HEADINGS}",
-    "other": "列車名 愛称 号 号数 行先 行き先 始発 終着 始発駅 終着駅 備考 記事 運転日 番線 発番線 着番線 発車番線 到着番線 のりば "
-    "両数 編成両数 前のページ 次のページ 着発 発着 キロ 営業キロ km miles arr/dep a/d "
+    "other": "列車名 愛称 号 号数 行先 行き先 始発 終着 始発駅 終着駅 備考 記事 運転日 "
+    "番線 発番線 着番線 発車番線 到着番線 のりば 両数 編成両数 前のページ 次のページ "
+    "着発 発着 キロ 営業キロ km miles arr/dep a/d "
     "name notes note remarks days platform track destination origin from to cars",
 }
 _ROLES = {header_key(heading): role for role, headings in _HEADINGS.items() for heading in headings.split()}
@@ -157,29 +158,31 @@ def _chosen(tables: list[_Table], source: TimetableSource) -> list[_Table]:
     raise refusal(source.file, "", message, remedy, source.diagram)
 
 
-def _first_train_column(table: _Table, times: Mapping[str, int]) -> int:
-    """The first column that has times, or a train's number, to the right of the stations' names."""
-    width = max(len(row.cells) for row in table.body)
-    names = next(column for column in range(width) if any(_cell(row, column) for row in table.body))
-    for column in range(names + 1, width):
+def _train_columns(table: _Table, times: Mapping[str, int]) -> list[int]:
+    """The columns that have times or a train's number. Others hold names, distances and remarks."""
+    width = max(len(row.cells) for row in (table.numbers, *table.body))
+    side = next(column for column in range(width) if any(_cell(row, column) for row in table.body))
+    columns: list[int] = []
+    for column in range(side + 1, width):
         heading = _cell(table.numbers, column)
         cells = [cell for row in table.body if (cell := _cell(row, column))]
-        timed = sum(cell in times for cell in cells)
-        is_train = (timed or re.search(r"\d", heading)) if heading else 2 * timed > len(cells)
-        if is_train and header_key(heading) not in _ROLES:
-            return column
-    return width
+        timed = sum(cell in times or bool(_MEANT_AS_TIME.search(fold(cell))) for cell in cells)
+        has_times = timed if heading or columns else 2 * timed > len(cells)
+        if (has_times or re.search(r"\d", heading)) and header_key(heading) not in _ROLES:
+            columns.append(column)
+    return columns
 
 
 def _station_rows(
-    table: _Table, first: int, times: Mapping[str, int], problems: list[Problem], ledger: Ledger
+    table: _Table, columns: Sequence[int], times: Mapping[str, int], problems: list[Problem], ledger: Ledger
 ) -> Iterator[tuple[str, Row]]:
     """Each row of times with its station. A row without a name is the second of the station above it."""
+    first = columns[0]
     names = [sum(bool(re.search(r"[^\d.,]", _name(_cell(row, at), at))) for row in table.body) for at in range(first)]
     column = next((at for at, count in enumerate(names) if count), 0)
     station = ""
     for row in table.body:
-        cells = {at: cell for at, cell in enumerate(row.cells) if at >= first and not _NO_CALL.fullmatch(cell)}
+        cells = {at: cell for at in columns if not _NO_CALL.fullmatch(cell := _cell(row, at))}
         station = _name(_cell(row, column), 0) or station
         if any(_PLATFORM.fullmatch(fold(cell)) for cell in row.cells[:first]):
             continue
@@ -209,9 +212,9 @@ def _name(cell: str, column: int) -> str:
 def _trains(
     table: _Table, times: Mapping[str, int], problems: list[Problem], ledger: Ledger
 ) -> Iterator[list[tuple[object, ...]]]:
-    first = _first_train_column(table, times)
-    rows = list(_station_rows(table, first, times, problems, ledger))
-    for column in range(first, max(len(row.cells) for row in (table.numbers, *table.body))):
+    columns = _train_columns(table, times)
+    rows = list(_station_rows(table, columns, times, problems, ledger)) if columns else []
+    for column in columns:
         number = _cell(table.numbers, column)
         calls = [(station, times[cell], row.number) for station, row in rows if (cell := _cell(row, column)) in times]
         if number and not calls:

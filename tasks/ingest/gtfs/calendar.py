@@ -10,7 +10,7 @@ import polars as pl
 from data_contracts.dates import parse_date
 from data_contracts.problems import refusal
 from tasks.ingest.cells import read_flags
-from tasks.ingest.gtfs.feed import Feed
+from tasks.ingest.gtfs.feed import Feed, whole_number
 from tasks.ingest.imported import Ledger
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -34,12 +34,13 @@ class Calendar:
         self._weekly = weekly.select("service_id", "start_date", "end_date", *_WEEKDAYS).rows()
 
         changes = feed.table("calendar_dates", ("service_id", "date", "exception_type"), where=wanted)
-        unknown = ~pl.col("exception_type").is_in(["1", "2"]).fill_null(False)
+        changes = changes.with_columns(kind=whole_number("exception_type"))
+        unknown = ~pl.col("kind").is_in([1, 2]).fill_null(False)
         feed.refuse_where("calendar_dates", changes, unknown, "exception_type", "this is neither 1 nor 2")
         self._changes: dict[datetime.date, dict[str, bool]] = defaultdict(dict)
         changes = _with_dates(feed, "calendar_dates", changes, "date")
-        for service, date, kind in changes.select("service_id", "date", "exception_type").iter_rows():
-            self._changes[date][service] = kind == "1"
+        for service, date, kind in changes.select("service_id", "date", "kind").iter_rows():
+            self._changes[date][service] = kind == 1
         self.known: set[str] = {*weekly["service_id"], *changes["service_id"]}
 
     def services(self, date: datetime.date) -> set[str]:

@@ -97,6 +97,12 @@ class Feed:
             raise _damaged(self.file(table)) from None
 
 
+def whole_number(column: str) -> pl.Expr:
+    """Null where the cell is none. Scripts that edit feeds write 2 as 2.0."""
+    number = pl.col(column).cast(pl.Float64, strict=False)
+    return pl.when(number == number.floor()).then(number.cast(pl.Int64, strict=False))
+
+
 def is_feed(path: Path) -> bool:
     """Whether this is a folder, or a zip other than a workbook."""
     try:

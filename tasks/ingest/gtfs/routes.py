@@ -7,7 +7,7 @@ import polars as pl
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import refusal
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.gtfs.feed import Feed
+from tasks.ingest.gtfs.feed import Feed, whole_number
 from tasks.ingest.imported import some_of
 
 # Tram, metro, rail, cable tram, funicular and monorail; then the extended types for railways, suburban and urban
@@ -21,7 +21,7 @@ def read_routes(feed: Feed, source: TimetableSource) -> tuple[pl.DataFrame, pl.D
     agencies = feed.table("agency", (), ("agency_id", "agency_name"))
     routes = feed.table("routes", ("route_id", "route_type"), ("agency_id", "route_short_name", "route_long_name"))
     routes = routes.unique("route_id", keep="first", maintain_order=True)
-    routes = routes.with_columns(mode=pl.col("route_type").cast(pl.Int32, strict=False))
+    routes = routes.with_columns(mode=whole_number("route_type"))
     feed.refuse_where("routes", routes, pl.col("mode").is_null(), "route_type", "this is not a number")
 
     of_mode = pl.col("mode").is_in(source.route_types or RAIL_TYPES)

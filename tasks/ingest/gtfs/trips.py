@@ -12,7 +12,7 @@ from data_contracts.timetable_source import TimetableSource
 from tasks.ingest import limits
 from tasks.ingest.cells import read_times
 from tasks.ingest.gtfs.calendar import Calendar
-from tasks.ingest.gtfs.feed import Feed, open_feed
+from tasks.ingest.gtfs.feed import Feed, open_feed, whole_number
 from tasks.ingest.gtfs.routes import read_routes
 from tasks.ingest.gtfs.stations import read_stations
 from tasks.ingest.imported import Imported, Ledger, counted
@@ -94,7 +94,7 @@ def _stop_times(feed: Feed, trips: pl.DataFrame, known: pl.Series, ledger: Ledge
     listed = pl.col("trip_id").is_in(trips["trip_id"].implode())
     ledger.skip(calls.filter(~listed)["trip_id"].unique(maintain_order=True), "that trips.txt lacks", _CHECK_FEED)
     calls = calls.filter(listed)
-    calls = calls.with_columns(step=pl.col("stop_sequence").cast(pl.Int64, strict=False))
+    calls = calls.with_columns(step=whole_number("stop_sequence"))
     feed.refuse_where("stop_times", calls, pl.col("step").is_null(), "stop_sequence", "this is not a whole number")
     calls = _with_seconds(feed, "stop_times", calls, arrival="arrival_time", departure="departure_time")
     calls = calls.join(trips.select("trip_id", "run"), on="trip_id").sort("run", "step", "row")
@@ -130,7 +130,7 @@ def _repeat_by_frequency(
     if spans.is_empty():
         return trips, calls
     spans = _with_seconds(feed, "frequencies", spans, start="start_time", end="end_time")
-    spans = spans.with_columns(headway=pl.col("headway_secs").cast(pl.Int32, strict=False))
+    spans = spans.with_columns(headway=whole_number("headway_secs").cast(pl.Int32, strict=False))
     for column, sound, message in (
         ("headway_secs", pl.col("headway") > 0, "this is not a positive number of seconds"),
         ("end_time", pl.col("end") >= pl.col("start"), "this is not a time after start_time"),

@@ -60,6 +60,7 @@ def test_a_feed_is_a_zip_or_a_folder_at_any_depth(tmp_path, inside, zipped):
         lambda text: text.replace(",", ", "),
         lambda text: text.replace(",", ";"),
         lambda text: text.replace(",06:", ",6:"),
+        lambda text: text.replace(",2\n", ",2.0\n"),
         lambda text: "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines()).encode("utf-8-sig"),
         lambda text: "".join('"' + line.replace(",", '", "') + '"\n' for line in text.splitlines()),
         lambda text: "\n".join([text.splitlines()[0], *reversed(text.splitlines()[1:])]),

@@ -1,0 +1,64 @@
+"""`kouro init`: from an export to a scenario that plans as it stands."""
+
+import datetime
+import enum
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kouro import terminal
+from kouro.commands import import_options as options
+
+
+class PresetChoice(enum.StrEnum):
+    regional = "regional"
+    metro = "metro"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new scenario.")],
+    file: Annotated[Path, typer.Option("--from", metavar="FILE", help=options.FILE_HELP)],
+    date: options.Date = None,
+    diagram: options.Diagram = None,
+    preset: Annotated[
+        PresetChoice | None, typer.Option("--preset", help="The illustrative rules.  [default: what suits the trains]")
+    ] = None,
+    routes: options.Routes = None,
+    agencies: options.Agencies = None,
+    route_types: options.RouteTypes = None,
+    min_turnaround: options.MinTurnaround = options.DEFAULTS.min_turnaround,
+    day_starts: options.DayStarts = options.DEFAULTS.day_starts,
+) -> None:
+    """Write a first scenario for a timetable, with guesses for all that the timetable does not say."""
+    from tasks.starter.export import read_export
+    from tasks.starter.folder import check_folder, write_folder
+    from tasks.starter.guess import guess_scenario
+
+    source = options.source_of(
+        file,
+        date=date,
+        diagram=diagram,
+        routes=routes,
+        agencies=agencies,
+        route_types=route_types,
+        min_turnaround=min_turnaround,
+        day_starts=day_starts,
+    )
+    check_folder(folder)
+    imported = read_export(file, source)
+    for line in imported.summary():
+        terminal.say(line)
+    terminal.say("Building base duties. This takes about as long as a quick plan.")
+    starter = guess_scenario(imported, source.file, preset and preset.value)
+    write_folder(starter, folder, source.file, datetime.date.today())
+    terminal.print_warnings(starter.warnings)
+    terminal.say("\nThese are guesses. Correct them before you use a plan:", "bold")
+    for guess in starter.guesses:
+        terminal.say(f"- {guess}")
+    terminal.say(f"\nWrote {folder}. Next: kouro plan {shlex.quote(str(folder))}", "green")

@@ -1,0 +1,46 @@
+"""The rule presets, and which of them suits a timetable."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+
+import polars as pl
+import tomlkit
+
+from data_contracts.clock import MINUTE
+from data_contracts.rules import Rules
+from tasks.network.track import hops
+
+_EMPTY_STOCK = re.compile(r"回送|試運転|\b(?:empty stock|deadhead|not in service|ecs)\b", re.IGNORECASE)
+_METRO_HOP = 2.5 * MINUTE
+_METRO_CALLS = 100  # at a typical station, in a day
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    text: str  # the rules file, with its comments
+
+    @property
+    def rules(self) -> Rules:
+        return Rules.model_validate(tomllib.loads(self.text))
+
+    def changed(self, key: str, value: object) -> "Preset":
+        document = tomlkit.parse(self.text)
+        document[key] = value
+        return Preset(self.name, tomlkit.dumps(document))
+
+
+def choose_preset(calls: pl.DataFrame, name: str | None = None) -> Preset:
+    """The preset of this name, or the one that suits the trains, with their types that look like empty stock."""
+    name = name or ("metro" if _is_metro(calls) else "regional")
+    preset = Preset(name, resources.files("config").joinpath("presets", f"{name}.toml").read_text("utf-8"))
+    empty = sorted(kind for kind in calls["type"].unique() if _EMPTY_STOCK.search(kind))
+    return preset.changed("empty_stock", empty) if empty else preset
+
+
+def _is_metro(calls: pl.DataFrame) -> bool:
+    """Stations lie close together, and trains come often."""
+    close = hops(calls).select(pl.col("seconds").median() <= _METRO_HOP).item()
+    return bool(close and calls.group_by("station").len().select(pl.col("len").median() >= _METRO_CALLS).item())

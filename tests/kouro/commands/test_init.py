@@ -1,0 +1,90 @@
+import tomllib
+
+import polars as pl
+import pytest
+
+from data_contracts.clock import MINUTE, format_clock
+from data_contracts.settings import Settings
+from solver.solve import solve
+from tasks.ingest.scenario import load_scenario
+from tasks.stage_input import split_stage
+from tasks.validate import validate
+from tasks.verify import verify
+from tests.support.exports import WEDNESDAY, write_feed
+
+
+def plan(folder, stage):
+    """The figures of a verified plan, and the work days that the base duties hold."""
+    data = split_stage(validate(load_scenario(folder)).stages[stage])
+    verdict = verify(data, solve(data, Settings(effort="quick")).duties)
+    assert verdict.legal
+    return verdict.figures, data.base_duties.height + data.base_duties.filter(pl.col("kind") == "overnight").height
+
+
+def stop_times(trains):
+    """`trains` gives each trip's stops, and the minute at which it leaves. Each hop takes 15 minutes."""
+    rows = [
+        f"{trip},{format_clock((start + 15 * at) * MINUTE)}:00,,{stop},{at}"
+        for trip, (stops, start) in enumerate(trains)
+        for at, stop in enumerate(stops)
+    ]
+    return "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n" + "\n".join(rows)
+
+
+def feed_of(folder, trains, block="", **tables):
+    trips = "route_id,service_id,trip_id,block_id\n" + "".join(f"r,week,{at},{block}\n" for at in range(len(trains)))
+    return write_feed(folder, trips=trips, stop_times=stop_times(trains), **tables)
+
+
+def test_the_scenario_and_its_example_closure_plan_as_they_stand(cli, tmp_path):
+    trains = [("cba" if hour % 2 else "abc", hour * 60) for hour in range(6, 24)]
+    feed = feed_of(tmp_path, trains, stops=("A,", '"A ""1"" $x\nend",'))
+    folder = tmp_path / "line"
+    result = cli("init", folder, "--from", feed, "--date", WEDNESDAY)
+    assert result.status == 0
+    assert "illustrative regional preset" in result.out
+    assert plan(folder, "normal")[0].uncovered == 0
+
+    top, marker, example = (folder / "scenario.toml").read_text("utf-8").partition("\n# reopens")
+    assert "# - rules.toml is the illustrative regional preset" in top
+    (folder / "scenario.toml").write_text(top + (marker + example).replace("\n# ", "\n"), "utf-8")
+    assert tomllib.loads((folder / "scenario.toml").read_text("utf-8"))["stages"][0]["reopens"] == [["B", "C"]]
+    assert plan(folder, "closure")[0].uncovered == 0
+
+
+def test_a_loop_line_gets_a_handover_that_lets_crews_change(cli, tmp_path):
+    feed = feed_of(tmp_path, [("abca", 360 + 45 * lap) for lap in range(16)], block="loop")
+    result = cli("init", tmp_path / "loop", "--from", feed, "--date", WEDNESDAY, "--preset", "metro")
+    assert "a handover of only 0 min" in result.out
+    assert plan(tmp_path / "loop", "normal")[0].uncovered == 0
+
+
+def test_it_overwrites_nothing(cli, tmp_path):
+    (tmp_path / "rules.toml").write_text("mine")
+    result = cli("init", tmp_path, "--from", write_feed(tmp_path))
+    assert (result.status, "already has rules.toml" in result.err) == (2, True)
+    assert (tmp_path / "rules.toml").read_text() == "mine"
+
+
+def test_a_refused_export_leaves_no_folder(cli, tmp_path):
+    assert cli("init", tmp_path / "new", "--from", write_feed(tmp_path, stops=None)).status == 2
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "export",
+    [
+        ["oudia-jr-sagano-2005/sagano.oud"],
+        ["oudia-kintetsu-utsube-2004/utsube.oud"],
+        ["gtfs-us-sacramento-lightrail/google_transit.zip", "--date", "2024-06-19"],
+        ["gtfs-jp-fukuoka-subway-2019/FukuokaCitySubway-20190316.zip", "--date", "2019-03-20"],
+    ],
+    ids=["sagano", "utsube", "sacramento", "fukuoka"],
+)
+def test_real_exports_are_covered_by_few_depots_and_duties(cli, shared, tmp_path, export):
+    assert cli("init", tmp_path, "--from", shared / "timetables" / export[0], *export[1:]).status == 0
+    figures, held = plan(tmp_path, "normal")
+    assert figures.uncovered == 0
+    assert len(load_scenario(tmp_path).scenario.depots) <= 4
+    assert held <= 1.4 * figures.work_days

@@ -1,0 +1,54 @@
+import pytest
+
+from tasks.network import derive_track
+from tasks.split import split_trips
+from tasks.starter.depots import Roads, guess_depots, guess_transfers
+from tasks.starter.preset import choose_preset
+from tasks.starter.stations import guess_stations
+from tests.support.stages import make_rules
+from tests.tasks.network.lines import timetable
+
+
+def shuttle(way, minutes, trains=6, kind="local"):
+    """One train after another along these stations, each way in turn."""
+    span = minutes * len(way)
+    return [
+        f"{way}{number} {kind} "
+        + " ".join(f"{station} {number * span + at * minutes}" for at, station in enumerate(way[:: (-1) ** number]))
+        for number in range(trains)
+    ]
+
+
+def flagged(stations, column):
+    return "".join(sorted(stations.filter(column)["station"]))
+
+
+@pytest.mark.parametrize("name", ["regional", "metro"])
+def test_presets_say_that_they_are_illustrative(name):
+    preset = choose_preset(timetable(*shuttle("AB", 5, kind="回送")), name)
+    assert preset.text.startswith("# ILLUSTRATIVE")
+    assert preset.rules.empty_stock == ("回送",)
+
+
+@pytest.mark.parametrize(("minutes", "trains", "name"), [(2, 120, "metro"), (2, 20, "regional"), (6, 120, "regional")])
+def test_a_metro_has_close_stations_and_many_trains(minutes, trains, name):
+    assert choose_preset(timetable(*shuttle("ABC", minutes, trains))).name == name
+
+
+def test_crews_change_at_the_termini():
+    stations = guess_stations(timetable(*shuttle("ABC", 10), "odd local A 0 B 10"), make_rules())
+    assert (flagged(stations, "relief"), flagged(stations, "beds")) == ("AC", "ABC")
+
+
+def test_a_long_run_gets_a_relief_point_halfway():
+    stations = guess_stations(timetable(*shuttle("ABCDE", 50)), make_rules(handover=0, max_spell=180))
+    assert flagged(stations, "relief") == "ACE"
+
+
+def test_each_line_and_each_far_end_gets_a_depot_and_the_rest_get_taxis():
+    calls = timetable(*shuttle("AB", 20, 8), *shuttle("AC", 90), *shuttle("XY", 10, 4))
+    trips, _ = split_trips(calls, guess_stations(calls, make_rules()), make_rules())
+    roads = Roads(calls, derive_track([calls]))
+    depots = guess_depots(trips, roads)
+    assert depots == ["A", "C", "X"]
+    assert guess_transfers(trips, depots, roads).rows() == [("A", "B", "taxi", 25), ("X", "Y", "taxi", 15)]
