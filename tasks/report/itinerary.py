@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from data_contracts.clock import MINUTE
+from data_contracts.clock import DAY, MINUTE
 from tasks.report.plan import Crew, Duty, Plan, Step, Trip
 from tasks.report.words import Words, clock
 
@@ -79,7 +79,7 @@ class Itineraries:
     def _other(self, step: Step) -> Entry:
         words = self._words
         start = clock(step.start - step.shift)
-        end = words.day_clock(step.end, 2) if step.kind == "sleep" else clock(step.end - step.shift)
+        end = clock(step.end - (DAY if step.kind == "sleep" else step.shift))
         entry = Entry(step.kind, step.day, step_name(step, words), step.origin, start, end=end, breached=step.breached)
         if step.kind == "transfer":
             entry.destination = step.destination

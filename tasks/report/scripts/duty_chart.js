@@ -9,6 +9,7 @@ function dutyChart() {
   const kindFilter = document.getElementById("kind-filter");
   const simplify = (text) => text.normalize("NFKC").toLowerCase().trim();
   const trainsOf = (step) => plan.trips[step.trip]?.trains ?? [];
+  let shown = plan.duties;
   let wanted = () => false; // whether a train is one that the search names
 
   const extent = (duties) => {
@@ -86,10 +87,10 @@ function dutyChart() {
     const [above, below] = [labelSpace(), labelSpace()];
     const write = (claim, y, text, centre, kind) => {
       const half = textWidth(text, kind === "found" ? FONT + 1 : FONT) / 2;
-      if (centre < 0 || centre > width) return;
       const at = Math.max(half, Math.min(width - half, centre));
-      if (!claim(at - half - 2, at + half + 2)) return;
+      if (centre < 0 || centre > width || !claim(at - half - 2, at + half + 2)) return false;
       canvas.append("text").attr("class", kind).attr("x", at).attr("y", y).attr("text-anchor", "middle").text(text);
+      return true;
     };
     const centre = (step) => (Math.max(0, x(step.start)) + Math.min(width, x(step.end))) / 2;
     const room = (step) => x(step.end) - x(step.start);
@@ -99,11 +100,10 @@ function dutyChart() {
       if (found) write(above, 11, found, centre(step), "found");
     }
     // A number may be wider than its bar, but not so wide that it could be taken for the next one's.
-    for (const step of steps.filter((one) => trainsOf(one).length)) {
+    for (const step of steps.filter((one) => trainsOf(one).length).sort((a, b) => room(b) - room(a))) {
       const trains = trainsOf(step);
-      const names = [trains.join(" "), `${trains[0]}…`];
-      const name = names.find((text) => textWidth(text, FONT) <= room(step) + 26);
-      if (name) write(above, 12, name, centre(step), null);
+      const names = [[trains.join(" "), trains.length > 1 ? 0 : 24], [`${trains[0]}…`, 16]];
+      names.some(([text, over]) => textWidth(text, FONT) <= room(step) + over && write(above, 12, text, centre(step), null));
     }
     for (const step of steps.filter((one) => ["sleep", "meal", "transfer"].includes(one.kind))) {
       if (textWidth(step.name, FONT) <= room(step) + 10) write(above, 12, step.name, centre(step), "place");
@@ -127,7 +127,7 @@ function dutyChart() {
     const names = [...dutiesByName.keys(), ...plan.trips.flatMap((trip) => trip.trains)];
     const exact = text !== "" && names.some((name) => simplify(name) === text);
     wanted = (name) => text !== "" && (exact ? simplify(name) === text : simplify(name).includes(text));
-    const shown = plan.duties.filter((duty) => (!depotFilter.value || duty.depot === depotFilter.value)
+    shown = plan.duties.filter((duty) => (!depotFilter.value || duty.depot === depotFilter.value)
       && (!kindFilter.value || duty.kind === kindFilter.value)
       && (!text || wanted(duty.name) || duty.steps.some((step) => trainsOf(step).some(wanted))));
     const visible = new Set(shown);
@@ -136,7 +136,14 @@ function dutyChart() {
     const uncovered = plan.trips.some((trip) => !trip.duties.length && trip.trains.some(wanted));
     nothing.text(say(uncovered ? "found_uncovered" : "found_nothing")).node().hidden = shown.length > 0 && !uncovered;
     document.getElementById("duty-count").value = say("count", { shown: shown.length, all: plan.duties.length });
-    const [start, end] = extent(shown.length ? shown : plan.duties);
+    fit();
+  }
+
+  // Until the planner zooms, the axis spans the duties shown. Beside the details there is room for one kind only.
+  function fit() {
+    if (chart.setByHand) return chart.redraw();
+    const duties = shown.includes(choice.duty) ? shown.filter((duty) => duty.kind === choice.duty.kind) : shown;
+    const [start, end] = extent(duties.length ? duties : plan.duties);
     chart.show(start - HOUR / 2, end + HOUR / 2);
   }
 
@@ -147,6 +154,7 @@ function dutyChart() {
 
   choice.listeners.push((chosen, source) => {
     for (const [duty, row] of rows) row.setAttribute("aria-pressed", duty === chosen);
+    fit();
     if (!chosen || source === "chart") return;
     if (rows.get(chosen).hidden) {
       search.value = depotFilter.value = kindFilter.value = "";

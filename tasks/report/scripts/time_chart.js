@@ -20,13 +20,15 @@ class TimeChart {
     this.zoom = d3.zoom().scaleExtent([1, 48]).touchable(false).clickDistance(4)
       .filter((event) => (event.type === "wheel" ? event.ctrlKey || event.metaKey : !event.button))
       .wheelDelta((event) => -Math.max(-0.5, Math.min(0.5, event.deltaY * 0.02)))
-      .on("zoom", ({ transform }) => {
+      .on("zoom", ({ transform, sourceEvent }) => {
         this.transform = transform;
+        if (sourceEvent?.type === "wheel") this.setByHand = true;
         this.redraw();
       });
     this.root.call(this.zoom).on("dblclick.zoom", null);
     d3.select(box.closest("section")).selectAll("[data-zoom]").on("click", ({ currentTarget }) => {
       const factor = Number(currentTarget.dataset.zoom);
+      this.setByHand = factor > 0;
       if (factor) this.root.call(this.zoom.scaleBy, factor);
       else this.root.call(this.zoom.transform, d3.zoomIdentity);
     });

@@ -139,11 +139,12 @@ function trainDiagram() {
     };
   }
 
-  // Scrolls to the line that has most of these trips.
+  // Scrolls to the line on which these trips spend most time.
   function revealTrips(trips) {
     const found = plan.lines.map((line) => ({ line, runs: line.runs.filter((run) => trips.has(run.trip)) }));
     const shown = found.filter(({ line, runs }) => runs.length && !line.panel.hidden);
-    const [best] = (shown.length ? shown : found).sort((a, b) => b.runs.length - a.runs.length);
+    const time = ({ runs }) => runs.reduce((sum, { points }) => sum + points.at(-1)[0] - points[0][0], 0);
+    const [best] = (shown.length ? shown : found).sort((a, b) => time(b) - time(a));
     if (!best?.runs.length) return;
     if (best.line.panel.hidden) showLine("");
     const heights = best.runs.flatMap((run) => run.points.map(([, y]) => y));

@@ -30,7 +30,6 @@ def browser():
 def open_page(browser):
     """Opens a file with no network. An error, a dialog or a request for anything else fails the test."""
     context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
-    context.set_default_timeout(15_000)
     page, trouble = context.new_page(), []
     page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error))

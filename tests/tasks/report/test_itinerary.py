@@ -20,7 +20,7 @@ def test_an_overnight_duty_line_by_line(record):
         "Work 203 C 19:05 A 19:50 Stable V2",
         "Dinner A 19:50 23:20 3 h 30 min",
         "Work 204 A 23:20 C 24:20 Bring out V2 Stable V2",
-        "Sleep C 24:20 06:00 day 2 5 h 40 min",
+        "Sleep C 24:20 06:00 5 h 40 min",
         "Work 201 C 06:00 A 07:00 Bring out V2 Stable V2",
         "Sign-off A 07:10",
     ]

@@ -1,9 +1,12 @@
 """The pages in real Chromium, with no network."""
 
 import re
+from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
+from data_contracts import tables
 from data_contracts.settings import Settings
 from tasks.report import write_index, write_stage_reports
 from tasks.report.edited import with_duties
@@ -34,6 +37,14 @@ def check_each_trip_once(page, record):
     worked = page.evaluate("plan.duties.flatMap(duty => duty.steps).filter(s => s.kind == 'work').map(s => s.trip)")
     uncovered = page.locator("#uncovered tr[data-trip]").evaluate_all("rows => rows.map(row => +row.dataset.trip)")
     assert sorted(worked + uncovered) == list(range(record.verdict.figures.trips))
+
+
+def check_no_labels_overlap(page):
+    page.locator("#duties").scroll_into_view_if_needed()
+    page.wait_for_selector(".duty text")
+    boxes = page.locator(".duty text").evaluate_all("all => all.map(one => one.getBoundingClientRect().toJSON())")
+    for one, other in combinations(boxes, 2):
+        assert one["top"] != other["top"] or one["right"] <= other["left"] or other["right"] <= one["left"]
 
 
 def check_one_card_to_a_page(page, cards):
@@ -75,7 +86,10 @@ def test_filter_search_zoom_and_select(record, tmp_path, open_page):
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_the_answer_and_the_uncovered_trips(folder, tmp_path, open_page, language):
     record = make_record(folder, plan=SHORT, reasons=[(1, "no_crew_left", None, "All are busy.", "Add one.")])
+    extra = tables.frame(tables.BASE_DUTIES, [("C-02", "C", "day", 28_800, 90_000)])
+    record = replace(record, solution=replace(record.solution, extra_duties=extra))
     page = open_page(drawn(record, tmp_path, language) / "report.html")
+    assert page.inner_text(".paste").strip() == "C-02,C,day,08:00,25:00"
     check_figures(page, record)
     check_each_trip_once(page, record)
     assert {"en": "Add one.", "ja": "基本行路を追加"}[language] in page.inner_text("#uncovered")
@@ -104,6 +118,7 @@ def test_names_appear_as_typed(tmp_path, open_page):
     stage = drawn(awkward_record(tmp_path / "scenario"), tmp_path)
     page = open_page(stage / "report.html")
     assert shown_duties(page) == [FORMULA, IMG, SCRIPT]
+    check_no_labels_overlap(page)
     page.locator(".duty").nth(1).click()
     assert f"{IMG} → {SCRIPT}" in page.inner_text("#details")
     page.locator("#diagram").scroll_into_view_if_needed()
@@ -142,6 +157,7 @@ def test_real_timetables(shared, tmp_path, open_page, scenario, stage, language)
     page = open_page(folder / "report.html")
     check_figures(page, record)
     check_each_trip_once(page, record)
+    check_no_labels_overlap(page)
 
     workloads = record.verdict.workloads
     duty, depot = workloads.select("duty", "depot").row(-1)
