@@ -16,17 +16,15 @@ from tasks.failures import Failure
 _LOG_LINES = 3
 
 
-class EmbeddedServer:
+class ServerProcess:
     """Starts at once and in the background, so that the caller can import its own libraries meanwhile."""
 
-    def __init__(self) -> None:
-        self._auth = f"kouro:{secrets.token_hex(16)}"  # other users of this machine can reach its loopback
-        self._log: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
-        settings = {"PREFECT_SERVER_UI_ENABLED": "false", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+    def __init__(self, module: str, environment: dict[str, str], log: IO[bytes]) -> None:
+        self._log = log
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "flows.embedded_server"],
+            [sys.executable, "-m", module],
             cwd=prefect_home(),
-            env=server_environment(self._auth) | settings | {"PYTHONPATH": _python_path()},
+            env=environment | {"PYTHONPATH": _python_path()},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -35,11 +33,11 @@ class EmbeddedServer:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
-    def wait(self) -> Server:
+    def port(self) -> int:
         """There is no time limit: the first start builds the database, which is slow on a slow disk."""
         for line in self._process.stdout or ():
             if line.strip().isdigit():
-                return Server(f"http://{LOOPBACK}:{int(line)}/api", self._auth)
+                return int(line)
         self._log.seek(0)
         last = " ".join(self._log.read().decode(errors="replace").strip().splitlines()[-_LOG_LINES:])
         raise Failure(
@@ -47,16 +45,30 @@ class EmbeddedServer:
             "That folder holds no plans, and may be deleted. KOURO_HOME chooses another."
         )
 
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
     def stop(self) -> None:
         self._process.communicate()  # closes its stdin
         self._log.close()
+
+
+class EmbeddedServer(ServerProcess):
+    def __init__(self) -> None:
+        self._auth = f"kouro:{secrets.token_hex(16)}"  # other users of this machine can reach its loopback
+        settings = {"PREFECT_SERVER_UI_ENABLED": "false", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+        log = tempfile.TemporaryFile()  # noqa: SIM115
+        super().__init__("flows.embedded_server", server_environment(self._auth) | settings, log)
+
+    def wait(self) -> Server:
+        return Server(f"http://{LOOPBACK}:{self.port()}/api", self._auth)
 
 
 @contextmanager
 def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Flows called in this block have a server. `while_starting` is called if one has to be started."""
     if os.environ.get("PREFECT_API_URL"):
-        _check_reachable()
+        check_reachable()
         yield
         return
     with ExitStack() as stack:
@@ -85,7 +97,7 @@ def _connected(server: Server) -> Iterator[None]:
                     worker.drain_all()
 
 
-def _check_reachable() -> None:
+def check_reachable() -> None:
     from prefect import get_client
 
     with get_client(sync_client=True) as client:

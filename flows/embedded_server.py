@@ -10,6 +10,7 @@ import socket
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from flows import database
@@ -17,29 +18,42 @@ from flows.home import LOOPBACK
 
 if TYPE_CHECKING:
     import uvicorn
+    from starlette.types import ASGIApp
 
 _DRAIN_SECONDS = 10
 _POLL_SECONDS = 0.02
 
 
-def main() -> None:
+def run(build_app: Callable[[], "ASGIApp"], host: str = LOOPBACK, port: int = 0) -> None:
+    """The whole life of a server's process."""
     serving, released = threading.Event(), threading.Event()
     threading.Thread(target=_watch_parent, args=(serving, released), daemon=True).start()
     gc.disable()  # start-up makes a great many objects and frees next to none
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    database.prepare()
-    config = uvicorn.Config(create_app(ephemeral=True), log_level="warning", timeout_graceful_shutdown=1)
+    config = uvicorn.Config(build_app(), log_level="warning", timeout_graceful_shutdown=1)
     gc.freeze()
     gc.enable()
-    asyncio.run(_serve(uvicorn.Server(config), serving, released))
+    asyncio.run(_serve(uvicorn.Server(config), listen(host, port), serving, released))
     os._exit(0)  # all is in the database, and tearing the interpreter down would take a second
 
 
-async def _serve(server: "uvicorn.Server", serving: threading.Event, released: threading.Event) -> None:
-    listener = socket.create_server((LOOPBACK, 0))
+def listen(host: str, port: int) -> socket.socket:
+    listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _api() -> "ASGIApp":
+    from prefect.server.api.server import create_app
+
+    database.prepare()
+    return create_app(ephemeral=True)
+
+
+async def _serve(
+    server: "uvicorn.Server", listener: socket.socket, serving: threading.Event, released: threading.Event
+) -> None:
     running = asyncio.create_task(server.serve([listener]))
     while not released.is_set() and not running.done():
         if server.started and not serving.is_set():
@@ -69,4 +83,4 @@ def _watch_parent(serving: threading.Event, released: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(_api)

@@ -4,19 +4,21 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from platformdirs import user_data_path
 
 LOOPBACK = "127.0.0.1"
+REPORTS = "KOURO_REPORTS"  # `Server.reports` as JSON, for the runs that `kouro serve` starts
 
 
 @dataclass(frozen=True)
 class Server:
     api_url: str
-    auth: str | None = None  # "user:password"
+    auth: str | None = None  # as PREFECT_API_AUTH_STRING
+    reports: dict[str, str] = field(default_factory=dict)  # where each output folder is served, by its real path
 
 
 def kouro_home() -> Path:
@@ -29,15 +31,15 @@ def prefect_home() -> Path:
     return folder
 
 
-def set_up_client(verbose: bool = False) -> None:
-    """Settings for a process that runs flows. Call it before Prefect is imported."""
+def set_up_client(verbose: bool = False, direct: str | None = None) -> None:
+    """Settings for a process that runs flows. Call it before Prefect is imported. `direct` is a host of its server."""
     if not os.environ.get("PREFECT_API_URL"):
         os.environ["PREFECT_HOME"] = str(prefect_home())
         os.environ["PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED"] = "false"
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "INFO" if verbose else "CRITICAL")
     # A company's proxy cannot reach this machine's loopback.
     bypassed = filter(None, (os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")).split(","))
-    hosts = list(dict.fromkeys([*bypassed, LOOPBACK]))
+    hosts = list(dict.fromkeys([*bypassed, LOOPBACK, direct or LOOPBACK]))
     if "*" not in hosts:
         os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(hosts)))
 
@@ -83,3 +85,10 @@ def announced() -> Server | None:
             return Server(**json.loads(notice.read_bytes()))
         except (OSError, ValueError):
             return None
+
+
+def reports_url(out: Path) -> str | None:
+    """Where a browser finds this output folder, if it is being served."""
+    server = announced()
+    reports: dict[str, str] = (server.reports if server else {}) | json.loads(os.environ.get(REPORTS, "{}"))
+    return reports.get(str(out.resolve()))

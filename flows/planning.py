@@ -1,94 +1,145 @@
 """The flow of a scenario, and the subflow of each stage."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, cast
 
-from prefect import flow
+from prefect import State, flow
 from prefect.runtime import flow_run
+from prefect.states import Cancelled, Completed, Failed
 
+from data_contracts.problems import InputRefused
+from flows import events
+from flows.cluster import Cluster
+from flows.home import reports_url
+from flows.opening import open_run
+from flows.run_page import RunCancelled, RunPage
 from tasks import prefect_tasks
-from tasks.failures import Failure
-from tasks.run import intake
-from tasks.run.access import accessing
+from tasks.failures import Failure, explain
+from tasks.ingest.scenario import read_scenario
+from tasks.run.briefing import briefing, headline, report_links
 from tasks.run.ledger import Ledger
-from tasks.run.overrides import settle_overrides
 from tasks.run.publish import Edition
 from tasks.run.request import Observer, PlanRequest, PlanResult
-from tasks.run.snapshot import open_scenario, take_snapshot
 from tasks.run.steps import StageJob, StageWork
-from tasks.stage_tables import find_stage
-from tasks.store.artifacts import Artifacts
-from tasks.store.manifest import StageEntry
-from tasks.store.out import Store, default_out
+from tasks.store import history
+from tasks.store.manifest import Manifest
+
+SCENARIO_FLOW = "plan scenario"
+UNCOVERED, UNCHANGED = "Uncovered", "Unchanged"  # names of completed states
+
+# No parameter of the flow, because Prefect sends those to every Dask worker.
+_observer = ContextVar[Observer]("observer")
 
 
-class RunFailed(Failure):
-    """A part of the run failed. `result` has the rest."""
-
-    def __init__(self, result: PlanResult) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        return "\n".join(self.result.errors)
-
-
-def plan(request: PlanRequest, observer: Observer | None = None) -> PlanResult:
+def plan(request: PlanRequest, observer: Observer | None = None, cluster: Cluster | None = None) -> PlanResult:
     """Run the scenario's flow. Refused input raises InputRefused; a stage's failure is in the result."""
+    token = _observer.set(observer or Observer())
     try:
-        return plan_scenario(request, observer or Observer())
-    except RunFailed as failure:
-        return failure.result
+        return cast(PlanResult, _result(plan_scenario(request, cluster or Cluster(), return_state=True)))
+    finally:
+        _observer.reset(token)
 
 
-@flow(name="plan scenario", validate_parameters=False, persist_result=False)
-def plan_scenario(request: PlanRequest, observer: Observer) -> PlanResult:
-    with open_run(request, observer) as ledger:
-        for stage in ledger.stages():
-            settle_stage(ledger, stage)
-        result = ledger.finish()
+def run_name(scenario: str, stages: Sequence[str], what_if: bool) -> str:
+    return f"{scenario}: {', '.join(stages) or 'all stages'}{' (what-if)' if what_if else ''}"
+
+
+def _scenario_name(path: Path) -> str:
+    try:
+        return read_scenario(path).name
+    except InputRefused:  # the run will say why
+        return path.absolute().name
+
+
+def _scenario_run_name() -> str:
+    request = flow_run.parameters["request"]
+    return run_name(_scenario_name(request.scenario), request.stages, request.what_if)
+
+
+@flow(name=SCENARIO_FLOW, flow_run_name=_scenario_run_name, validate_parameters=False, persist_result=False)
+def plan_scenario(request: PlanRequest, cluster: Cluster) -> State:
+    return run_scenario(request, cluster, RunPage(_scenario_name(request.scenario), _observer.get()))
+
+
+def run_scenario(request: PlanRequest, cluster: Cluster, page: RunPage) -> State:
+    """The body of a scenario's flow. The state that it returns holds the result, or the exception."""
+    try:
+        with open_run(request, page) as ledger, _solving_ahead(ledger, cluster, page) as solve_ahead:
+            before, stages = _in_force(ledger), ledger.stages()
+            page.stages = len(stages)
+            for stage in stages:
+                _settle_stage(ledger, stage, solve_ahead)
+            result = ledger.finish()
+    except RunCancelled as cancel:
+        return Cancelled(message=str(cancel), data=cancel)
+    except Exception as failure:
+        return failed(page, failure)
+    links = report_links(result, reports_url(result.store.root))
+    page.show(briefing(result, before, page.warnings, links))
+    for stage, link in links.items():
+        page.log.info("The report of stage %s: %s", stage, link)
+    if not request.what_if:
+        events.emit_news(result, links)
     if result.errors:
-        raise RunFailed(result)
+        return _failed_state(page, "\n".join(result.errors), result)
+    name = UNCOVERED if result.uncovered else "Completed" if result.run else UNCHANGED
+    return Completed(name=name, message=headline(result), data=result)
+
+
+def failed(page: RunPage, failure: Exception) -> State:
+    """End a run with the words that the command line would print."""
+    if not isinstance(failure, InputRefused | Failure | OSError):
+        page.log.error("This is where the run failed:", exc_info=failure)
+    return _failed_state(page, _explained(failure), failure)
+
+
+def _failed_state(page: RunPage, message: str, data: PlanResult | Exception) -> State:
+    page.log.error("%s", message)
+    if not page.repeats(message):
+        events.emit_failure(page.scenario, message)
+    return Failed(message=message, data=data)
+
+
+def _explained(failure: Exception) -> str:
+    return str(failure) if isinstance(failure, InputRefused) else explain(failure)
+
+
+def _result(state: State) -> Any:
+    result = state.result(raise_on_failure=False)
+    if isinstance(result, BaseException):
+        raise result
     return result
 
 
+def _in_force(ledger: Ledger) -> Manifest | None:
+    last = history.last_published(ledger.store, ledger.observer.on_damage)
+    return last and last.model_copy(update={"stages": tuple(ledger.in_force.values())})
+
+
 @contextmanager
-def open_run(request: PlanRequest, observer: Observer) -> Iterator[Ledger]:
-    """Ingest and validate, and hold the output folder until the block ends. Call it inside a flow."""
-    name = open_scenario(request.scenario).name
-    store = Store((request.out or default_out(name)).absolute())
-    with accessing(store, name, request.what_if, observer) as access:
-        with store.workspace() as folder:
-            scratch = Artifacts(folder)
-            snapshot = take_snapshot(request.scenario, scratch)
-            scenario = snapshot.scenario
-            for stage in request.stages:
-                find_stage(scenario, stage, snapshot.file)
-            overrides = settle_overrides(store, snapshot, request, observer)
-            key = intake.intake_key(snapshot, overrides)
-            validated = intake.recall_validated(store, key, observer.on_damage)
-            made = []
-            if validated is None:
-                observer.on_step(None, "ingest")
-                ingested = prefect_tasks.ingest(snapshot, overrides)
-                observer.on_step(None, "validate")
-                validated = prefect_tasks.validate(scratch, ingested)
-                snapshot.check_complete()
-                made = [*scratch.get(intake.Validated, validated).artifacts(), validated]
-            access.claim(scenario.name)
-            intake.accept(store, scratch, [*snapshot.inputs.values(), *made], observer.on_damage)
-        ledger = Ledger(request, store, snapshot, overrides, validated, observer)
-        if made:
-            store.remember(key, validated, ledger.manifest.run)
-        for warning in ledger.warnings():
-            observer.on_warning(warning)
-        yield ledger
+def _solving_ahead(ledger: Ledger, cluster: Cluster, page: RunPage) -> Iterator[Callable[[str], None]]:
+    if not cluster.wanted:
+        yield lambda stage: None
+        return
+    from flows.offload import Offload  # Dask takes a second to import
+    from flows.workers import Workers
+
+    with Workers(cluster) as workers:
+        yield Offload(ledger, workers, page.check_cancelled).solve
 
 
-def settle_stage(ledger: Ledger, stage: str) -> None:
+def _settle_stage(ledger: Ledger, stage: str, solve_ahead: Callable[[str], None]) -> None:
     """Plan the stage unless nothing has changed. Its failure stops no other."""
     try:
-        entry = ledger.unchanged(stage) or plan_stage(ledger.job(stage), ledger.edition(stage), ledger.observer)
+        entry = ledger.unchanged(stage)
+        if entry is None:
+            solve_ahead(stage)
+            entry = _result(plan_stage(ledger.job(stage), ledger.edition(stage), ledger.observer, return_state=True))
+    except RunCancelled:
+        raise
     except Exception as failure:
         ledger.failed(stage, failure)
     else:
@@ -96,12 +147,19 @@ def settle_stage(ledger: Ledger, stage: str) -> None:
 
 
 def _stage_run_name() -> str:
-    return f"{flow_run.parameters['edition'].manifest.scenario}: {flow_run.parameters['job'].stage}"
+    manifest = flow_run.parameters["edition"].manifest
+    return run_name(manifest.scenario, [f"stage {flow_run.parameters['job'].stage}"], manifest.what_if)
 
 
 @flow(name="plan stage", flow_run_name=_stage_run_name, validate_parameters=False, persist_result=False)
-def plan_stage(job: StageJob, edition: Edition, observer: Observer) -> StageEntry:
-    trips = prefect_tasks.split(job, observer)
-    solved = prefect_tasks.solve(job, trips, observer)
-    verified = prefect_tasks.verify(job, trips, solved.artifact, observer)
-    return prefect_tasks.report(job, StageWork(trips, solved, verified), edition, observer)
+def plan_stage(job: StageJob, edition: Edition, observer: Observer) -> State:
+    try:
+        trips = prefect_tasks.split(job, observer)
+        solved = prefect_tasks.solve(job, trips, observer)
+        verified = prefect_tasks.verify(job, trips, solved.artifact, observer)
+        entry = prefect_tasks.report(job, StageWork(trips, solved, verified), edition, observer)
+    except RunCancelled as cancel:
+        return Cancelled(message=str(cancel), data=cancel)
+    except Exception as failure:
+        return Failed(message=_explained(failure), data=failure)
+    return Completed(name=UNCOVERED if entry.figures.uncovered else "Completed", data=entry)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from flows import database
+from flows.cluster import Cluster
 from flows.connection import prefect_server
 from flows.home import set_up_client
 from kouro import terminal
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _SLOW_IMPORTS = ("flows.planning", "great_expectations", "solver.solve")
 
 
-def plan_and_print(request: Mapping[str, Any], verbose: bool) -> int:
+def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster | None = None) -> int:
     """Run a `PlanRequest`, given as its fields so that the server can start before anything slow is imported."""
     set_up_client(verbose)
     with prompt_interrupt(), StageProgress() as progress, prefect_server(lambda: _while_starting(request, progress)):
@@ -26,7 +27,7 @@ def plan_and_print(request: Mapping[str, Any], verbose: bool) -> int:
         from kouro.outcome import TerminalObserver, print_result
         from tasks.run.request import PlanRequest
 
-        result = plan(PlanRequest.model_validate(request), TerminalObserver(progress))
+        result = plan(PlanRequest.model_validate(request), TerminalObserver(progress), cluster)
     print_result(result)
     return exit_status(result)
 

@@ -41,7 +41,7 @@ class StageProgress:
             self._log()
 
     def update(self, stage: str, progress: "Progress") -> None:
-        self._line = terminal.plain(f"{stage}: {', '.join(_facts(progress))}")
+        self._line = terminal.plain(f"{stage}: {progress}")
         if time.monotonic() - self._printed >= _QUIET_SECONDS:
             self._log(f" ({progress.seconds:.0f} s)")
 
@@ -53,16 +53,3 @@ class StageProgress:
     def _render(self) -> Spinner:
         self._spinner.update(text=Text.assemble(self._line, (f"  {time.monotonic() - self._began:.0f} s", "dim")))
         return self._spinner
-
-
-def _facts(progress: "Progress") -> list[str]:
-    facts, best, bound = [progress.phase], progress.objective, progress.bound
-    if best is not None:
-        facts.append(f"best cost {best:.1f}")
-    if best and bound is not None:
-        facts.append(f"gap {max(0, 1 - bound / best):.1%}")
-    elif bound is not None:
-        facts.append(f"bound {bound:.1f}")
-    if progress.uncovered:
-        facts.append(f"{progress.uncovered} uncovered")
-    return facts

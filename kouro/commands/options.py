@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from flows.cluster import Cluster
+
 
 class MethodChoice(enum.StrEnum):
     fast = "fast"
@@ -29,6 +31,12 @@ def _positive(seconds: float | None) -> float | None:
     return seconds
 
 
+def cluster(workers: int | None, dask: str | None, threads: int | None) -> Cluster:
+    if workers and dask:
+        raise typer.BadParameter("give --workers to start a cluster, or --dask to join one, but not both.")
+    return Cluster(workers, dask, threads)
+
+
 ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's folder, or its TOML file.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="OUT", help="The output folder.  [default: out/NAME]")]
 PastOut = Annotated[
@@ -40,6 +48,13 @@ Effort = Annotated[EffortChoice, typer.Option("--effort", help="How long to sear
 Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="The same seed gives the same plan.")]
 Threads = Annotated[
     int | None, typer.Option("--threads", min=1, metavar="N", help="Never changes the plan.  [default: all cores]")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", min=1, metavar="N", help="Solve side by side, in N processes of this machine."),
+]
+Dask = Annotated[
+    str | None, typer.Option("--dask", metavar="ADDRESS", help="Solve side by side, on this Dask scheduler's workers.")
 ]
 TimeLimit = Annotated[
     float | None,

@@ -22,6 +22,8 @@ def plan(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    workers: options.Workers = None,
+    dask: options.Dask = None,
     language: options.Language = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why you plan, for the history.")] = "",
     what_if: Annotated[bool, typer.Option("--what-if", help="Keep the plans in history, but not in latest.")] = False,
@@ -47,4 +49,4 @@ def plan(
         "what_if": what_if,
         "clear_overrides": clear_overrides,
     }
-    raise typer.Exit(plan_and_print(request, verbose))
+    raise typer.Exit(plan_and_print(request, verbose, options.cluster(workers, dask, threads)))

@@ -76,17 +76,21 @@ def split(job: StageJob, observer: Observer) -> Artifact:
     return _keep(job, "split", key, split_tables(job.store.get(StageTables, job.tables), earlier))
 
 
-def solve(job: StageJob, trips: Artifact, observer: Observer) -> Made:
+def recall_solved(job: StageJob, trips: Artifact, observer: Observer) -> Made | None:
     """A plan that the clock cut short is reused only under the same time limit. A full one serves under any."""
+    full, cut = _solve_keys(job.settings, trips)
+    keys = (cut,) if job.settings.cut_at is not None else (full, cut)
+    return next((made for key in keys if (made := job.store.recall(key, observer.on_damage))), None)
+
+
+def solve(job: StageJob, trips: Artifact, observer: Observer) -> Made:
+    if made := recall_solved(job, trips, observer):
+        return made
     settings = job.settings
-    full = hash_value("solve", code_version("solve"), trips.digest, search_settings(settings))
-    cut = hash_value(full, settings.time_limit, settings.cut_at)
-    for key in (cut,) if settings.cut_at is not None else (full, cut):
-        if made := job.store.recall(key, observer.on_damage):
-            return made
     observer.on_step(job.stage, "solve")
     with noticing_compilation(partial(observer.on_step, job.stage, COMPILE)):
         solution = solve_stage(job.store.get(Split, trips).data, settings, partial(observer.on_progress, job.stage))
+    full, cut = _solve_keys(settings, trips)
     return Made(artifact=_keep(job, "solve", cut if was_cut(solution.search) else full, solution), run=job.run)
 
 
@@ -110,6 +114,11 @@ def work_stage(job: StageJob, observer: Observer | None = None) -> StageWork:
 def search_settings(settings: Settings) -> dict[str, object]:
     """The settings that decide a plan whose search runs to its end."""
     return settings.model_dump(exclude={"threads", "time_limit", "cut_at"})
+
+
+def _solve_keys(settings: Settings, trips: Artifact) -> tuple[str, str]:
+    full = hash_value("solve", code_version("solve"), trips.digest, search_settings(settings))
+    return full, hash_value(full, settings.time_limit, settings.cut_at)
 
 
 def _keep(job: StageJob, step: str, key: str, result: object) -> Artifact:

@@ -1,0 +1,127 @@
+"""A run's page in the Prefect UI: its log, progress bar and summary; and its Cancel button."""
+
+import logging
+import time
+from contextlib import suppress
+from uuid import UUID
+
+import httpx
+from prefect import get_run_logger
+from prefect.client.schemas.actions import ArtifactCreate, ArtifactUpdate
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.context import FlowRunContext
+from prefect.exceptions import ObjectNotFound
+from prefect.runtime import flow_run
+
+from data_contracts.problems import InputRefused
+from data_contracts.solution import Progress
+from flows.events import slug
+from tasks.failures import Failure
+from tasks.run.briefing import as_text
+from tasks.run.request import COMPILE, WAIT, Observer, StageOutcome
+
+SKIPPED = "Skipped"  # the state of a scheduled run that found the one before it still at work
+
+_ASK_SECONDS = 2
+_LOG_SECONDS = 10
+_LOGGED_STEPS = ("solve", COMPILE, WAIT)  # Prefect logs each task by itself
+_UNHEARD = (httpx.HTTPError, ObjectNotFound)  # a server that is away is no reason to lose a plan
+
+
+class RunCancelled(Failure):
+    def __str__(self) -> str:
+        return "The run was cancelled. Published plans are whole, and the next run reuses what was finished."
+
+
+class RunPage(Observer):
+    """Make it inside the scenario's flow. It passes all that it hears on to another observer."""
+
+    def __init__(self, scenario: str, other: Observer) -> None:
+        context = FlowRunContext.get()
+        assert context and context.flow_run
+        self.scenario, self.log, self._run, self._other = scenario, get_run_logger(), context.flow_run, other
+        self._client = context.client
+        self.warnings: dict[str, None] = {}
+        self.stages = self._settled = 0
+        self._bar: UUID | None = None
+        self._asked = time.monotonic()
+        self._logged: dict[str, float] = {}
+
+    def on_step(self, stage: str | None, step: str) -> None:
+        self._other.on_step(stage, step)
+        if step in _LOGGED_STEPS:
+            text = f"Stage {stage}: {step}" if stage else step.capitalize()
+            self.log.info("%s", text)
+            self._draw_bar(text)
+
+    def on_progress(self, stage: str, progress: Progress) -> None:
+        self._other.on_progress(stage, progress)
+        self.check_cancelled()
+        if progress.seconds and progress.seconds - self._logged.get(stage, -_LOG_SECONDS) >= _LOG_SECONDS:
+            self._logged[stage] = progress.seconds
+            text = f"Stage {stage}, after {progress.seconds:.0f} s: {progress}"
+            self.log.info("%s", text)
+            self._draw_bar(text)
+
+    def on_warning(self, message: str) -> None:
+        self._other.on_warning(message)
+        if message not in self.warnings:
+            self.warnings[message] = None
+            self.log.warning("%s", message)
+
+    def on_outcome(self, outcome: StageOutcome) -> None:
+        self._other.on_outcome(outcome)
+        self._settled += 1
+        if self._bar:
+            self._draw_bar(f"{self._settled} of {self.stages} stages are done")
+
+    def check_cancelled(self) -> None:
+        """A runner stops its own runs by a signal. A run from the command line, or a stage's, has to ask."""
+        if time.monotonic() - self._asked < _ASK_SECONDS:
+            return
+        with suppress(*_UNHEARD):
+            for run in {self._run.id, UUID(flow_run.id)}:
+                state = self._client.read_flow_run(run).state
+                if state and (state.is_cancelling() or state.is_cancelled()):
+                    raise RunCancelled
+        self._asked = time.monotonic()
+
+    def show(self, markdown: str) -> None:
+        key = f"summary-{slug(self.scenario)}"
+        with suppress(*_UNHEARD):
+            self._client.create_artifact(
+                ArtifactCreate(key=key, type="markdown", data=markdown, flow_run_id=self._run.id)
+            )
+
+    def repeats(self, failure: str) -> bool:
+        """Whether a schedule started this run, and the one before it failed in the same words."""
+        if not self._run.auto_scheduled:
+            return False
+        ended = {"type": {"any_": ["COMPLETED", "FAILED"]}, "name": {"not_any_": [SKIPPED]}}
+        earlier = FlowRunFilter.model_validate({"deployment_id": {"any_": [self._run.deployment_id]}, "state": ended})
+        with suppress(*_UNHEARD):
+            last = self._client.read_flow_runs(flow_run_filter=earlier, sort=FlowRunSort.END_TIME_DESC, limit=1)
+            return any(run.state and run.state.message == failure for run in last)
+        return False
+
+    def _draw_bar(self, text: str) -> None:
+        bar = {"data": 100 * self._settled / max(1, self.stages), "description": as_text(text)}
+        with suppress(*_UNHEARD):
+            if self._bar:
+                self._client.update_artifact(self._bar, ArtifactUpdate.model_validate(bar))
+            else:
+                place = {"key": f"progress-{slug(self.scenario)}", "type": "progress", "flow_run_id": self._run.id}
+                self._bar = self._client.create_artifact(ArtifactCreate.model_validate(bar | place)).id
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """Prefect logs every exception with its traceback, also one whose message says all."""
+    failure = record.exc_info[1] if record.exc_info else None
+    if isinstance(failure, InputRefused | Failure):
+        record.msg, record.args, record.exc_info = "%s", (str(failure),), None
+    return True
+
+
+for _logger in ("prefect.flow_runs", "prefect.task_runs"):
+    logging.getLogger(_logger).addFilter(_without_traceback)

@@ -1,0 +1,110 @@
+"""The flow that the UI and schedules start. Its parameters are the run form, and are public."""
+
+import datetime
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Literal
+
+from filelock import FileLock, Timeout
+from prefect import State, flow
+from prefect.context import FlowRunContext
+from prefect.runtime import flow_run
+from prefect.states import Completed
+from pydantic import BaseModel, ConfigDict
+
+from data_contracts.problems import refusal
+from data_contracts.settings import Settings
+from flows.events import slug
+from flows.home import prefect_home
+from flows.planning import SCENARIO_FLOW, failed, run_name, run_scenario
+from flows.run_page import SKIPPED, RunPage
+from flows.service.served import Served, find_served, served_cluster
+from tasks.run.request import Observer, PlanRequest
+from tasks.run.snapshot import open_scenario
+from tasks.store.manifest import Override
+
+
+class ReopeningDate(BaseModel):
+    model_config = ConfigDict(title="Reopening date", extra="forbid")
+
+    stage: str
+    date: datetime.date
+
+
+def _run_name() -> str:
+    given = flow_run.parameters
+    return run_name(given.get("scenario") or "scenario", given.get("stages") or (), bool(given.get("what_if")))
+
+
+@flow(name=SCENARIO_FLOW, flow_run_name=_run_name, persist_result=False)
+def plan(
+    scenario: str = "",
+    stages: list[str] = [],  # noqa: B006 (with None for a default, the form would ask for a type)
+    effort: Literal["as before", "quick", "normal", "thorough"] = "as before",
+    objective: Literal["as before", "shortest", "balanced"] = "as before",
+    reopening_dates: list[ReopeningDate] = [],  # noqa: B006
+    unavailable_duties: list[str] = [],  # noqa: B006
+    what_if: bool = False,
+    clear_overrides: bool = False,
+    reason: str = "",
+    requested_by: str = "",
+) -> State:
+    """Plan crew duties from the scenario's files as they are now. Only what has changed is solved again.
+
+    Args:
+        scenario: The name of the scenario.
+        stages: The stages to plan. Choose none to plan them all.
+        effort: How long to search for a better plan. "as before" keeps each stage's last effort, or else is normal.
+        objective: For the stages to plan: the fewest work days (shortest), or even working times (balanced).
+        reopening_dates: A new date for a stage, in place of the one in the scenario's file.
+        unavailable_duties: Base duties whose crews cannot come, in the stages to plan.
+        what_if: Only try it out. The plans in force stay as they are.
+        clear_overrides: Go back to the files: end the dates, objectives and unavailable duties of earlier runs.
+        reason: Why you plan. It is kept in the history.
+        requested_by: Your name. It is kept in the history.
+    """
+    page, scheduled = RunPage(scenario, Observer()), _is_scheduled()
+    try:
+        served, cluster = find_served(scenario), served_cluster()
+        page.scenario = served.name
+        chosen = {"objective": None if objective == "as before" else objective, "unavailable": unavailable_duties}
+        request = PlanRequest(
+            scenario=served.path,
+            out=served.out,
+            stages=tuple(stages),
+            settings=Settings(effort="normal" if effort == "as before" else effort, threads=cluster.threads),
+            keep_settings=effort == "as before",
+            overrides=_overrides(served, stages, Override.model_validate(chosen), reopening_dates),
+            clear_overrides=clear_overrides,
+            what_if=what_if,
+            by=requested_by.strip() or ("schedule" if scheduled else "not given"),
+            via="schedule" if scheduled else "Prefect UI or API",
+            reason=reason,
+        )
+    except Exception as failure:
+        return failed(page, failure)
+    with ExitStack() as stack:
+        if scheduled:
+            try:
+                stack.enter_context(FileLock(prefect_home() / f"schedule-{slug(str(served.out))}.lock", timeout=0))
+            except Timeout:
+                return Completed(name=SKIPPED, message="The scheduled run before this one is still at work.")
+        return run_scenario(request, cluster, page)
+
+
+def _is_scheduled() -> bool:
+    context = FlowRunContext.get()
+    return bool(context and context.flow_run and context.flow_run.auto_scheduled)
+
+
+def _overrides(
+    served: Served, stages: Sequence[str], chosen: Override, dates: Sequence[ReopeningDate]
+) -> dict[str, Override]:
+    names = stages or [stage.name for stage in open_scenario(served.path).stages]
+    overrides = dict.fromkeys(names, chosen) if chosen != Override() else {}
+    for moved in dates:
+        override = overrides.get(moved.stage, Override())
+        if override.date not in (None, moved.date):
+            raise refusal("The run form", "reopening dates", "gives a stage two dates", "Remove one.", moved.stage)
+        overrides[moved.stage] = override.model_copy(update={"date": moved.date})
+    return overrides

@@ -1,0 +1,93 @@
+"""A scenario's deployment: its schedule, and a form that follows the scenario's files."""
+
+import datetime
+from contextlib import suppress
+from typing import Any
+from uuid import UUID
+
+import httpx
+from prefect.client.orchestration import PrefectClient
+from prefect.client.schemas.actions import DeploymentUpdate
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.exceptions import ObjectNotFound
+from prefect.runner import Runner
+from prefect.schedules import Cron, Interval, Schedule
+from prefect.types.entrypoint import EntrypointType
+from tzlocal import get_localzone_name
+
+from data_contracts.problems import InputRefused, refusal
+from flows.events import slug
+from flows.service.deployed import plan
+from flows.service.form import form_schema
+from flows.service.served import Served
+from tasks.store.versions import kouro_version
+
+_SCHEDULE = "kouro-serve"  # its slug, by which a restart replaces it
+_BANNED = frozenset("/%&><")  # in the name of a deployment
+
+
+def make_schedule(minutes: float | None, cron: str | None) -> Schedule | None:
+    if minutes:
+        return Interval(datetime.timedelta(minutes=minutes), slug=_SCHEDULE)
+    if cron is None:
+        return None
+    try:
+        return Cron(cron, timezone=_local_zone(), slug=_SCHEDULE)
+    except ValueError:
+        remedy = 'Give minute, hour, day, month and weekday, in quotes: "0 6 * * *" is 06:00 each day.'
+        raise refusal("--cron", "", "is no cron expression", remedy, cron) from None
+
+
+def _local_zone() -> str:
+    with suppress(LookupError, ValueError):  # a container may name no zone, or two
+        return get_localzone_name() or "UTC"
+    return "UTC"
+
+
+class Deployment:
+    def __init__(self, served: Served, identity: UUID) -> None:
+        self.served, self.id = served, identity
+        self._schema: dict[str, Any] | None = None
+
+    async def refresh_form(self, client: PrefectClient) -> None:
+        """While the files are half saved, the form keeps its last choices."""
+        with suppress(InputRefused, OSError, httpx.HTTPError):
+            schema = form_schema(self.served)
+            if schema != self._schema:
+                await client.update_deployment(self.id, DeploymentUpdate(parameter_openapi_schema=schema))
+                self._schema = schema
+
+
+async def deploy(runner: Runner, client: PrefectClient, served: Served, schedule: Schedule | None) -> Deployment:
+    """The runner is handed the flow itself, so no edit of the deployment can make it run other code."""
+    identity = await runner.aadd_flow(
+        plan,
+        name=slug(served.name) if _BANNED & set(served.name) else served.name,
+        schedules=[schedule] if schedule else [],
+        parameters={"scenario": served.name},
+        description="To plan, choose **Run**, then **Custom run**, and fill in the form. "
+        "**Quick run** plans every stage from the files as they are.",
+        version=kouro_version(),
+        enforce_parameter_schema=False,  # the flow refuses a wrong name in plainer words
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    deployment = Deployment(served, identity)
+    await deployment.refresh_form(client)
+    await _drop_overdue(client, identity)
+    return deployment
+
+
+async def _drop_overdue(client: PrefectClient, deployment: UUID) -> None:
+    """Scheduled runs that fell due while nothing served them would all start at once. The next one does their work."""
+    overdue = FlowRunFilter.model_validate(
+        {
+            "deployment_id": {"any_": [deployment]},
+            "state": {"type": {"any_": ["SCHEDULED"]}},
+            "tags": {"all_": ["auto-scheduled"]},
+            "expected_start_time": {"before_": datetime.datetime.now(datetime.UTC)},
+        }
+    )
+    while runs := await client.read_flow_runs(flow_run_filter=overdue):
+        for run in runs:
+            with suppress(ObjectNotFound):
+                await client.delete_flow_run(run.id)

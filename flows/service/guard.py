@@ -1,0 +1,45 @@
+"""What stands before the API, the UI and the reports: no other site's page may use them through a browser."""
+
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from flows.service.site import Site, is_loopback
+
+# The UI may load and call nothing but this server, and stands in no other site's frame.
+_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
+
+
+class Guard:
+    """CORS only hides the answer from such a page: its request still acts, and websockets are exempt."""
+
+    def __init__(self, app: ASGIApp, site: Site) -> None:
+        self._app, self._site = app, site
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_policy(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                headers.setdefault("Content-Security-Policy", _POLICY)
+                headers["X-Content-Type-Options"] = "nosniff"
+            await send(message)
+
+        if scope["type"] == "lifespan" or self._admits(Headers(scope=scope)):
+            await self._app(scope, receive, send_with_policy)
+        elif scope["type"] == "websocket":
+            await WebSocketClose()(scope, receive, send)
+        else:
+            await PlainTextResponse("Kouro answers only its own pages, at its own address.", 403)(scope, receive, send)
+
+    def _admits(self, headers: Headers) -> bool:
+        host, origin = headers.get("host", ""), headers.get("origin")
+        if origin not in (None, f"http://{host}", f"https://{host}", self._site.url):
+            return False
+        try:
+            # Any site can point a name of its own at this machine's loopback. It would not know a password.
+            return bool(self._site.password) or is_loopback(urlsplit(f"//{host}").hostname)
+        except ValueError:
+            return False

@@ -1,0 +1,108 @@
+"""Starting all that `kouro serve` is made of, and stopping it in the reverse order."""
+
+import asyncio
+import json
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from filelock import Timeout
+
+from flows.cluster import Cluster, local_cluster
+from flows.connection import check_reachable
+from flows.home import REPORTS, Server, announce, announced, kouro_home, set_up_client
+from flows.service import web
+from flows.service.served import Served, environment, list_served
+from flows.service.site import Site
+from tasks.failures import Failure
+
+
+@dataclass(frozen=True)
+class Service:
+    scenarios: Sequence[Path]
+    out: Path | None
+    site: Site
+    cluster: Cluster
+    minutes: float | None = None
+    cron: str | None = None
+    webhook: str | None = None
+    verbose: bool = False
+
+
+@dataclass(frozen=True)
+class Ready:
+    site: Site
+    ui: str
+    forms: dict[Served, str]  # the address of each scenario's run form
+    schedule: str | None  # in words
+
+
+def is_joining() -> bool:
+    return bool(os.environ.get("PREFECT_API_URL"))
+
+
+def serve(service: Service, on_ready: Callable[[Ready], None]) -> None:
+    """Call it on the main thread, before Prefect is imported. It changes this process's environment for good."""
+    scenarios, own = list_served(service.scenarios, service.out), not is_joining()
+    if own and (other := announced()):
+        raise _already_serving(other)
+    site = service.site.checked()
+    reports = {str(served.out): site.reports_url(served.name) for served in scenarios}
+    set_up_client(service.verbose, direct=urlsplit(site.local_url).hostname)
+    if own:
+        os.environ.update(PREFECT_API_URL=f"{site.local_url}/api", PREFECT_UI_URL=site.url)
+        os.environ.pop("PREFECT_API_AUTH_STRING", None)
+        os.environ.update({"PREFECT_API_AUTH_STRING": site.password} if site.password else {})
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with ExitStack() as stack:
+        process = web.start(site, scenarios, with_prefect=own)
+        stack.callback(process.stop)
+        # These are imported while the server starts.
+        from prefect.settings import get_current_settings
+
+        from flows.service.deployments import Deployment, make_schedule
+        from flows.service.running import run_deployments
+
+        schedule, cluster = make_schedule(service.minutes, service.cron), service.cluster
+        if cluster.workers:
+            cluster = replace(cluster, address=stack.enter_context(local_cluster(cluster.workers)))
+        os.environ.update(environment(service.scenarios, service.out, cluster) | {REPORTS: json.dumps(reports)})
+        process.port()
+        check_reachable()
+        if own:
+            stack.enter_context(_announcing(Server(f"{site.local_url}/api", site.password, reports)))
+        ui = (get_current_settings().ui_url or site.url).rstrip("/")
+        words = None
+        if schedule:
+            words = f'at "{schedule.cron}" ({schedule.timezone})' if schedule.cron else f"every {service.minutes:g} min"
+
+        def tell(deployments: Sequence[Deployment]) -> None:
+            on_ready(
+                Ready(
+                    site, ui, {one.served: f"{ui}/v2/deployments/deployment/{one.id}/run" for one in deployments}, words
+                )
+            )
+
+        asyncio.run(run_deployments(scenarios, schedule, service.webhook, process, tell))
+
+
+@contextmanager
+def _announcing(server: Server) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(announce(server))
+        except Timeout:
+            raise _already_serving(announced()) from None
+        yield
+
+
+def _already_serving(other: Server | None) -> Failure:
+    place = f" at {other.api_url.removesuffix('/api')}" if other else ""
+    return Failure(
+        f"`kouro serve` is already running on {kouro_home()}{place}. "
+        "Give all scenarios to one command, or set KOURO_HOME to another folder."
+    )

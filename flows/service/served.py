@@ -1,0 +1,75 @@
+"""The scenarios that a deployment may plan. The environment of its process lists them; a run gives only a name."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from data_contracts.problems import InputRefused, Problem, refusal
+from flows.cluster import Cluster
+from tasks.failures import Failure
+from tasks.run.snapshot import open_scenario
+from tasks.store.names import folder_name
+from tasks.store.out import Store, default_out
+
+_SCENARIOS, _OUT, _DASK, _THREADS = "KOURO_SCENARIOS", "KOURO_OUT", "KOURO_DASK", "KOURO_THREADS"
+
+
+@dataclass(frozen=True)
+class Served:
+    name: str
+    path: Path
+    out: Path
+
+
+def list_served(paths: Sequence[Path], out: Path | None) -> list[Served]:
+    found: dict[str, Served] = {}
+    for path in paths:
+        served = _served(path, out, alone=len(paths) == 1)
+        Store(served.out).check_owner(served.name)
+        # Some file systems ignore case.
+        if (twin := found.setdefault(served.name.casefold(), served)) is not served:
+            raise refusal(str(path), "name", f"is also the name of {twin.path}", "Rename one of them.", served.name)
+    return list(found.values())
+
+
+def environment(paths: Sequence[Path], out: Path | None, cluster: Cluster) -> dict[str, str]:
+    """What `find_served` and `served_cluster` read."""
+    return {
+        _SCENARIOS: os.pathsep.join(str(path.absolute()) for path in paths),
+        _OUT: str(out.absolute()) if out else "",
+        _DASK: cluster.address or "",
+        _THREADS: str(cluster.threads or ""),
+    }
+
+
+def find_served(name: str) -> Served:
+    """A scenario that is served alone needs no name."""
+    paths = [Path(path) for path in os.environ.get(_SCENARIOS, "").split(os.pathsep) if path]
+    if not paths:
+        raise Failure(f"This worker serves no scenario. Set {_SCENARIOS} and {_OUT} in its environment.")
+    out = Path(os.environ[_OUT]) if os.environ.get(_OUT) else None
+    names: list[str] = []
+    problems: list[Problem] = []
+    for path in paths:
+        try:
+            served = _served(path, out, alone=len(paths) == 1)
+        except InputRefused as refused:
+            problems += refused.problems
+        else:
+            if served.name == name or (not name and len(paths) == 1):
+                return served
+            names.append(served.name)
+    if problems:
+        raise InputRefused(problems)
+    raise refusal("The run form", "scenario", "is not served here", f"Choose from: {', '.join(names)}.", name)
+
+
+def served_cluster() -> Cluster:
+    return Cluster(address=os.environ.get(_DASK) or None, threads=int(os.environ.get(_THREADS) or 0) or None)
+
+
+def _served(path: Path, out: Path | None, alone: bool) -> Served:
+    name = open_scenario(path).name
+    folder = default_out(name) if out is None else out if alone else out / folder_name(name)
+    return Served(name, path.absolute(), folder.resolve())

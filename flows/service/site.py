@@ -1,0 +1,75 @@
+"""Where the service listens, and who may use it."""
+
+import errno
+import ipaddress
+import socket
+from dataclasses import dataclass, field, replace
+from urllib.parse import quote, urlsplit
+
+from data_contracts.problems import refusal
+from flows.embedded_server import listen
+from flows.home import LOOPBACK
+from tasks.failures import Failure
+from tasks.store.names import folder_name
+
+_EVERY_ADDRESS = {"0.0.0.0": LOOPBACK, "::": "::1"}
+
+
+@dataclass(frozen=True)
+class Site:
+    host: str
+    port: int
+    password: str | None = field(default=None, repr=False)
+    public_url: str | None = None  # of a proxy in front of it
+
+    @property
+    def local_url(self) -> str:
+        return self._url(_EVERY_ADDRESS.get(self.host, self.host))
+
+    @property
+    def url(self) -> str:
+        """The address for browsers."""
+        if self.public_url:
+            return self.public_url.rstrip("/")
+        return self._url(socket.gethostname() if self.host in _EVERY_ADDRESS else self.host)
+
+    def reports_url(self, scenario: str) -> str:
+        return f"{self.url}/reports/{quote(folder_name(scenario), safe='')}"
+
+    def checked(self) -> "Site":
+        """The site, if it is safe and its port is free. Port 0 becomes any that is."""
+        if self.public_url and (not is_http(self.public_url) or urlsplit(self.url).path):
+            remedy = "Give one such as https://kouro.example.com, with no path."
+            raise refusal("--url", "", "is not the address of a site", remedy, self.public_url)
+        for option, host in (("--host", self.host), ("--url", urlsplit(self.url).hostname)):
+            if not self.password and not is_loopback(host):
+                remedy = "Set KOURO_PASSWORD in the environment."
+                raise refusal(option, "", "lets other machines in, which needs a password", remedy, host)
+        if self.password and not (self.password.isascii() and self.password.isprintable()):
+            raise refusal("KOURO_PASSWORD", "", "has characters that Prefect cannot check", "Use ASCII only.")
+        try:
+            with listen(self.host, self.port) as listener:
+                return replace(self, port=listener.getsockname()[1])
+        except OSError as failure:
+            if failure.errno == errno.EADDRINUSE:
+                raise Failure(f"Port {self.port} is in use. Choose another with --port.") from None
+            reason = f"Kouro cannot listen on {self.host}, port {self.port} ({failure.strerror})."
+            raise Failure(f"{reason} Check --host and --port.") from None
+
+    def _url(self, host: str) -> str:
+        return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+
+
+def is_http(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and bool(parts.hostname)
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
