@@ -2,12 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PINNED := --constraint constraints.txt
+PIP_INSTALL := install -qq --disable-pip-version-check $(PINNED)
 PACKAGES := kouro flows tasks solver data_contracts config
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # uv is quicker, but only pip knows a mirror or a certificate that was set up for pip.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode $(PINNED) --editable "$(1)" \
-	|| $(BIN)/python -m pip install --quiet $(PINNED) --editable "$(1)"
+	|| $(BIN)/python -m pip $(PIP_INSTALL) --editable "$(1)"
 
 .PHONY: install demo test test-slow test-all lint bench constraints
 
@@ -42,8 +43,10 @@ constraints: $(BIN)/uv
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit("Kouro needs Python 3.11 or later. Name one: make PYTHON=python3.12" \
 		if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINNED) uv
+	$(PYTHON) -m venv --without-pip .venv
+	@# Debian's Python may lack ensurepip, and a Python that has it may have no pip of its own.
+	@$(BIN)/python -m ensurepip >/dev/null 2>&1 || $(PYTHON) -m pip --python $(BIN)/python $(PIP_INSTALL) pip
+	@$(BIN)/python -m pip $(PIP_INSTALL) uv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
 	@echo "Installing Kouro into .venv. The first time takes a minute or two."

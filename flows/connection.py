@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,9 +12,10 @@ from pathlib import Path
 from typing import IO
 
 from flows.home import LOOPBACK, Server, announced, prefect_home, server_environment
-from tasks.failures import Failure
+from tasks.failures import Failure, is_server_error
 
 _LOG_LINES = 3
+_LEAST_ROOM = 2**20  # bytes; a run adds more than this to the database's journal
 
 
 class ServerProcess:
@@ -71,6 +73,7 @@ def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterato
         check_reachable()
         yield
         return
+    _check_room()
     with ExitStack() as stack:
         server = announced()
         if server is None:
@@ -79,7 +82,21 @@ def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterato
             while_starting()
             server = embedded.wait()
         stack.enter_context(_connected(server))
-        yield
+        try:
+            yield
+        except Exception as failure:
+            if is_server_error(failure):
+                _check_room()
+            raise
+
+
+def _check_room() -> None:
+    """A server whose database cannot grow answers only "Internal Server Error"."""
+    if shutil.disk_usage(prefect_home()).free < _LEAST_ROOM:
+        raise Failure(
+            f"The disk is full under {prefect_home()}, where Prefect keeps its database. "
+            "No published plan is harmed: free some space, or set KOURO_HOME to a folder on another disk."
+        )
 
 
 @contextmanager

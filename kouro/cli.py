@@ -3,6 +3,7 @@
 import gc
 import importlib
 import io
+import logging
 import os
 import pkgutil
 import sys
@@ -64,6 +65,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
+    logging.raiseExceptions = False  # or Prefect prints each log line that its server could not take
     gc.set_threshold(_GC_THRESHOLD)
     status = run(sys.argv[1:])
     gc.freeze()  # spares the interpreter's last sweep over all that was imported

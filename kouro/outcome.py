@@ -1,5 +1,6 @@
 """What a run prints: its course, the table of stages, and what needs the planner's attention."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,6 @@ from kouro.progress import StageProgress
 from tasks.csv_file import unmark
 from tasks.run import outputs
 from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, StageOutcome
-from tasks.solve import was_cut
 from tasks.store.manifest import StageEntry
 
 _HEADERS = ("stage", "date", "trips", "uncovered", "work days", "deadheads", "mean work", "gap", "seconds", "files")
@@ -39,7 +39,7 @@ class TerminalObserver(Observer):
 
 def print_result(result: PlanResult) -> None:
     terminal.say()
-    terminal.print_table(_HEADERS, map(_row, result.outcomes), text_columns=(0, 1, len(_HEADERS) - 1))
+    _print_stages(result.outcomes)
     for outcome in result.outcomes:
         if outcome.entry and outcome.folder:
             _print_remarks(outcome.entry, outcome.folder)
@@ -54,6 +54,16 @@ def print_result(result: PlanResult) -> None:
         terminal.say(f"Open {terminal.short_path(result.index)} in a browser.")
     for error in result.errors:
         terminal.error(error)
+
+
+def _print_stages(outcomes: Sequence[StageOutcome]) -> None:
+    rows = [_row(outcome) for outcome in outcomes]
+    if terminal.fits(_HEADERS, rows):
+        terminal.print_table(_HEADERS, rows, text_columns=(0, 1, len(_HEADERS) - 1))
+        return
+    terminal.print_table(_HEADERS[:-1], [row[:-1] for row in rows], text_columns=(0, 1))
+    if folders := [str(row[-1]) for row in rows if row[-1]]:
+        terminal.say("\nFiles: " + "\n       ".join(folders))
 
 
 def _row(outcome: StageOutcome) -> list[object]:
@@ -94,7 +104,7 @@ def _remarks(entry: StageEntry, folder: Path) -> list[str]:
     if entry.draft:
         draft = terminal.short_path(folder / outputs.DRAFT_TIMETABLE)
         remarks.append(f"Its timetable is a draft. To correct it, copy {draft} and name it as the stage's timetable.")
-    if was_cut(search):
+    if search.stopped == "time_limit":
         remarks.append("The time limit stopped the search. This is the best legal plan found by then.")
     if kept is not None:
         remarks.append(f"{kept:.0%} of the trips that both plans have stay with their duty.")

@@ -68,11 +68,20 @@ def print_json(value: Any) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Iterable[int] = (0,)) -> None:
     """Print a table at its full width, never cutting a cell. All but `text_columns` align right."""
-    table = Table(box=None, pad_edge=False, header_style="bold")
-    left = set(text_columns)
+    cells = list(rows)
+    console.print(_table(headers, cells, set(text_columns), gap=2 if fits(headers, cells) else 1), crop=False)
+
+
+def fits(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> bool:
+    """Whether the table's lines would stay whole. Only a terminal wraps them."""
+    return not console.is_terminal or (_table(headers, rows, set(), gap=2).width or 0) <= console.width
+
+
+def _table(headers: Sequence[str], rows: Sequence[Sequence[object]], left: set[int], gap: int) -> Table:
+    table = Table(box=None, pad_edge=False, padding=(0, gap, 0, 0), header_style="bold")
     for index, header in enumerate(headers):
         table.add_column(Text(header), justify="left" if index in left else "right", no_wrap=True)
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
     table.width = console.measure(table, options=console.options.update_width(_UNBOUNDED)).maximum
-    console.print(table, crop=False)
+    return table

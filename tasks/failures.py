@@ -32,13 +32,24 @@ def is_disk_full(failure: BaseException | None) -> bool:
     return False
 
 
+def is_server_error(failure: BaseException) -> bool:
+    """Prefect's client raises httpx's errors, and nothing else here speaks HTTP. By name, to spare the import."""
+    return any(kind.__name__ == "HTTPError" and kind.__module__.startswith("httpx") for kind in type(failure).mro())
+
+
 def explain(failure: BaseException) -> str:
-    if is_disk_full(failure):
-        return "The disk is full. No published plan is harmed: free some space and run again."
     if isinstance(failure, Failure):
         return str(failure)
+    if is_disk_full(failure):
+        return "The disk is full. No published plan is harmed: free some space and run again."
     if isinstance(failure, OSError):
         return f"{failure.filename}: {failure.strerror}." if failure.filename else str(failure)
+    if is_server_error(failure):
+        said = str(failure).partition("\n")[0].partition(" - Response")[0] or type(failure).__name__
+        return (
+            f"The Prefect server failed or could not be reached ({said}). No published plan is harmed. "
+            "Check that it is running and that its disk is not full, and run again."
+        )
     if isinstance(failure, MemoryError):
         return "The memory ran out. Close other programs, or use fewer threads."
     return f"{type(failure).__name__}: {failure}. This is a fault in Kouro; set KOURO_TRACEBACK=1 to see where."

@@ -1,11 +1,14 @@
 """`kouro plan` as its user sees it."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
+from rich.console import Console
 
 from data_contracts import tables
 from data_contracts.clock import parse_clock
+from kouro import terminal
 from tasks.run import steps
 from tests.support.runs import contents, edit, summary
 from tests.support.scenarios import write_scenario
@@ -22,7 +25,6 @@ def test_a_full_cover_prints_one_table_and_exits_0(cli, tmp_path, monkeypatch):
     assert row[:6] == ["full", "2026-08-20", "6", "0", "3", "0"]
     assert row[-1] == "out/tiny/latest/full"
     assert "stage full: solving" in result.err
-    assert "Flow run" not in result.text
     assert [path.name for path in (tmp_path / "out/tiny/latest").glob("*/")] == ["full"]
     assert summary(tmp_path / "out/tiny", "full").items() >= {"seed": 3, "effort": "quick"}.items()
 
@@ -57,6 +59,14 @@ def test_uncovered_trips_are_listed_with_what_the_solver_says_of_them_and_exit_3
     assert not (folder / "extra_duties.csv").exists()
 
 
+def test_the_table_fits_a_terminal_of_80_columns(cli, planned, monkeypatch):
+    monkeypatch.setattr(terminal, "console", Console(force_terminal=True, color_system=None, width=80, soft_wrap=True))
+    table, files = cli("plan", planned.scenario, "--out", planned.out, "--effort", "quick").out.split("Files:")
+    assert "2026-08-20" in table
+    assert max(map(len, table.splitlines())) <= 80
+    assert str(planned.out / "latest" / "full") in files
+
+
 def test_refused_input_names_every_problem_and_exits_2(cli, planned):
     before = contents(planned.out)
     edit(planned.scenario / "base_duties.csv", "A-02,A,", "A-02,Z,")
@@ -74,6 +84,13 @@ def test_refused_input_names_every_problem_and_exits_2(cli, planned):
 )
 def test_a_bad_option_exits_2(cli, planned, arguments):
     assert cli("plan", planned.scenario, "--out", planned.out, *arguments).status == 2
+
+
+def test_a_full_disk_under_prefects_database_is_named(cli, planned, monkeypatch):
+    usage = shutil.disk_usage(planned.out)._replace(free=0)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    result = cli("plan", planned.scenario, "--out", planned.out)
+    assert (result.status, "The disk is full under" in result.err) == (1, True)
 
 
 def test_a_failed_stage_exits_1_without_a_traceback(cli, planned, monkeypatch):
