@@ -1,5 +1,6 @@
 """Crews who are not on the roster: offer them with open hours, and write down the hours that they turn out to need."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
@@ -10,13 +11,65 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.clock import DAY, MINUTE
 from data_contracts.rules import Kind
+from data_contracts.settings import Settings
 from data_contracts.stage_input import StageInput
+from solver.arrays import Reals
+from solver.engine.budget import Budget
+from solver.railway.network import qualified_trips
+from solver.railway.objective import worked_trips
+from solver.railway.timetable import Timetable
+from solver.stage_search import StageSearch
 
 KINDS: tuple[Kind, ...] = ("day", "overnight")
 LAST_SIGN_OFF = 2 * DAY - 5 * MINUTE  # a base duties file holds no later time
 _ROUND_TO = 5 * MINUTE
 _SHIFTS = 6
+_AT_THE_CONTROLS = 0.4  # a low guess at the share of the longest working day that is spent working trips
 Post = tuple[str, str]  # a depot and a kind of duty
+
+
+def recruit(stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
+    """Cover what the pinned duties leave with new crews, in few work days. Their duties come back pinned too."""
+    # The number of crews is a guess, so offer more for whatever they leave.
+    wanted = trips_left(stage)
+    while not (wanted.is_empty() or budget.was_cut):
+        search = StageSearch(offering(stage, open_crews(stage, _crews_for(stage, wanted)), stage.pinned), settings)
+        search.run(budget)
+        if (duties := search.duties()).height == stage.pinned.height:
+            break
+        stage = offering(search.stage, stage.base_duties.clear(), duties)
+        wanted = trips_left(stage).filter(~pl.col("trip").is_in(search.hopeless.tolist()))
+    return stage
+
+
+def trips_left(stage: StageInput) -> pl.DataFrame:
+    """The TRIPS that no pinned duty works."""
+    return stage.trips.join(worked_trips(stage, stage.pinned), on="trip", how="anti", maintain_order="left")
+
+
+def _crews_for(stage: StageInput, trips: pl.DataFrame) -> dict[Post, int]:
+    """Pricing takes time for each crew, so only the depots nearest to a trip are offered more than a few for it."""
+    rules, travel = stage.terms.rules, _round_trips(stage)[:, trips["trip"].to_numpy()]
+    within_reach = travel <= max(rules.day.max_work, rules.overnight.max_work) * MINUTE
+    nearest = within_reach & (travel <= travel.min(axis=0) + 10 * MINUTE)
+    shares = nearest / np.maximum(nearest.sum(axis=0), 1)
+    start, end = trips["start"].to_numpy(), trips["end"].to_numpy()
+    day = _AT_THE_CONTROLS * min(rules.day.max_work, 600) * MINUTE
+    crews: dict[Post, int] = {}
+    for name, share, reaches in zip(stage.terms.depots, shares, within_reach.any(axis=1), strict=True):
+        running = np.concatenate([-share, share])[np.argsort(np.concatenate([end, start]), kind="stable")].cumsum()
+        days = max(float(share @ (end - start)) / day, 2 * running.max())
+        if reaches:
+            crews[name, "day"], crews[name, "overnight"] = math.ceil(0.45 * days) + 3, math.ceil(0.35 * days) + 3
+    return crews
+
+
+def _round_trips(stage: StageInput) -> Reals:
+    """[depot, trip]: the least travelling time from the depot, through the trip and back, if it is qualified."""
+    timetable, anywhere = Timetable.of(stage), stage.terms.rules.transfers_anywhere
+    homes = [timetable.stations[depot.station] for depot in stage.terms.depots.values()]
+    qualified = [qualified_trips(stage, depot) for depot in stage.terms.depots]
+    return np.where(qualified, [timetable.round_trips(home, anywhere=anywhere) for home in homes], np.inf)
 
 
 def fresh_names(depot: str, taken: Iterable[str]) -> Iterator[str]:
