@@ -19,7 +19,7 @@ from flows.run_page import RunCancelled, RunPage
 from tasks import prefect_tasks
 from tasks.failures import Failure, explain
 from tasks.ingest.scenario import read_scenario
-from tasks.run.briefing import briefing, headline, report_links
+from tasks.run.briefing import headline, report_links
 from tasks.run.ledger import Ledger
 from tasks.run.publish import Edition
 from tasks.run.request import Observer, PlanRequest, PlanResult
@@ -78,9 +78,7 @@ def run_scenario(request: PlanRequest, cluster: Cluster, page: RunPage) -> State
     except Exception as failure:
         return failed(page, failure)
     links = report_links(result, reports_url(result.store.root))
-    page.show(briefing(result, before, page.warnings, links))
-    for stage, link in links.items():
-        page.log.info("The report of stage %s: %s", stage, link)
+    page.show(result, before, links)
     if not request.what_if:
         events.emit_news(result, links)
     if result.errors:

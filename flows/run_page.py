@@ -6,7 +6,7 @@ from contextlib import suppress
 from uuid import UUID
 
 import httpx
-from prefect import get_run_logger
+from prefect import get_client, get_run_logger
 from prefect.client.schemas.actions import ArtifactCreate, ArtifactUpdate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.sorting import FlowRunSort
@@ -18,14 +18,15 @@ from data_contracts.problems import InputRefused
 from data_contracts.solution import Progress
 from flows.events import slug
 from tasks.failures import Failure
-from tasks.run.briefing import as_text
-from tasks.run.request import COMPILE, WAIT, Observer, StageOutcome
+from tasks.run.briefing import as_text, briefing, headline
+from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, StageOutcome
+from tasks.store.manifest import Manifest
 
 SKIPPED = "Skipped"  # the state of a scheduled run that found the one before it still at work
 
 _ASK_SECONDS = 2
-_LOG_SECONDS = 10
-_LOGGED_STEPS = ("solve", COMPILE, WAIT)  # Prefect logs each task by itself
+_LOG_SECONDS = 5
+_WORDS = {"ingest": "reading the files", "validate": "checking the files", "solve": "solving"}
 _UNHEARD = (httpx.HTTPError, ObjectNotFound)  # a server that is away is no reason to lose a plan
 
 
@@ -41,7 +42,7 @@ class RunPage(Observer):
         context = FlowRunContext.get()
         assert context and context.flow_run
         self.scenario, self.log, self._run, self._other = scenario, get_run_logger(), context.flow_run, other
-        self._client = context.client
+        self._client = get_client(sync_client=True)  # the flow's own, which is open
         self.warnings: dict[str, None] = {}
         self.stages = self._settled = 0
         self._bar: UUID | None = None
@@ -50,15 +51,16 @@ class RunPage(Observer):
 
     def on_step(self, stage: str | None, step: str) -> None:
         self._other.on_step(stage, step)
-        if step in _LOGGED_STEPS:
-            text = f"Stage {stage}: {step}" if stage else step.capitalize()
-            self.log.info("%s", text)
+        words = _WORDS.get(step, step)
+        text = f"Stage {stage}: {words}" if stage else words.capitalize()
+        self.log.info("%s", text)
+        if step in ("solve", COMPILE, WAIT):  # the others are brief
             self._draw_bar(text)
 
     def on_progress(self, stage: str, progress: Progress) -> None:
         self._other.on_progress(stage, progress)
         self.check_cancelled()
-        if progress.seconds and progress.seconds - self._logged.get(stage, -_LOG_SECONDS) >= _LOG_SECONDS:
+        if progress.seconds - self._logged.get(stage, 0) >= _LOG_SECONDS:
             self._logged[stage] = progress.seconds
             text = f"Stage {stage}, after {progress.seconds:.0f} s: {progress}"
             self.log.info("%s", text)
@@ -87,12 +89,21 @@ class RunPage(Observer):
                     raise RunCancelled
         self._asked = time.monotonic()
 
-    def show(self, markdown: str) -> None:
-        key = f"summary-{slug(self.scenario)}"
+    def show(self, result: PlanResult, before: Manifest | None, links: dict[str, str]) -> None:
+        """The log comes first on the page, so it has the gist too."""
+        if result.uncovered:
+            self.log.warning("Uncovered trips: %d. The summary, under Artifacts, lists them.", result.uncovered)
+        for stage, link in links.items():
+            self.log.info("The report of stage %s: %s", stage, link)
+        summary = ArtifactCreate(
+            key=f"summary-{slug(self.scenario)}",
+            type="markdown",
+            data=briefing(result, before, self.warnings, links),
+            description=as_text(headline(result)),
+            flow_run_id=self._run.id,
+        )
         with suppress(*_UNHEARD):
-            self._client.create_artifact(
-                ArtifactCreate(key=key, type="markdown", data=markdown, flow_run_id=self._run.id)
-            )
+            self._client.create_artifact(summary)
 
     def repeats(self, failure: str) -> bool:
         """Whether a schedule started this run, and the one before it failed in the same words."""
@@ -115,13 +126,13 @@ class RunPage(Observer):
                 self._bar = self._client.create_artifact(ArtifactCreate.model_validate(bar | place)).id
 
 
-def _without_traceback(record: logging.LogRecord) -> bool:
-    """Prefect logs every exception with its traceback, also one whose message says all."""
+def _plainly(record: logging.LogRecord) -> bool:
+    """Prefect logs every exception with its traceback, also one whose message says all; and each task's end."""
     failure = record.exc_info[1] if record.exc_info else None
     if isinstance(failure, InputRefused | Failure):
         record.msg, record.args, record.exc_info = "%s", (str(failure),), None
-    return True
+    return record.name != "prefect.task_runs" or record.getMessage() != "Finished in state Completed()"
 
 
 for _logger in ("prefect.flow_runs", "prefect.task_runs"):
-    logging.getLogger(_logger).addFilter(_without_traceback)
+    logging.getLogger(_logger).addFilter(_plainly)

@@ -14,8 +14,7 @@ import distributed
 from dask.system import CPU_COUNT
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from prefect_dask import DaskTaskRunner
-from prefect_dask.task_runners import PrefectDaskFuture
+from prefect_dask.task_runners import DaskTaskRunner, PrefectDaskFuture
 
 from data_contracts.solution import Progress
 from flows.cluster import Cluster, local_cluster
@@ -58,7 +57,7 @@ class Workers:
     def result(self, ticket: str, on_wait: Callable[[bool], None] = lambda staffed: None) -> Any:
         """Wait for one job, passing on the progress of all. Each second, `on_wait` hears if there is any worker."""
         future, asked = self._jobs[ticket][0], time.monotonic()
-        while not future.wrapped_future.done():
+        while future.wrapped_future.status in ("pending", "lost"):
             try:
                 news = self._news.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -82,7 +81,8 @@ class Workers:
     @cached_property
     def _runner(self) -> DaskTaskRunner:
         address = self._cluster.address or self._stack.enter_context(local_cluster(self._cluster.workers or 1))
-        runner = self._stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS}))
+        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
+        self._stack.enter_context(runner)
         try:
             runner.client.subscribe_topic(_TOPIC, lambda event: self._news.put(event[1]))
         except (OSError, ValueError) as failure:

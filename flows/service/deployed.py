@@ -71,7 +71,7 @@ def plan(
         request = PlanRequest(
             scenario=served.path,
             out=served.out,
-            stages=tuple(stages),
+            stages=(*stages, *(moved.stage for moved in reopening_dates)) if stages else (),
             settings=Settings(effort="normal" if effort == "as before" else effort, threads=cluster.threads),
             keep_settings=effort == "as before",
             overrides=_overrides(served, stages, Override.model_validate(chosen), reopening_dates),

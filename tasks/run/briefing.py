@@ -123,8 +123,11 @@ def _changes(result: PlanResult, before: Manifest | None) -> str:
 def _differences(found: Comparison) -> Iterator[str]:
     for change in found.inputs:
         yield f"The file {change.file} was {change.change}."
-    for name, (old, new) in found.values.items():
-        yield f"The {name} is now: {new or 'none'}." if name.startswith("override") else f"{name}: {old} → {new}."
+    overrides = {name: new for name, (_, new) in found.values.items() if name.startswith("override")}
+    for name, new in overrides.items():
+        yield f"The {name} is now: {new or 'none'}."
+    if len(overrides) < len(found.values):
+        yield "Kouro, or a library that it uses, is of another version."
     for stage in found.stages:
         if stage.runs == (found.after,):
             yield f"Stage {stage.stage} has its first plan."

@@ -1,0 +1,116 @@
+"""Solving on real Dask clusters, with worker processes."""
+
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from flows.cluster import Cluster, local_cluster
+from flows.fan_out import fan_out
+from tests.conftest import ROOT
+from tests.support.runs import edit, summary, whole_plans
+from tests.support.service import PATIENCE, environment, eventually, is_alive, listening
+
+DEMO = ROOT / "config/demo"
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "kouro", "plan", *map(str, arguments)]
+    return psutil.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.PIPE, stderr=-2, text=True)
+
+
+def finish(process, status=0):
+    text = process.communicate(timeout=PATIENCE)[0]
+    assert process.returncode == status, text
+    assert "Traceback" not in text, text
+    return text
+
+
+def duties(out):
+    return {stage: (out / "latest" / stage / "duties.csv").read_bytes() for stage in whole_plans(out)}
+
+
+def threads_given(item, threads, on_progress):
+    return item, threads
+
+
+@pytest.fixture(scope="module")
+def scheduler(prefect_server):
+    from distributed import Client
+
+    with local_cluster(2) as address, Client(address, set_as_default=False) as client:
+        yield client
+
+
+def solving(scheduler, since):
+    """The workers whose solvers have reported progress since that many reports."""
+    return {event["worker"] for _, event in scheduler.get_events("kouro")[since:] if event["progress"]["seconds"]}
+
+
+def test_with_no_cluster_the_items_are_worked_here():
+    assert fan_out("points", threads_given, "ab", Cluster(threads=4)) == [("a", 4), ("b", 4)]
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(scheduler, tmp_path):
+    request = (DEMO, "--effort", "quick", "--stage", "a", "--stage", "b")
+    pids = scheduler.run(lambda: psutil.Process().pid)
+    assert len(set(pids.values())) == 2
+    run = start(*request, "--out", tmp_path / "dask", "--dask", scheduler.scheduler.address)
+    victim = eventually(lambda: solving(scheduler, 0) & {w for w, jobs in scheduler.processing().items() if jobs}).pop()
+    psutil.Process(pids[victim]).kill()
+    finish(run)
+    tickets = [event["ticket"] for _, event in scheduler.get_events("kouro") if event["worker"] == victim]
+    heirs = {event["worker"] for _, event in scheduler.get_events("kouro") if event["ticket"] == tickets[-1]}
+    assert len(heirs) == 2, "another worker took the job over"
+    assert not summary(tmp_path / "dask", "a")["reused"]
+
+    finish(start(*request, "--out", tmp_path / "local"))
+    assert duties(tmp_path / "dask") == duties(tmp_path / "local")
+
+
+@pytest.mark.slow
+def test_ctrl_c_frees_the_workers(scheduler, tmp_path):
+    heard = len(scheduler.get_events("kouro"))
+    run = start(DEMO, "--stage", "a", "--method", "paper", "--out", tmp_path, "--dask", scheduler.scheduler.address)
+    eventually(lambda: solving(scheduler, heard))
+    run.send_signal(signal.SIGINT)
+    finish(run, 130)
+    eventually(lambda: not any(scheduler.run(lambda dask_worker: len(dask_worker.state.executing)).values()))
+    assert not list(tmp_path.glob("artifacts/solve/*"))
+
+
+@pytest.mark.slow
+def test_points_come_back_in_order_and_share_the_threads(scheduler):
+    scheduler.wait_for_workers(2)
+    cluster = Cluster(address=scheduler.scheduler.address, threads=6)
+    points = fan_out("points {of} a stage", lambda item, threads, _: (item, threads), "abc", cluster)
+    assert points == [("a", 3), ("b", 3), ("c", 3)]
+
+
+@pytest.mark.slow
+def test_local_workers_keep_to_loopback_wait_for_the_earlier_stage_and_end_with_the_run(planned, tmp_path):
+    edit(planned.scenario / "scenario.toml", 'name = "full"', 'name = "full"\nkeep_close_to = "previous"')
+    run = start(planned.scenario, "--out", tmp_path / "fresh", "--workers", 2)
+    addresses, family = set(), set()
+    while is_alive(run):
+        addresses |= listening(run)
+        family |= set(run.children(recursive=True))
+        time.sleep(0.2)
+    assert "warning" not in finish(run).lower()
+    assert addresses == {"127.0.0.1"}
+    assert whole_plans(tmp_path / "fresh")["full"].close_to.stage == "first"
+    eventually(lambda: not any(map(is_alive, family)), "the workers' end")
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_does_not_answer_gets_a_plain_message(planned):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        request = (planned.scenario, "--out", planned.out, "--dask", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+        assert "Nothing has changed" in finish(start(*request, "--effort", "quick"))
+        assert "does not answer" in finish(start(*request, "--seed", 1, "--stage", "first"), 1)
