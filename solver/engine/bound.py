@@ -18,13 +18,12 @@ def proof_from(problem: Problem, duals: Reals, limit_duals: Reals, floors: Reals
 
 
 def prove(master: Master, width: int, budget: Budget) -> Proof:
-    """Price the root's duals thoroughly. The columns found go to the master."""
+    """Price the root's duals thoroughly. The columns found go to the master, which is `Master.relaxed`."""
     problem, crews, duals = master.problem, master.free_crews, master.duals.copy()
     limit_duals, crew_duals = master.limit_duals.copy(), master.crew_duals
     beam = Beam(width, 1, margin=2e-4 * problem.scale, proving=True)
-    priced = price_crews(problem.relaxation or problem.pricer, duals, crew_duals, crews, beam, budget)
-    if problem.relaxation is None:
-        master.add(priced.columns)
+    priced = price_crews(problem.pricer, duals, crew_duals, crews, beam, budget)
+    master.add(priced.columns)
     own_duals = crew_duals - problem.limits.uses @ limit_duals
     return proof_from(problem, duals, limit_duals, priced.floors + own_duals[crews])
 

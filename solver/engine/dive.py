@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.engine.generation import Generator
-from solver.engine.master import Master, T
+from solver.engine.master import Master
 from solver.engine.problem import Beam
 
 _SURE = 0.9  # a column with this value is as good as chosen
@@ -29,7 +29,7 @@ def dive(master: Master, generator: Generator, pace: Pace, give_up_above: float 
         if not len(chosen):
             break
         master.fix(chosen)
-        master.steadiness = max(master.steadiness, 1 / T("RESET", 3.0))
+        master.stride = min(master.stride, 3.0)
         if master.open.any() and len(master.free_crews):
             generator.work += master.solve()
             generator.converge(master, pace.rounds, pace.tolerance)
@@ -48,7 +48,7 @@ def _choose(master: Master, crowd: float) -> Ints:
     order = useful[np.argsort(-values[useful], kind="stable")]
     room = columns.take(useful).presence(problem.places[:, 0], values[useful]) / crowd
     order = order[: int(2 * values.sum()) + 1]
-    order = order[values[order] >= min(_SURE, T("LOW", 0.5) * values[order[0]])]
+    order = order[values[order] >= min(_SURE, 0.5 * values[order[0]])]
     return columns.pack(order, values >= _SURE, problem.places[:, 0], room, problem.limits.uses, master.spare)
 
 

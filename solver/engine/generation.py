@@ -1,14 +1,17 @@
 """Column generation: price, add the columns found, solve the master, and again."""
 
+from collections import deque
+
 import numpy as np
 
 from solver.arrays import Flags, Ints, Reals
 from solver.engine.budget import Budget, Cut
-from solver.engine.columns import Columns, join
-from solver.engine.master import Master, T
+from solver.engine.columns import join
+from solver.engine.master import Master
 from solver.engine.problem import Beam, Priced, Pricer
 
 _CHUNK = 64  # crews priced in one call at most
+_SETTLED = 5  # rounds
 _ROUND_WORK = 3000  # what a round costs beside its kernels
 
 
@@ -35,16 +38,16 @@ class Generator:
     def __init__(self, random: np.random.Generator, runs_on: Budget | Flags) -> None:
         self.random, self._runs_on = random, runs_on
         self.work = 0
-        self.width = T("WIDTH", 4)
+        self.width = 4
 
-    def round(self, master: Master, pull: float = 0.0) -> float:
+    def round(self, master: Master) -> float:
         """Return what the new columns promise to save."""
         problem = master.problem
-        beam = Beam(self.width, 1, margin=0.001 * problem.scale, share=T("SHARE", 0.3), spend=T("SPEND", 0.7))
+        beam = Beam(self.width, 1, margin=0.001 * problem.scale, share=0.3, spend=0.7)
         priced = self.price(master, self.random.permutation(master.free_crews), beam)
         promise = -float(master.reduced_costs(priced.columns).sum())
         master.add(priced.columns)
-        self.work += _ROUND_WORK + priced.effort + master.solve(pull=pull)
+        self.work += _ROUND_WORK + priced.effort + master.solve()
         return promise
 
     def price(self, master: Master, crews: Ints, beam: Beam) -> Priced:
@@ -55,6 +58,19 @@ class Generator:
         if self._runs_on[0]:
             raise Cut
         return priced
+
+    def relax(self, master: Master, rounds: int, tolerance: float) -> None:
+        """Converge the root. Its duals make the bound, so the beam widens near the end, and the value must settle."""
+        narrow, estimates = self.width, deque[float](maxlen=_SETTLED)
+        for _ in range(rounds):
+            promise, worth = self.round(master), master.problem.scale * max(1.0, master.values.sum())
+            estimates.append(master.estimate)
+            steady = len(estimates) == _SETTLED and max(estimates) - min(estimates) <= tolerance * worth / 2
+            if steady and promise <= tolerance * worth:
+                break
+            if promise <= 0.01 * worth:
+                self.width = 4 * narrow
+        self.width = narrow
 
     def converge(self, master: Master, rounds: int, tolerance: float, least: int = 1) -> None:
         """Stop once new columns promise less than `tolerance` of a typical column's cost for each one in use."""

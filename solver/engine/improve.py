@@ -12,65 +12,88 @@ from solver.engine.budget import Budget
 from solver.engine.columns import Columns, join
 from solver.engine.dive import Pace, dive
 from solver.engine.generation import Generator
-from solver.engine.master import Master, T
+from solver.engine.master import Master
 from solver.engine.neighbourhoods import Neighbourhood, Neighbourhoods
+from solver.engine.recombine import recombine
 from solver.engine.standing import Standing
+
+_PACE = Pace(crowd=50, rounds=8, tolerance=0.001)
+_SMALLEST, _FIRST, _LARGEST = 10.0, 16.0, 60.0  # columns freed at a time
+_RECOMBINE_EVERY, _RECOMBINED = 16, 100  # attempts; columns freed
+_POOL = 4000  # columns
 
 
 class Attempt(NamedTuple):
     part: Neighbourhood
     found: Columns | None  # in place of the freed columns
-    had_room: bool  # whether the neighbourhood's LP was better than the plan
     work: int
+    had_room: bool | None = None  # whether the neighbourhood's LP was better than the plan
+    seen: Columns = Columns.of()  # columns that its LP used
 
 
-def improve(root: Master, standing: Standing, budget: Budget, random: np.random.Generator, work: float) -> None:
+class Improver:
     """Attempts start and are taken up in a fixed order, a fixed number apart, whichever thread ends first."""
-    problem, neighbourhoods = root.problem, Neighbourhoods(root)
-    running: deque[Future[Attempt]] = deque()
-    apart, size, idle = max(T("LAG", 3), problem.tasks // 1000), T("SIZE", 16.0), 0
-    while not standing.optimal:
-        while len(running) < apart and work > 0 and idle < 10 + 4 * standing.plan.total:
-            part = neighbourhoods.around(standing.plan, int(size * random.uniform(0.7, 1.4)), random)
-            running.append(budget.submit(partial(_attempt, root, part, random.spawn(1)[0], budget.halt)))
-        if not running:
-            return
-        attempt = budget.result(running.popleft())
-        better = attempt.found is not None and _take_up(attempt.part, attempt.found, standing)
-        work, idle = work - attempt.work, 0 if better else idle + 1
-        if T("V", 0):
-            print(
-                attempt.part.freed.total,
-                attempt.part.crews.sum(),
-                attempt.had_room,
-                attempt.found is not None,
-                attempt.work // 10000,
-                standing.score if better else "",
-            )
-        size = min(
-            max(size * (T("DOWN", 0.97) if attempt.had_room else T("UP", 1.1)), T("SMIN", 10.0)), T("SMAX", 60.0)
-        )
+
+    def __init__(self, root: Master, standing: Standing, budget: Budget, random: np.random.Generator) -> None:
+        self._root, self._standing, self._budget, self._random = root, standing, budget, random
+        self._problem, self._neighbourhoods = root.problem, Neighbourhoods(root)
+        self._plan = self._pool = standing.plan
+        self._size, self._started = _FIRST, 0
+
+    def run(self, work: float) -> None:
+        running: deque[Future[Attempt]] = deque()
+        apart, idle = max(3, self._problem.tasks // 1000), 0
+        while not self._standing.optimal:
+            while len(running) < apart and work > 0 and idle < 10 + 4 * self._plan.total:
+                running.append(self._start())
+            if not running:
+                return
+            attempt = self._budget.result(running.popleft())
+            work, idle = work - attempt.work, 0 if self._take_up(attempt) else idle + 1
+
+    @property
+    def _leeway(self) -> float:
+        """While tasks are left out needlessly, a dearer plan is worth trying: it leaves out others."""
+        score = self._standing.score
+        return 0.1 * self._problem.penalty if score and score.uncovered > self._standing.fewest_uncovered else 0.0
+
+    def _start(self) -> Future[Attempt]:
+        root, random, halt = self._root, self._random, self._budget.halt
+        self._started += 1
+        if self._started % _RECOMBINE_EVERY == 0:
+            part = self._neighbourhoods.around(self._plan, _RECOMBINED, random)
+            pool = self._pool
+            return self._budget.submit(lambda: Attempt(part, *recombine(root, part, pool, halt)))
+        part = self._neighbourhoods.around(self._plan, int(self._size * random.uniform(0.7, 1.4)), random)
+        return self._budget.submit(partial(_solve_again, root, part, self._leeway, random.spawn(1)[0], halt))
+
+    def _take_up(self, attempt: Attempt) -> bool:
+        """Return whether the best plan improved."""
+        problem, plan, part = self._problem, self._plan, attempt.part
+        if attempt.had_room is not None:
+            self._size = min(max(self._size * (0.97 if attempt.had_room else 1.1), _SMALLEST), _LARGEST)
+        pool = join(attempt.found or Columns.of(), attempt.seen, self._pool)
+        self._pool = pool.take(pool.distinct()[:_POOL])
+        if attempt.found is None:
+            return False
+        # The plan may have moved on meanwhile, so try the change on it as well as on the plan that it was made for.
+        untouched = plan.take(np.flatnonzero(~np.isin(plan.fingerprints(), part.freed.fingerprints())))
+        changed = min(join(untouched, attempt.found), join(part.kept, attempt.found), key=problem.score)
+        score, held = problem.score(changed), problem.score(plan)
+        if score <= held or (score.uncovered == held.uncovered and score.cost <= held.cost + self._leeway):
+            self._plan = changed
+        return self._standing.offer(changed)
 
 
-def _attempt(root: Master, part: Neighbourhood, random: np.random.Generator, halt: Flags) -> Attempt:
+def _solve_again(root: Master, part: Neighbourhood, leeway: float, random: np.random.Generator, halt: Flags) -> Attempt:
     problem, generator = root.problem, Generator(random, halt)
     held = problem.penalised(join(part.kept, part.freed))
     master = root.branch(part.kept, part.crews)
-    master.add(part.freed, T("INC", 0.0))
+    master.add(part.freed)
     generator.work += master.solve()
-    generator.converge(master, T("SUBR", 20), T("SUBT", 0.003), least=3)
+    generator.converge(master, 20, 0.003, least=3)
     step = problem.grid or 0.01 * problem.scale
-    had_room = master.estimate < held - T("ROOM", 0.8) * step
-    if not had_room and random.random() < T("SKIP", 0.0):
-        return Attempt(part, None, had_room, generator.work)
-    if not dive(master, generator, Pace(T("LCROWD", 50.0), T("LR", 4), T("LT", 0.003)), held + T("GIVE", 0.7) * step):
-        return Attempt(part, None, had_room, generator.work)
-    return Attempt(part, master.fixed.take(np.arange(part.kept.total, master.fixed.total)), had_room, generator.work)
-
-
-def _take_up(part: Neighbourhood, found: Columns, standing: Standing) -> bool:
-    """The plan may have moved on meanwhile, so try the change on it as well as on the plan that it was made for."""
-    problem, plan = standing.problem, standing.plan
-    untouched = ~np.isin(plan.fingerprints(), part.freed.fingerprints())
-    merged, alone = join(plan.take(np.flatnonzero(untouched)), found), join(part.kept, found)
-    return standing.offer(min(merged, alone, key=problem.score))
+    had_room, seen = master.estimate < held - 0.8 * step, master.columns.take(np.flatnonzero(master.values > 0.1))
+    finished = dive(master, generator, _PACE, give_up_above=held + 0.7 * step + leeway)
+    found = master.fixed.take(np.arange(part.kept.total, master.fixed.total)) if finished else None
+    return Attempt(part, found, generator.work, had_room, seen)

@@ -1,7 +1,7 @@
 """The restricted master problem (the paper's equations 1 to 5 and 7), less the columns fixed so far."""
 
 import copy
-import os
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from solver.engine.columns import Columns, join
 from solver.engine.problem import Problem
 from solver.engine.proximal import Rows, descend
 
-
-def T(name, default):
-    return type(default)(os.environ.get(name, default))
+_STEP = 0.35  # how far a dual moves for a whole task's shortfall, as a share of what a task is worth
+_LONGEST_STRIDE = 10.0  # steps
+_DRIFT = 0.1  # of the centre towards the duals, in each sweep
+_NEAR = 0.03  # a column whose reduced cost is below this share of a typical cost is nearly worth using
+_COLUMNS_PER_ROW = 5
 
 
 class Master:
@@ -24,10 +26,10 @@ class Master:
         self._tasks, self._crews, self._limits = slice(tasks), slice(tasks, tasks + crews), slice(tasks + crews, None)
         self.columns, self.values, self.reduced = Columns.of(), np.zeros(0), np.zeros(0)
         self.estimate = 0.0
-        self.steadiness = 1.0
+        self.stride = 1.0
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
-        self.boost, self.move = np.ones(len(centre)), np.zeros(len(centre))
+        self._move = np.zeros(len(centre))
         self.rows = Rows(
             *(np.zeros(len(centre)) for _ in range(4)),
             centre,
@@ -54,8 +56,16 @@ class Master:
         """A copy in which these columns are fixed instead, and only these crews may be used."""
         other = copy.copy(self)
         other.rows = Rows(*(array.copy() for array in self.rows))
-        other.steadiness = 1.0
+        other.stride = 1.0
         other._reset(fixed, self.available if crews is None else crews)
+        return other
+
+    def relaxed(self) -> "Master":
+        """The master to prove bounds on: this one, or a copy that the problem's relaxation prices."""
+        if self.problem.relaxation is None:
+            return self
+        other = self.branch(self.fixed)
+        other.problem = replace(self.problem, pricer=self.problem.relaxation, relaxation=None)
         return other
 
     def fix(self, chosen: Ints) -> None:
@@ -95,12 +105,11 @@ class Master:
         self._set_steps()
 
     def _set_steps(self) -> None:
-        step = T("RHO", 0.35) * self.problem.scale / self.steadiness
         worth = np.where(self.open, np.maximum(self.rows.centre[self._tasks], 0.0), 0.0)
         usual = max(float(worth.sum()) / max(1, int(self.open.sum())), 0.05 * self.problem.scale)
-        self.rows.step[self._tasks] = T("RHO", 0.35) / self.steadiness * (usual + worth) * self.open
-        step = T("RHO", 0.35) / self.steadiness * usual * 2
-        self.rows.step[self._crews] = step * T("CRHO", 1.0)
+        self.rows.step[self._tasks] = _STEP * self.stride * (usual + worth) * self.open
+        step = _STEP * self.stride * usual * 2
+        self.rows.step[self._crews] = step
         uses = self.problem.limits.uses[self.free]
         self.rows.step[self._limits] = step / np.maximum(1.0, uses.max(axis=0, initial=0) ** 2) / 4
 
@@ -111,37 +120,26 @@ class Master:
     def _keep(self, chosen: Ints) -> None:
         self.columns, self.values, self.reduced = self.columns.take(chosen), self.values[chosen], self.reduced[chosen]
 
-    def add(self, columns: Columns, value: float = 0.0) -> None:
-        room = int(T("KEEP", 5.0) * len(self._open_rows)) + 50
+    def add(self, columns: Columns) -> None:
+        room = _COLUMNS_PER_ROW * len(self._open_rows) + 50
         if self.columns.total > 1.3 * room:
             merit = np.where(self.values > 0, -np.inf, self.reduced)
             self._keep(np.sort(np.argsort(merit, kind="stable")[: max(room, int((self.values > 0).sum()))]))
         new = np.flatnonzero(~np.isin(columns.fingerprints(), self.columns.fingerprints()))
         self.columns = join(self.columns, columns.take(new))
-        self.values = np.concatenate([self.values, np.full(len(new), value)])
+        self.values = np.concatenate([self.values, np.zeros(len(new))])
         self.reduced = np.concatenate([self.reduced, np.zeros(len(new))])
 
-    def solve(self, sweeps: int = 0, pull: float = 0.0) -> int:
+    def solve(self, sweeps: int = 16) -> int:
+        """Return the work done."""
         self._set_steps()
-        sweeps = sweeps or T("SWEEPS", 16)
-        before = self.rows.centre.copy()
-        near = T("NEAR", 0.03) * self.problem.scale
-        self.reduced, self.shortfall = descend(
-            self.rows, self._open_rows, self.columns, self.values, sweeps, T("DRIFT", 0.1), near, pull
-        )
-        rows = self._open_rows
-        move = (self.rows.centre - before)[rows]
-        last = self.move[rows]
-        self.move = self.move.copy()
-        self.move[rows] = move
-        self.cosine = float(move @ last / (np.linalg.norm(move) * np.linalg.norm(last) + 1e-30))
-        self.steadiness = min(
-            T("GMAX", 1.0),
-            max(
-                1 / T("GB", 10.0),
-                self.steadiness * (1 / T("GUP", 1.3) if self.cosine > T("COS", 0.7) else T("GDOWN", 1.25)),
-            ),
-        )
-        self.dual_value = self.fixed_cost + float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
-        self.estimate = self.dual_value + float((self.values * self.reduced).sum())
+        rows, before = self._open_rows, self.rows.centre.copy()
+        self.reduced = descend(self.rows, rows, self.columns, self.values, sweeps, _DRIFT, _NEAR * self.problem.scale)
+        # Duals that keep their direction have far to go, as when crews are short, so their steps lengthen.
+        move, last = (self.rows.centre - before)[rows], self._move[rows]
+        self._move = self.rows.centre - before
+        onward = (move * last).sum() > 0.7 * np.sqrt((move * move).sum() * (last * last).sum())
+        self.stride = min(max(self.stride * (1.3 if onward else 0.8), 1.0), _LONGEST_STRIDE)
+        dual_value = float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
+        self.estimate = self.fixed_cost + dual_value + float((self.values * self.reduced).sum())
         return int(self.columns.size.sum()) * sweeps // 64

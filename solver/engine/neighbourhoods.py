@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 
 from solver.arrays import Flags, Ints, Reals
 from solver.engine.columns import Columns
-from solver.engine.master import Master, T
+from solver.engine.master import Master
 
 _FAR = 30.0  # hops between places that nothing links
 
@@ -17,7 +17,6 @@ class Neighbourhood(NamedTuple):
     kept: Columns
     freed: Columns
     crews: Flags  # those of the freed columns, and spare ones nearby
-    tasks: Flags  # near enough to be looked at
 
 
 class Neighbourhoods:
@@ -41,17 +40,13 @@ class Neighbourhoods:
             seeds = plan.tasks(int(np.argmax(np.log(regret + 0.002) + random.gumbel(size=plan.total))))
         hops = self._hops_from(problem.places[seeds].ravel())
         nearness = self._nearness(hops, seeds, random)
-        merit = np.log(plan.sums(nearness) / np.maximum(plan.size, 1) ** 0.5 + 1e-30) * random.uniform(
-            T("N0", 0.5), T("N1", 2.0)
-        )
-        merit += np.log(regret + T("EPS", 0.01)) * random.uniform(T("G0", 0.0), T("G1", 2.0)) + random.gumbel(
-            size=plan.total
-        )
+        merit = np.log(plan.sums(nearness) / np.maximum(plan.size, 1) ** 0.5 + 1e-30) * random.uniform(0.5, 2.0)
+        merit += np.log(regret + 0.01) * random.uniform(0.0, 2.0) + random.gumbel(size=plan.total)
         order = np.argsort(-merit, kind="stable")
         freed, kept = plan.take(np.sort(order[:size])), plan.take(np.sort(order[size:]))
         crews = self._spare_crews(plan, freed, hops, size, random)
         crews[freed.crew] = True
-        return Neighbourhood(kept, freed, crews, nearness > 0)
+        return Neighbourhood(kept, freed, crews)
 
     def _hops_from(self, places: Ints) -> Reals:
         hops = csgraph.dijkstra(self._links, directed=False, indices=places, unweighted=True, min_only=True)
@@ -60,8 +55,8 @@ class Neighbourhoods:
     def _nearness(self, hops: Reals, seeds: Ints, random: np.random.Generator) -> Reals:
         """Of each task to the seeds: by place, and half of the time also by the hour of one of them."""
         places, times = self._problem.places, self._problem.times
-        nearness = np.exp(-T("HOP", 1.0) * hops[places]).sum(axis=1)
-        if random.random() < T("TIME", 0.5):
+        nearness = np.exp(-hops[places]).sum(axis=1)
+        if random.random() < 0.5:
             nearness *= np.exp(-8 * np.abs(times.mean(axis=1) - times[random.choice(seeds)].mean()) / self._span)
         return np.asarray(nearness)
 
@@ -72,5 +67,5 @@ class Neighbourhoods:
         wanted = np.bincount(root.columns.crew, root.values, minlength=problem.crews)
         merit = np.log(wanted + 0.1) - distance + random.gumbel(size=problem.crews)
         crews = np.zeros(problem.crews, dtype=bool)
-        crews[spare[np.argsort(-merit[spare], kind="stable")[: int(T("SPARE", 0.5) * size) + 2]]] = True
+        crews[spare[np.argsort(-merit[spare], kind="stable")[: int(0.3 * size) + 2]]] = True
         return crews

@@ -53,9 +53,9 @@ def _raise(rows: Rows, columns: Columns, shortfall: Reals, column: int, amount: 
 
 @kernel
 def descend(
-    rows: Rows, open_rows: Ints, columns: Columns, values: Reals, sweeps: int, drift: float, near: float, pull: float
-) -> tuple[Reals, Reals]:
-    """Improve `values` and the rows' duals in place. Return the reduced costs and each row's shortfall."""
+    rows: Rows, open_rows: Ints, columns: Columns, values: Reals, sweeps: int, drift: float, near: float
+) -> Reals:
+    """Improve `values` and the rows' duals in place. Return the reduced costs."""
     total = len(values)
     shortfall, curvature, reduced = rows.demand.copy(), np.empty(total), np.empty(total)
     for row in open_rows:
@@ -84,8 +84,7 @@ def descend(
             other = position + np.int64(((seed >> np.uint64(32)) * np.uint64(count - position)) >> np.uint64(32))
             column = active[other]
             active[other], active[position] = active[position], column
-            slope = _reduced_cost(rows, columns, column) - pull * min(values[column], 1.0)
-            change = max(-values[column], -slope / curvature[column])
+            change = max(-values[column], -_reduced_cost(rows, columns, column) / curvature[column])
             if change != 0:
                 values[column] += change
                 _raise(rows, columns, shortfall, column, change)
@@ -94,4 +93,4 @@ def descend(
             _relieve(rows, shortfall, row, 0.0)
     for column in range(total):
         reduced[column] = _reduced_cost(rows, columns, column)
-    return reduced, shortfall
+    return reduced

@@ -8,14 +8,15 @@ from solver.engine.bound import prove, tighten
 from solver.engine.budget import Budget, Cut
 from solver.engine.dive import HURRIED, Pace, dive
 from solver.engine.generation import Generator
-from solver.engine.improve import improve
-from solver.engine.master import Master, T
+from solver.engine.improve import Improver
+from solver.engine.master import Master
 from solver.engine.problem import Beam, Problem
 from solver.engine.standing import Standing
 
 
 class Effort(NamedTuple):
-    root_rounds: int
+    root_rounds: int  # at most
+    root_tolerance: float
     pace: Pace
     proof_width: int
     proof_rounds: int
@@ -23,9 +24,9 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(40, Pace(25, 3, 0.01), 32, 1, 5_000),
-    "normal": Effort(T("ROOT", 70), Pace(T("CROWD", 50.0), T("R", 6), 0.003), 256, 4, T("WORK", 70_000)),
-    "thorough": Effort(200, Pace(100, 10, 0.001), 1024, 10, 600_000),
+    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 32, 1, 5_000),
+    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 256, 4, 70_000),
+    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 1024, 10, 600_000),
 }
 
 
@@ -41,15 +42,18 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         finish_in_a_hurry(standing, root, diver, seed, budget)
         return
     try:
-        generator.converge(root, effort.root_rounds, 0.0, least=effort.root_rounds)
+        generator.relax(root, effort.root_rounds, effort.root_tolerance)
         standing.phase = "diving"
         diver = root.branch(root.fixed)
         dive(diver, generator, effort.pace)
         standing.offer(diver.fixed)
         standing.phase = "proving"
-        tighten(root, standing, generator, budget, effort.proof_width, effort.proof_rounds)
+        relaxed = root.relaxed()
+        if relaxed is not root:
+            generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
+        tighten(relaxed, standing, generator, budget, effort.proof_width, effort.proof_rounds)
         standing.phase = "improving"
-        improve(root, standing, budget, random, effort.work * standing.problem.tasks)
+        Improver(root, standing, budget, random).run(effort.work * standing.problem.tasks)
     except Cut:
         finish_in_a_hurry(standing, root, diver, seed, budget)
 
@@ -71,7 +75,7 @@ def finish_in_a_hurry(standing: Standing, root: Master, diver: Master, seed: int
     if not root.columns.total:
         generator.converge(root, 5, 0.0)
     if not standing.proofs:
-        standing.proofs.append(prove(root, 8, budget))
+        standing.proofs.append(prove(root.relaxed(), 8, budget))
     if standing.score is None:
         diver = diver.branch(diver.fixed)
         dive(diver, generator, HURRIED)

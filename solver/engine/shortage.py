@@ -30,6 +30,6 @@ def bound_shortage(standing: Standing, costless: Problem, effort: Effort, budget
 
 
 def _root_proof(problem: Problem, effort: Effort, budget: Budget) -> Proof:
-    master = Master(problem)
-    Generator(np.random.default_rng(0), budget).converge(master, effort.root_rounds, 0.0, least=10)
+    master = Master(problem).relaxed()
+    Generator(np.random.default_rng(0), budget).relax(master, effort.root_rounds, effort.root_tolerance)
     return prove(master, effort.proof_width, budget)

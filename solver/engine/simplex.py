@@ -78,6 +78,10 @@ class HighsMaster:
             return self.columns.take(start)
         return self.columns.take(np.flatnonzero(np.array(highs.getSolution().col_value)[self._first :] > 0.5))
 
+    @property
+    def iterations(self) -> int:
+        return max(0, int(self._highs.getInfo().simplex_iteration_count))
+
     def _run(self) -> highspy.HighsModelStatus:
         _check(self._highs.run())
         return self._highs.getModelStatus()

@@ -1,4 +1,4 @@
-"""The further links of `transfers_anywhere`: transfers between trips, beside the sleep, and as a day's only activity."""
+"""The further links of `transfers_anywhere`: between trips, beside the sleep, and as a day's only activity."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -9,11 +9,10 @@ from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageInput
 from solver.engine.columns import Columns
-from solver.engine.master import T
 from solver.railway.records import Costs, Network
 
 _TRIP_KEY = ["vehicle", "from", "start", "to", "end"]
-_STRAIN = T("K", 0.1) / HOUR**2  # a day one hour longer than an easy one costs this share of a work day
+_STRAIN = 0.1 / HOUR**2  # a day one hour longer than an easy one costs this share of a work day
 
 
 def shortest_costs(stage: StageInput) -> Costs:

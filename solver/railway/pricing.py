@@ -68,6 +68,13 @@ def _narrow_to_slice(crew: Any, number: int, slices: int) -> None:
         crew["latest"] = min(crew["latest"], crew["last_sign_on"] + crew["max_spread"])
 
 
+@inline
+def _links_within(network: Network, crew: Any) -> int:
+    if crew["first_node"] == crew["last_node"]:
+        return 0
+    return int(network.nodes[crew["last_node"] - 1]["last_link"] - network.nodes[crew["first_node"]]["first_link"])
+
+
 @kernel
 def _price(
     network: Network, costs: Costs, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags
@@ -101,7 +108,7 @@ def _price(
             _narrow_to_slice(hours[0], part, slices)
             fill_completion(network, costs, duals, hours[0], index, bound)
             run_pass(search, hours[0], fixed_cost, best)
-            effort += hours[0]["last_node"] - hours[0]["first_node"] + queue.counts[STORED]
+            effort += _links_within(network, hours[0]) // 3 + 2 * queue.counts[STORED]
             for finish in finishes:
                 if finish["boarded"] != NONE:
                     worked, start[count + 1] = _write_column(network.nodes, queue.labels, finish, entries, start[count])
