@@ -1,0 +1,203 @@
+import re
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from data_contracts.clock import format_clock
+from data_contracts.scenario import Ban
+from data_contracts.settings import Settings
+from solver.solve import solve
+from tasks.stage_input import load_stage
+from tasks.verify import verify
+from tests.support.stages import make_rules, make_stage
+
+QUICK = Settings(effort="quick", threads=1)
+OUT_AND_BACK = ["V1 A 08:00 B 09:00", "V1 B 09:30 A 10:30"]
+TWO_AT_ONCE = [*OUT_AND_BACK, "V2 A 08:10 B 09:10", "V2 B 09:40 A 10:40"]
+ONE_CREW = ["D1 A day 06:00 14:00"]
+TWO_CREWS = [*ONE_CREW, "D2 A day 06:00 14:00"]
+
+
+def followed(stage, solution):
+    """The stage once a planner has done as the remedies say."""
+    raised = re.findall(r"max_work_days of depot (\S+) from \d+ to (\d+)", " ".join(solution.uncovered["remedy"]))
+    caps = stage.terms.max_work_days | {depot: int(days) for depot, days in raised}
+    return replace(
+        stage,
+        terms=stage.terms.model_copy(update={"max_work_days": caps}),
+        base_duties=pl.concat([stage.base_duties, solution.extra_duties]),
+        transfers=pl.concat([stage.transfers, solution.extra_transfers]),
+    )
+
+
+def left_after_remedy(stage, solution, search=QUICK):
+    stage = followed(stage, solution)
+    verdict = verify(stage, solve(stage, search).duties)
+    assert verdict.legal
+    return len(verdict.uncovered)
+
+
+CURABLE = {
+    "crews run out": (make_stage(TWO_AT_ONCE, ONE_CREW), "no_crew_left", "such as D1", 1, 0),
+    "unavailable": (make_stage(OUT_AND_BACK, ONE_CREW, unavailable=["D1"]), "no_crew_left", "is unavailable", 1, 0),
+    "banned duty": (
+        make_stage(OUT_AND_BACK, ONE_CREW, bans=[Ban(duty="D1", trains=["T2"])]),
+        *("no_crew_left", "held back by a ban", 1, 0),
+    ),
+    "pinned": (
+        make_stage(TWO_AT_ONCE, ONE_CREW, pinned=["D1 work 1 V1 A 08:00 B 09:00", "D1 work 1 V1 B 09:30 A 10:30"]),
+        *("no_crew_left", "is pinned", 1, 0),
+    ),
+    "cap": (make_stage(TWO_AT_ONCE, TWO_CREWS, max_work_days={"A": 1}), "cap", "cap of 1", 0, 0),
+    "cap of nothing": (make_stage(OUT_AND_BACK, ONE_CREW, max_work_days={"A": 0}), "cap", "cap of 0", 0, 0),
+    "crews and cap": (make_stage(TWO_AT_ONCE, ONE_CREW, max_work_days={"A": 1}), "no_crew_left", "run out", 1, 0),
+    "too late": (make_stage(OUT_AND_BACK, ["D1 A day 04:00 07:00"]), "outside_hours", "sign off by 08:00", 1, 0),
+    "too early": (make_stage(OUT_AND_BACK, ["D1 A day 12:00 20:00"]), "outside_hours", "signs on at 12:00", 1, 0),
+    "no way there": (make_stage(["V1 B 08:00 A 09:00"], ONE_CREW), "no_way_there", "get to B by 08:00", 0, 1),
+    "no way home": (make_stage(["V1 A 08:00 B 09:00"], ONE_CREW), "no_way_home", "home from B after 09:00", 0, 1),
+    "no beds": (
+        make_stage(["V1 A 20:00 B 21:00", "V1 B 08:00 A 09:00"], ONE_CREW, no_beds=["B"]),
+        *("no_way_there", "B has no beds", 1, 1),
+    ),
+    "isolated": (make_stage(["V1 B 09:00 C 09:30", "V1 C 10:00 B 10:30"], ONE_CREW), "no_way_there", "to B", 0, 1),
+}
+
+
+@pytest.mark.parametrize(("stage", "cause", "words", "duties", "transfers"), CURABLE.values(), ids=CURABLE)
+def test_the_cause_is_named_and_the_remedy_covers_everything(stage, cause, words, duties, transfers):
+    solution = solve(stage, QUICK)
+    assert any(row["cause"] == cause and words in row["explanation"] for row in solution.uncovered.to_dicts())
+    assert (solution.extra_duties.height, solution.extra_transfers.height) == (duties, transfers)
+    assert solution.search.binding_caps == tuple(stage.terms.max_work_days)
+    assert left_after_remedy(stage, solution) == 0
+
+
+def test_only_the_cap_that_binds_is_named():
+    crews = [*TWO_CREWS, "C1 C day 06:00 14:00"]
+    stage = make_stage([*TWO_AT_ONCE, "V3 C 08:00 D 09:00 C 10:00"], crews, max_work_days={"C": 1, "A": 1})
+    solution = solve(stage, QUICK)
+    assert solution.search.binding_caps == ("A",)
+    assert set(solution.uncovered.select("rule", "remedy").rows()) == {
+        ("A", "Raise max_work_days of depot A from 1 to 2.")
+    }
+
+
+def test_the_last_train_to_a_branch_end():
+    trains = [*OUT_AND_BACK, "V2 A 25:00 C 25:40"]
+    stage = make_stage(trains, [*ONE_CREW, "N1 A overnight 16:00 10:00"], transfers=["A C 30"])
+    (row,) = solve(stage, QUICK).uncovered.to_dicts()
+    assert "No day duty runs that late" in row["explanation"]
+    assert "no trip starts there next morning" in row["explanation"]
+    assert "Add the day duty A-extra-01 at depot A (24:40 to 26:25)" in row["remedy"]
+    assert "transfers_anywhere = true" in row["remedy"]
+
+
+@pytest.mark.parametrize(
+    ("depot", "bans", "words"),
+    [
+        ({"range": ["A"]}, [], "Add B to range of depot A"),
+        ({"train_types": ["express"]}, [], "Add local to train_types of depot A"),
+        ({}, [Ban(depot="A", trains=["T1", "T2"])], "Lift the ban on depot A"),
+    ],
+)
+def test_no_depot_is_qualified(depot, bans, words):
+    solution = solve(make_stage(OUT_AND_BACK, ONE_CREW, depots={"A": {"station": "A", **depot}}, bans=bans), QUICK)
+    assert solution.uncovered["cause"].to_list() == ["unqualified"] * 2
+    assert words in solution.uncovered["remedy"][0]
+    assert solution.extra_duties.is_empty()
+
+
+@pytest.mark.parametrize(
+    ("key", "changes"),
+    [
+        ("max_spell", {"max_spell": 200}),
+        ("max_work", {"day": {"max_work": 240}, "overnight": {"max_work": 240}}),
+        ("max_spread", {"day": {"max_spread": 240}, "overnight": {"max_spread": 600}}),
+        ("meals", {"meals": [{"name": "lunch", "from": "11:00", "to": "13:00", "minutes": 30}]}),
+        ("breaks", {"breaks": [{"work_over": 200, "at_least": 30}]}),
+    ],
+)
+def test_one_rule_forbids_it(key, changes):
+    solution = solve(make_stage(["V1 A 10:00 B 12:00 A 14:00"], ONE_CREW, rules=make_rules(**changes)), QUICK)
+    assert solution.uncovered.select("cause", "rule").rows() == [("rule", key)]
+    assert solution.extra_duties.is_empty()
+    assert solution.extra_transfers.is_empty()
+
+
+def test_a_transfer_is_offered_before_a_rule_is_relaxed():
+    trains = ["V1 A 24:00 B 25:00", "V1 B 05:00 A 06:00"]
+    stage = make_stage(trains, ["N1 A overnight 16:00 10:00"])
+    solution = solve(stage, QUICK)
+    assert set(solution.uncovered["rule"]) == {"min_sleep"}
+    assert left_after_remedy(stage, solution) == 0
+
+
+def test_a_way_that_only_one_crew_can_take():
+    trains = ["V1 A 08:00 B 09:00 empty", "V1 B 09:30 A 10:30", "V2 B 09:40 A 10:40"]
+    stage = make_stage(trains, TWO_CREWS, no_beds=["A", "B"], rules=make_rules(empty_stock=["empty"]))
+    solution = solve(stage, QUICK)
+    assert solution.extra_transfers.select("from", "to").rows() == [("A", "B")]
+    assert left_after_remedy(stage, solution) == 0
+
+
+def test_a_remedy_that_cannot_cover_everything_says_so():
+    solution = solve(make_stage([*TWO_AT_ONCE, "V3 A 06:00 B 12:00 A 18:00"], ONE_CREW), QUICK)
+    assert solution.extra_duties.height == 1
+    assert any("leave 1 of the trips" in note for note in solution.search.notes)
+
+
+def test_wherever_the_time_limit_falls_each_trip_gets_a_reason():
+    stage = make_stage([*TWO_AT_ONCE, "V3 A 12:00 C 13:00"], TWO_CREWS, max_work_days={"A": 1})
+    cut_at = 0
+    while (solution := solve(stage, QUICK.model_copy(update={"cut_at": cut_at}))).search.cut_at is not None:
+        assert tuple(solution.uncovered["trip"]) == verify(stage, solution.duties).uncovered
+        assert set(solution.uncovered["cause"]) == {"stopped", "no_way_home"}
+        assert solution.search.binding_caps == ("A",)
+        cut_at += 1 + cut_at // 2
+    assert cut_at > 0
+
+
+def test_threads_change_nothing():
+    stage = make_stage([*TWO_AT_ONCE, "V3 A 12:00 C 13:00", "V4 A 22:00 B 22:30 A 23:00"], ONE_CREW)
+    one, three = (solve(stage, Settings(effort="quick", threads=threads)) for threads in (1, 3))
+    assert one.uncovered.equals(three.uncovered)
+    assert one.extra_duties.equals(three.extra_duties)
+
+
+@st.composite
+def small_stages(draw):
+    trains = []
+    for number in range(draw(st.integers(1, 6))):
+        origin, destination = draw(st.permutations("ABC"))[:2]
+        start = draw(st.integers(10, 50)) * 1800
+        trains.append(f"V{number} {origin} {format_clock(start)} {destination} {format_clock(start + 2400)}")
+    crews = st.sampled_from(["A day 05:00 13:00", "A day 12:00 22:00", "B day 08:00 16:00", "A overnight 14:00 11:00"])
+    return make_stage(
+        trains,
+        [f"D{number} {crew}" for number, crew in enumerate(draw(st.lists(crews, min_size=1, max_size=3)))],
+        depots={"A": {"station": "A"}, "B": {"station": "B"}},
+        no_beds=draw(st.sets(st.sampled_from("ABC"))),
+        transfers=draw(st.sets(st.sampled_from(["A B 30", "B C 30"]))),
+        rules=make_rules(day={"max_spread": 660, "max_work": 480}, transfers_anywhere=draw(st.booleans())),
+        max_work_days=draw(st.sampled_from([{}, {"A": 1}])),
+        unavailable=draw(st.sampled_from([(), ("D0",)])),
+    )
+
+
+@settings(max_examples=12)
+@given(small_stages())
+def test_following_the_remedies_covers_any_small_stage(stage):
+    solution = solve(stage, QUICK)
+    assert tuple(solution.uncovered["trip"]) == verify(stage, solution.duties).uncovered
+    assert all(solution.uncovered["remedy"])
+    assert left_after_remedy(stage, solution) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("scenario", "name"), [("metro-north", "full"), ("short-staffed", "c")])
+def test_the_remedy_covers_a_real_stage(shared, scenario, name):
+    stage, search = load_stage(shared / "scenarios" / scenario, name), Settings(effort="quick")
+    assert left_after_remedy(stage, solve(stage, search), search) == 0
