@@ -1,0 +1,80 @@
+"""Plans and bounds against the optimum by enumeration."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from data_contracts.settings import Settings
+from solver.engine.budget import Budget
+from solver.railway.objective import objective_of
+from solver.solve import solve
+from solver.stage_search import StageSearch
+from tasks.verify import verify
+from tests.solver.enumeration import best_costs, legal_duties
+from tests.solver.small_stages import small_stage
+
+
+def assert_brackets_the_optimum(stage, method="fast", *, reaches=True):
+    search = StageSearch(stage, Settings(method=method))
+    with Budget() as budget:
+        search.run(budget)
+    duties = search.duties()
+    verdict, value = verify(stage, duties), objective_of(stage, duties, search.costs)
+    assert verdict.breaches.rows() == []
+    best = best_costs(stage, legal_duties(stage), search.costs, search.allowed_work_days)
+    uncovered = verdict.figures.uncovered
+    optimum = min(cost for count, cost in best.items() if count <= uncovered)
+    assert len(search.hopeless) + search.standing.fewest_uncovered <= min(best) <= uncovered
+    assert search.bound - 1e-6 <= optimum <= value + 1e-6
+    if reaches:
+        assert uncovered == min(best)
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_shortest_plans(seed, method):
+    assert_brackets_the_optimum(small_stage(seed), method, reaches=method == "fast")
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+@pytest.mark.parametrize("seed", range(200, 204))
+def test_caps(seed, method):
+    assert_brackets_the_optimum(small_stage(seed, max_work_days={"A": 2, "B": 2}), method, reaches=method == "fast")
+
+
+@pytest.mark.parametrize("seed", range(300, 306))
+def test_jobs_bans_absences_and_keeping_close(seed):
+    assert_brackets_the_optimum(small_stage(seed, 7, decisions=True))
+
+
+@pytest.mark.parametrize("caps", [{}, {"A": 3, "B": 2}])
+@pytest.mark.parametrize("seed", range(400, 403))
+def test_balanced(seed, caps):
+    assert_brackets_the_optimum(small_stage(seed, objective="balanced", extra_work_days_percent=40, max_work_days=caps))
+
+
+@pytest.mark.parametrize("seed", range(500, 504))
+def test_transfers_anywhere(seed):
+    assert_brackets_the_optimum(small_stage(seed, 3, anywhere=True))
+
+
+@pytest.mark.parametrize("seed", range(600, 604))
+def test_a_pinned_duty_is_kept_and_the_rest_is_solved_around_it(seed):
+    stage = small_stage(seed)
+    other = solve(replace(stage, base_duties=stage.base_duties.tail(2)), Settings()).duties
+    name = other["duty"][0]
+    stage = replace(stage, pinned=other.filter(duty=name))
+    solution = solve(stage, Settings())
+    assert solution.duties.filter(duty=name).equals(stage.pinned)
+    verdict = verify(stage, solution.duties)
+    assert verdict.breaches.rows() == []
+
+    search, duties = StageSearch(stage, Settings()), legal_duties(stage)
+    worked = stage.trips.join(stage.pinned.filter(activity="work"), on=["vehicle", "start"])["trip"]
+    rest = {key: {duty for duty in options if duty.worked.isdisjoint(worked)} for key, options in duties.items()}
+    free = replace(stage, base_duties=stage.base_duties.filter(pl.col("duty") != name))
+    best = best_costs(free, rest, search.costs)
+    assert verdict.figures.uncovered == min(best) - len(worked)
+    optimum = best[min(best)] + objective_of(stage, stage.pinned, search.costs)
+    assert solution.search.lower_bound - 1e-6 <= optimum <= solution.search.objective_value + 1e-6
