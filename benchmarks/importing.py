@@ -9,6 +9,9 @@ import time
 import zipfile
 from pathlib import Path
 
+from benchmarks.process import in_fresh_process
+from benchmarks.results import Results
+
 _STOP_TIMES = (100_000, 1_000_000)
 _STATIONS = 25  # on each line
 _TRAINS = 400  # on each line
@@ -62,23 +65,24 @@ def _import(feed: Path, stop_times: int) -> tuple[float, float]:
     return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def run() -> str:
+def _measure(feeds: dict[int, Path]) -> list[dict[int, tuple[float, float]]]:
+    return [{size: _import(feed, size) for size, feed in feeds.items()} for _ in range(_RUNS)]
+
+
+def run(sizes: tuple[int, int] = _STOP_TIMES) -> Results:
     with tempfile.TemporaryDirectory(prefix="kouro-bench-") as folder:
-        feeds = {size: Path(folder) / f"{size}.zip" for size in _STOP_TIMES}
-        # A child's peak starts at its parent's, so the feeds are made in a process of their own.
+        feeds = {size: Path(folder) / f"{size}.zip" for size in sizes}
         for size, feed in feeds.items():
-            subprocess.run([sys.executable, __file__, str(feed), str(size)], check=True)
-        rounds = [{size: _import(feed, size) for size, feed in feeds.items()} for _ in range(_RUNS)]
-    seconds = {size: statistics.median(measured[size][0] for measured in rounds) for size in feeds}
-    rows = [f"| stop times | seconds (median of {_RUNS}) | times the smallest | peak memory, MB |", "|--:|--:|--:|--:|"]
-    for size in feeds:
-        peak = max(measured[size][1] for measured in rounds)
-        rows.append(f"| {size:,} | {seconds[size]:.1f} | {seconds[size] / seconds[_STOP_TIMES[0]]:.1f} | {peak:,.0f} |")
-    return "\n".join(rows)
-
-
-if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        write_feed(Path(sys.argv[1]), int(sys.argv[2]))
-    else:
-        print(run())
+            write_feed(feed, size)
+        # A child's peak starts at its parent's, so the imports get a small parent.
+        rounds, _ = in_fresh_process(_measure, feeds)
+    seconds = {size: statistics.median(measured[size][0] for measured in rounds) for size in sizes}
+    peak = {size: max(measured[size][1] for measured in rounds) for size in sizes}
+    results, (small, large) = Results(("stop times", f"seconds (median of {_RUNS})", "peak MB")), sizes
+    for size in sizes:
+        results.row(f"{size:,}", f"{seconds[size]:.1f}", f"{peak[size]:,.0f}")
+    ratio = seconds[large] / seconds[small]
+    results.target(f"time for {large:,}", f"{seconds[large]:.1f} s", "under 10 s", seconds[large] < 10)
+    results.target("its peak memory", f"{peak[large]:,.0f} MB", "under 1.5 GB", peak[large] < 1536)
+    results.target(f"its time against {small:,}", f"{ratio:.1f} times", "at most 12", ratio <= 12)
+    return results

@@ -1,5 +1,6 @@
 """How long the reports take to draw, how large the page is, and how soon a browser makes it usable."""
 
+import shutil
 import tempfile
 import time
 from dataclasses import replace
@@ -7,35 +8,29 @@ from pathlib import Path
 
 import polars as pl
 
+from benchmarks.markdown import judged
+from benchmarks.process import in_fresh_process
+from benchmarks.results import Results
+from benchmarks.runs import SCENARIOS, shared_run
 from data_contracts.stage_record import StageRecord
 from tasks.ingest.scenario import load_scenario
 from tasks.report import write_index, write_stage_reports
 from tasks.report.edited import unplanned_record, with_duties
 from tasks.stage_tables import find_stage, stage_tables
 
-SCENARIOS = Path(__file__).resolve().parents[2] / "shared" / "scenarios"
-CHROMIUM = Path("/usr/bin/chromium")
+CHROMIUM = shutil.which("chromium")
 # Scenario, stage, and the most seconds that drawing may take.
 CASES = ("paper-size", "c", 3), ("ten-regions", "c", 30)
 MOST_MEGABYTES, MOST_SECONDS_TO_USE = 15, 3
 
-_HEADER = (
-    "| stage | trips | all reports | per 1,000 trips | report.html | usable in Chromium |\n|---|--:|--:|--:|--:|--:|"
-)
 
-
-def run(plans: Path) -> str:
-    """A Markdown table. `plans` holds DUTIES tables named SCENARIO-STAGE.parquet."""
-    rows, notes = [_HEADER], []
+def run() -> Results:
+    results = Results(("stage", "trips", "all reports", "per 1,000 trips", "report.html", "usable in Chromium"))
     for scenario, stage, most_seconds in CASES:
-        plan = plans / f"{scenario}-{stage}.parquet"
-        if not plan.is_file():
-            notes.append(f"`{scenario}` {stage} was skipped: there is no {plan.name}.")
-        elif not (SCENARIOS / scenario).is_dir():
-            notes.append(f"`{scenario}` {stage} was skipped: ../shared is absent.")
-        else:
-            rows.append(_measure(_record(scenario, stage, pl.read_parquet(plan)), most_seconds))
-    return "\n\n".join(["\n".join(rows), *notes]) + "\n"
+        with results.attempt(f"`{scenario}` {stage}"):
+            cells, _ = in_fresh_process(_measure, scenario, stage, shared_run(scenario, stage).duties, most_seconds)
+            results.row(*cells)
+    return results
 
 
 def _record(scenario: str, stage: str, duties: pl.DataFrame) -> StageRecord:
@@ -47,7 +42,8 @@ def _record(scenario: str, stage: str, duties: pl.DataFrame) -> StageRecord:
     return replace(with_duties(record, duties), edited=False, previous_plan=rotated, previous_stage=rotated)
 
 
-def _measure(record: StageRecord, most_seconds: int) -> str:
+def _measure(scenario: str, stage: str, duties: pl.DataFrame, most_seconds: int) -> tuple[str, ...]:
+    record = _record(scenario, stage, duties)
     with tempfile.TemporaryDirectory(prefix="kouro-bench-") as name:
         page = Path(name) / record.stage / "report.html"
         started = time.perf_counter()
@@ -55,9 +51,9 @@ def _measure(record: StageRecord, most_seconds: int) -> str:
         write_index([record], Path(name), "en")
         seconds = time.perf_counter() - started
         megabytes = page.stat().st_size / 1e6
-        usable = _seconds_to_use(page, record.solution.duties["duty"][-1]) if CHROMIUM.exists() else None
+        usable = _seconds_to_use(page, record.solution.duties["duty"][-1]) if CHROMIUM else None
     trips = record.data.trips.height
-    cells = (
+    return (
         f"`{record.scenario}` {record.stage}",
         f"{trips:,}",
         _against(seconds, most_seconds, "s"),
@@ -65,7 +61,6 @@ def _measure(record: StageRecord, most_seconds: int) -> str:
         _against(megabytes, MOST_MEGABYTES, "MB"),
         "skipped: no browser" if usable is None else _against(usable, MOST_SECONDS_TO_USE, "s"),
     )
-    return f"| {' | '.join(cells)} |"
 
 
 def _seconds_to_use(path: Path, duty: str) -> float:
@@ -84,4 +79,4 @@ def _seconds_to_use(path: Path, duty: str) -> float:
 
 
 def _against(value: float, limit: int, unit: str) -> str:
-    return f"{value:.1f} {unit} ({'target' if value < limit else 'MISSES'} {limit})"
+    return f"{value:.1f} {unit} (under {limit}: {judged(value < limit)})"

@@ -12,4 +12,7 @@ if __name__ == "__main__":
     parser.add_argument("set", choices=SETS)
     parser.add_argument("instances", nargs="*", help="such as csp50 or s2_t90; all by default")
     arguments = parser.parse_args()
-    print(SETS[arguments.set](arguments.instances) if SHARED.is_dir() else "Skipped: ../shared is absent.")
+    if SHARED.is_dir():
+        print(SETS[arguments.set](arguments.instances).markdown())
+    else:
+        print("Skipped: ../shared is absent.")

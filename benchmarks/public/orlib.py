@@ -3,7 +3,7 @@
 import csv
 import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import SHARED
-from benchmarks.markdown import blocks, table, targets
 from benchmarks.public.paths import NEVER, Network, PathPricer
 from benchmarks.public.solving import solve_paths
+from benchmarks.results import Results
 from solver.engine.problem import Limits, Problem
 
 FOLDER = SHARED / "benchmarks" / "orlib-csp"
@@ -84,26 +84,27 @@ def checked_cost(instance: Instance, paths: int, plan: Sequence[Sequence[int]]) 
     return sum(instance.arcs[pair] for path in plan for pair in pairwise(path))
 
 
-def results(names: Sequence[str] = ()) -> Iterator[Result]:
+def _solve(name: str, paths: int, optimum: int) -> Result:
+    instance = read(FOLDER / f"{name}.txt")
+    plan, bound, seconds = solve_paths(problem(instance, paths))
+    print(f"  {name}, K = {paths}: {seconds:.1f} s", flush=True)
+    return Result(name, paths, optimum, checked_cost(instance, paths, plan), bound, seconds)
+
+
+def run(names: Sequence[str] = ()) -> Results:
+    headings = "instance", "K", "solved", "optimal", "proven", "mean gap", "worst gap", "bound below", "seconds each"
+    results, found = Results(headings), []
     for name, paths, optimum in list(csv.reader((FOLDER / "optima.csv").read_text().splitlines()))[1:]:
         if optimum != "infeasible" and (not names or name in names):
-            instance = read(FOLDER / f"{name}.txt")
-            plan, bound, seconds = solve_paths(problem(instance, int(paths)))
-            yield Result(name, int(paths), int(optimum), checked_cost(instance, int(paths), plan), bound, seconds)
-
-
-def run(names: Sequence[str] = ()) -> str:
-    found = list(results(names))
-    rows = [_row(name, list(group)) for name, group in groupby(found, key=lambda result: result.name)]
-    gap, wrong = statistics.mean(result.gap for result in found), sum(one.bound > one.optimum for one in found)
-    headings = "instance", "K", "solved", "optimal", "proven", "mean gap", "worst gap", "bound below", "seconds each"
-    return blocks(
-        table(headings, rows),
-        targets(
-            (f"mean gap to the optimum, {len(found)} instances", _share(gap), "under 0.1%", gap < 0.001),
-            ("bounds above the optimum", str(wrong), "none", not wrong),
-        ),
-    )
+            with results.attempt(f"{name}, K = {paths}"):
+                found.append(_solve(name, int(paths), int(optimum)))
+    for name, group in groupby(found, key=lambda result: result.name):
+        results.row(*_row(name, list(group)))
+    gap = math.inf if results.failures else statistics.mean(result.gap for result in found)
+    wrong, tried = sum(result.bound > result.optimum for result in found), len(found) + len(results.failures)
+    results.target(f"mean gap to the optimum, {tried} instances", _share(gap), "under 0.1%", gap < 0.001)
+    results.target("bounds above the optimum", wrong, "none", not wrong)
+    return results
 
 
 def _row(name: str, found: Sequence[Result]) -> tuple[object, ...]:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import SHARED
-from benchmarks.markdown import judged, table
+from benchmarks.markdown import judged
 from benchmarks.public.paths import NEVER, NONE, Network, PathPricer
 from benchmarks.public.solving import solve_paths
+from benchmarks.results import Results
 from solver.engine.problem import Limits, Problem
 
 FOLDER = SHARED / "benchmarks" / "rcsp-vanrossum"
@@ -107,17 +108,20 @@ def checked_cost(instance: Instance, plan: Sequence[Sequence[int]]) -> float:
     return cost if len({task for duty in plan for task in duty}) == len(instance.tasks) else math.inf
 
 
-def run(names: Sequence[str] = ()) -> str:
-    rows = []
-    for known in csv.DictReader((FOLDER / "best_known.csv").read_text().splitlines()):
-        if names and known["instance"] not in names:
-            continue
-        instance, best = read(FOLDER / known["instance"], known["variant"]), int(known["best_known"])
-        plan, bound, seconds = solve_paths(problem(instance))
-        cost = checked_cost(instance, plan)
-        ours = len(plan), f"{cost:,}", f"{bound:,.0f}", f"{seconds:.1f}"
-        published = f"{best:,}", f"{int(known['root_lower_bound']):,}", f"{cost / best - 1:.2%}"
-        name = f"{known['instance']}, {known['variant'].replace('_', ' ')}"
-        rows.append((name, *ours, *published, judged(cost <= 1.005 * best)))
+def run(names: Sequence[str] = ()) -> Results:
     headings = "instance", "duties", "cost", "bound", "seconds", "best known", "published root bound", "above the best"
-    return table((*headings, "within 0.5%"), rows)
+    results = Results((*headings, "within 0.5%"))
+    for known in csv.DictReader((FOLDER / "best_known.csv").read_text().splitlines()):
+        if not names or known["instance"] in names:
+            with results.attempt(known["instance"]):
+                results.row(*_row(known))
+    return results
+
+
+def _row(known: dict[str, str]) -> tuple[object, ...]:
+    instance, best = read(FOLDER / known["instance"], known["variant"]), int(known["best_known"])
+    plan, bound, seconds = solve_paths(problem(instance))
+    cost = checked_cost(instance, plan)
+    ours = len(plan), f"{cost:,}", f"{bound:,.0f}", f"{seconds:.1f}"
+    published = f"{best:,}", f"{int(known['root_lower_bound']):,}", f"{cost / best - 1:.2%}"
+    return f"{known['instance']}, {known['variant'].replace('_', ' ')}", *ours, *published, judged(cost <= 1.005 * best)
