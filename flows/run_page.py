@@ -26,7 +26,14 @@ SKIPPED = "Skipped"  # the state of a scheduled run that found the one before it
 
 _ASK_SECONDS = 2
 _LOG_SECONDS = 5
-_WORDS = {"ingest": "reading the files", "validate": "checking the files", "solve": "solving"}
+_WORDS = {
+    "ingest": "reading the files",
+    "validate": "checking the files",
+    "split into trips": "splitting into trips",
+    "solve": "solving",
+    "verify": "checking the plan against every rule",
+    "report": "drawing the reports",
+}
 _UNHEARD = (httpx.HTTPError, ObjectNotFound)  # a server that is away is no reason to lose a plan
 
 
