@@ -1,4 +1,4 @@
-"""Why the hours of the base duties do not allow a trip: a sentence for the day duties and one for the overnight ones."""
+"""Why the base duties' hours do not allow a trip: one sentence for day duties, and one for overnight ones."""
 
 import polars as pl
 
