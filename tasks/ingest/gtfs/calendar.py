@@ -11,7 +11,7 @@ from data_contracts.dates import parse_date
 from data_contracts.problems import refusal
 from tasks.ingest.cells import read_flags
 from tasks.ingest.gtfs.feed import Feed, whole_number
-from tasks.ingest.imported import Ledger
+from tasks.ingest.imported import Ledger, some_of
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS_SEARCHED = 400  # calendars may run to the year 9999
@@ -60,6 +60,8 @@ class Calendar:
         span = f"The feed runs from {first} to {last}."
         if chosen is None or (date and chosen != date):
             remedy = f"{span} Choose a date on which trains run{f', such as {chosen}' if chosen else ''}."
+            if undated := sorted(set(self._trips) - self.known):
+                remedy += f" Or add the services that its calendar lacks: {some_of(undated)}."
             raise refusal(ledger.file, "", f"no train runs on {date or 'any day that was tried'}", remedy)
         if date is None:
             ledger.warn(f"no date was given, so a typical day was taken: {chosen}", f"{span} Give a date to choose.")
@@ -83,7 +85,7 @@ def _with_dates(feed: Feed, table: str, rows: pl.DataFrame, *columns: str) -> pl
         dates = {}
         for text in rows[column].drop_nulls().unique():
             with contextlib.suppress(ValueError):
-                dates[text] = parse_date(text)
+                dates[text] = parse_date(text.removesuffix(".0"))  # scripts that edit feeds add it
         date = pl.col(column).replace_strict(dates, default=None, return_dtype=pl.Date)
         feed.refuse_where(table, rows, date.is_null(), column, "this is not a date such as 20260709")
         rows = rows.with_columns(date)

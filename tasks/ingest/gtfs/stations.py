@@ -53,6 +53,7 @@ def read_stations(feed: Feed, calls: pl.DataFrame, ledger: Ledger) -> tuple[pl.D
     """Each stop of these calls with its `station`, `lat` and `lon`; and the feed's rows for them and their parents."""
     stops = feed.table("stops", ("stop_id",), ("stop_name", "stop_lat", "stop_lon", "parent_station"))
     stops = stops.drop_nulls("stop_id").unique("stop_id", keep="first", maintain_order=True)
+    stops = stops.with_columns(pl.col("stop_name").str.normalize("NFC"))  # accents as a planner will type them
     if unknown := feed.few_unknown("stop_times", calls, "stop_id", stops["stop_id"], "stops.txt has no such stop"):
         message = f"stops.txt lacks {counted(len(unknown), 'stop')}, so the id stands for the name: {some_of(unknown)}"
         ledger.warn(message, "Name them in the imported CSV.")
@@ -73,6 +74,10 @@ def read_stations(feed: Feed, calls: pl.DataFrame, ledger: Ledger) -> tuple[pl.D
         point = None if lat is None or lon is None else point_in_metres(lat, lon)
         station = _Station(above, name if above != stop else bare_name(name), point, above != stop, [])
         stations.setdefault(above, station).stops.append(stop)
+    nameless = [stop for stop, above in top.items() if not (rows[above]["stop_name"] or rows[stop]["stop_name"])]
+    if nameless := [stop for stop in nameless if stop not in unknown]:
+        message = f"the id stands for the name of {counted(len(nameless), 'stop')} with none: {some_of(nameless)}"
+        ledger.warn(message, "Name them in the imported CSV.")
     merged = _merge_neighbours(_merge_namesakes(list(stations.values())), calls, ledger)
     if len(merged) < len(used):
         ledger.notes.append(f"Merged {len(used):,} stops into {len(merged):,} stations.")

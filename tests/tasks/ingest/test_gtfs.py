@@ -96,6 +96,14 @@ def test_a_date_with_no_service_gets_the_range(tmp_path, date):
     assert f"no train runs on {date}. The feed runs from 2026-07-01 to 2026-09-30" in message
 
 
+def test_a_date_that_a_script_wrote_as_a_decimal(feed):
+    assert trains_of(feed(calendar=("20260701", "20260701.0"))) == FEED_TRAINS
+
+
+def test_a_day_that_is_empty_for_want_of_a_calendar_names_the_service(tmp_path):
+    assert "its calendar lacks: week." in refusal_of(write_feed(tmp_path, calendar=("week,", "wk,")), date=WEDNESDAY)
+
+
 def test_without_a_date_a_typical_weekday_is_taken_and_named(feed):
     imported = feed(date=None, calendar_dates=DATES + "week,20260701,2\nsun,20260701,1\n")
     assert trains_of(imported) == FEED_TRAINS
@@ -200,6 +208,15 @@ def test_platforms_become_stations(feed, stops, names):
 )
 def test_bare_name(name, bare):
     assert bare_name(name) == bare
+
+
+def test_accents_are_composed_as_a_keyboard_types_them(feed):
+    assert feed(stops=("a,A,", "a,Gene\u0300ve,")).calls["station"][0] == "Gen\u00e8ve"
+
+
+def test_a_stop_without_a_name_is_named_in_a_warning(feed):
+    imported = feed(stops=("b,B,", "b,,"))
+    assert (imported.calls["station"][1], "1 stop with none: b." in warnings_of(imported)) == ("b", True)
 
 
 def test_blocks_that_link_trains_are_kept(feed):
