@@ -51,8 +51,8 @@ def validate(loaded: Loaded, stages: Collection[str] | None = None) -> Validatio
         raise InputRefused(_arranged(errors))
 
     general = [*names.warnings(), *sense.stage_warnings(scenario, loaded.file)]
-    if loaded.base_duties is not None:
-        general += sense.base_duty_warnings(loaded.base_duties, scenario.base_duties)
+    if loaded.base_duties is not None and loaded.rules:
+        general += sense.base_duty_warnings(loaded.base_duties, loaded.rules, scenario.base_duties)
     prepared = {}
     for stage in scenario.stages_by_date():
         if stage.name in wanted or not wanted:

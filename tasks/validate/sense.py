@@ -85,8 +85,10 @@ def stage_warnings(scenario: Scenario, file: str) -> Iterator[Problem]:
             yield Problem(file, place, message, "Name a plan file instead, or remove the key.")
 
 
-def base_duty_warnings(duties: pl.DataFrame, file: str) -> Iterator[Problem]:
-    late = duties.filter((pl.col("kind") == "overnight") & (pl.col("sign_off") >= DAY))
+def base_duty_warnings(duties: pl.DataFrame, rules: Rules, file: str) -> Iterator[Problem]:
+    """A sign-off of 34:00 may mean 10:00 on day 2, but not if that would leave no time to sleep."""
+    could_sleep = pl.col("sign_off") - pl.col("sign_on") > rules.overnight.min_sleep * MINUTE
+    late = duties.filter(pl.col("kind") == "overnight", pl.col("sign_off") >= DAY, could_sleep)
     for duty, sign_off, row in late.select("duty", "sign_off", "row").iter_rows():
         message = f"overnight duty {duty} signs off after midnight at the end of its second day"
         remedy = f"If it ends on the second morning, write {format_clock(sign_off - DAY)}."

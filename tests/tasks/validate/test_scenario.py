@@ -127,6 +127,12 @@ def test_a_flood_of_one_problem_does_not_bury_the_others(tmp_path):
     assert (len(problems), problems[-1].message) == (51, "10 more of this kind")
 
 
+def test_a_second_morning_on_the_first_days_clock_gets_a_warning(tmp_path):
+    duties = BASE_DUTIES + "A-08,A,overnight,14:00,34:00\nA-09,A,overnight,22:00,24:30\n"
+    (warning,) = validated(tmp_path, base_duties=duties).warnings
+    assert ("A-08" in warning.message, "write 10:00" in warning.remedy) == (True, True)
+
+
 def test_a_trip_longer_than_a_spell_gets_a_warning(tmp_path):
     assert validated(tmp_path, rules=("max_spell = 180", "max_spell = 70")).warnings == ()
     warnings = validated(tmp_path, rules=("max_spell = 180", "max_spell = 69")).warnings
