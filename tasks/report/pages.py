@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from data_contracts.stage_record import StageRecord
-from tasks.report.words import Words, amount, change, clock, duration, read_asset
+from tasks.report.words import Words, amount, change, clock, duration, exact_duration, read_asset
 
 
 def write_page(template: str, path: Path, words: Words, **context: object) -> None:
@@ -32,5 +32,6 @@ def _environment() -> Environment:
     environment.globals["asset"] = lambda name: Markup(read_asset(name))
     environment.globals["page_title"] = page_title
     environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)
+    environment.filters["exact_duration"] = exact_duration
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment

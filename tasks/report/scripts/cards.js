@@ -1,18 +1,28 @@
 "use strict";
 
 // Sets each card in the largest type that fits its page. All cards are measured before any is changed, which keeps
-// it to one layout a size. A duty too long for the smallest runs on to a second page: nothing is cut off.
+// it to one layout a round. A duty too long for the smallest runs on to a second page: nothing is cut off.
 function fitCards() {
-  const sizes = [[11, 0.25], [10, 0.22], [9, 0.2], [8.5, 0.12], [8, 0.08], [7.5, 0.06], [7, 0.06], [6, 0.04]];
+  const MOST_POINTS = 650; // the height that a card has for its lines
+  const sizes = [[11, 0.45], [11, 0.25], [10, 0.22], [9, 0.2], [8.5, 0.12], [8, 0.08], [7.5, 0.06], [7, 0.06], [6, 0.04]];
   const tooWide = (lines) => lines.scrollWidth > lines.clientWidth + 1;
   const overflows = (lines) => lines.scrollHeight > lines.clientHeight + 1 || tooWide(lines);
-  let crowded = [...document.querySelectorAll(".lines")];
-  for (const [points, padding] of sizes) {
-    crowded = crowded.filter(overflows);
-    if (points < 9) crowded.filter(tooWide).forEach((lines) => lines.classList.add("wrapped"));
-    for (const lines of crowded) lines.style.cssText = `--size: ${points}pt; --pad: ${padding}em`;
+  const leastHeight = (rows, [points, padding]) => rows * points * (1.25 + 2 * padding);
+  let crowded = [...document.querySelectorAll(".lines")].map((lines) => {
+    // Sizes at which even unwrapped rows are too tall need no trying.
+    const rows = lines.querySelector("table").rows.length;
+    return { lines, untried: sizes.filter((size) => size === sizes.at(-1) || leastHeight(rows, size) <= MOST_POINTS) };
+  });
+  while (crowded.length) {
+    for (const { lines, untried, wide } of crowded) {
+      const [points, padding] = untried.shift();
+      lines.style.cssText = `--size: ${points}pt; --pad: ${padding}em`;
+      if (wide && points < 9) lines.classList.add("wrapped");
+    }
+    crowded = crowded.filter(({ lines }) => overflows(lines)).map((card) => ({ ...card, wide: tooWide(card.lines) }));
+    for (const { lines, untried } of crowded) if (!untried.length) lines.closest(".card").classList.add("overlong");
+    crowded = crowded.filter(({ untried }) => untried.length);
   }
-  for (const lines of crowded.filter(overflows)) lines.closest(".card").classList.add("overlong");
 }
 
 fitCards();

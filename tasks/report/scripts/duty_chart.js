@@ -103,6 +103,9 @@ function dutyChart() {
     for (const step of steps.filter((one) => trainsOf(one).length).sort((a, b) => room(b) - room(a))) {
       const trains = trainsOf(step);
       const names = [[trains.join(" "), trains.length > 1 ? 0 : 24], [`${trains[0]}…`, 16]];
+      // A feed's trip ids can be far wider than any bar, and differ at their ends.
+      const end = trains[0].match(/\d{1,5}\D?$/)?.[0] ?? [...trains[0]].slice(-4).join("");
+      if (trains[0].length > 8) names.push([`…${end}`, 24]);
       names.some(([text, over]) => textWidth(text, FONT) <= room(step) + over && write(above, 12, text, centre(step), null));
     }
     for (const step of steps.filter((one) => ["sleep", "meal", "transfer"].includes(one.kind))) {

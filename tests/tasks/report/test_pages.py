@@ -11,7 +11,17 @@ from data_contracts.settings import Settings
 from tasks.report import write_index, write_stage_reports
 from tasks.report.edited import with_duties
 from tasks.run.outputs import results
-from tests.tasks.report.records import BROKEN, FORMULA, IMG, SCRIPT, SHORT, awkward_record, make_record
+from tests.tasks.report.records import (
+    BROKEN,
+    FILES,
+    FORMULA,
+    IMG,
+    SCRIPT,
+    SHORT,
+    awkward_record,
+    make_record,
+    write_files,
+)
 from tests.tasks.report.tods_rules import check_tods
 
 
@@ -127,6 +137,13 @@ def test_names_appear_as_typed(tmp_path, open_page):
     for path in stage / "report.html", stage / "cards.html", stage / "bookings.html", tmp_path / "index.html":
         page = open_page(path)
         assert IMG in page.title() and SCRIPT in page.inner_text("body") and page.locator("img").count() == 0
+
+
+def test_a_long_trip_id_is_labelled_by_its_end(tmp_path, open_page):
+    write_files(tmp_path, normal=FILES["normal"].replace(",101,", ",airport-line-weekday-outbound-101,"))
+    page = open_page(drawn(make_record(tmp_path), tmp_path / "out") / "report.html")
+    page.wait_for_selector("[data-duty=A-01] text")
+    assert "…101" in page.locator("[data-duty=A-01] text").all_text_contents()
 
 
 def test_cards_print_one_to_a_page(record, tmp_path, open_page):
