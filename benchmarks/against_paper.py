@@ -6,7 +6,7 @@ from benchmarks.results import Results
 from benchmarks.runs import HEADINGS, Run, shared_run, usual
 
 _TO_THE_END = ("paper-size", "b"), ("paper-size", "c")
-_TIME_LIMIT = 15.0
+_TIME_LIMIT = 10.0
 _IMAGE = "images/fast-against-paper.png"
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from benchmarks.references import Reference, references
 from benchmarks.results import Results
 from benchmarks.runs import Run, measure, shared_run, shared_stage
 from data_contracts.stage_input import StageInput
@@ -14,15 +13,15 @@ _HEADINGS = "run", "uncovered", "work days", "deadheads", "cost", "mean work, s"
 
 def run() -> Results:
     results = Results(_HEADINGS)
-    for name, part in ("caps", _caps), ("tighter caps", _tighter_caps), ("balanced", _balanced):
+    for name, part in (
+        ("caps", _caps),
+        ("tighter caps", _tighter_caps),
+        ("balanced", _balanced),
+        ("`transfers_anywhere`", _transfers_anywhere),
+        ("`keep_close_to`", _keeping_close),
+    ):
         with results.attempt(name):
             part(results)
-    for reference in references():
-        if reference.scenario == "metro-north":
-            with results.attempt(reference.name):
-                _transfers_anywhere(results, reference)
-    with results.attempt("`keep_close_to`"):
-        _keeping_close(results)
     return results
 
 
@@ -65,8 +64,8 @@ def _balanced(results: Results) -> None:
     results.target("balanced: time against `capped`", f"{ratio:.2f} times", "at most 2", ratio <= 2)
 
 
-def _transfers_anywhere(results: Results, reference: Reference) -> None:
-    stage, name = shared_stage(reference.scenario, reference.stage), f"{reference.name}, transfers anywhere"
+def _transfers_anywhere(results: Results) -> None:
+    stage, name = shared_stage("metro-north", "first"), "`metro-north` first, transfers anywhere"
     rules = stage.terms.rules.model_copy(update={"transfers_anywhere": True})
     _must_cover(results, name, measure(name, _with_terms(stage, rules=rules)))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from benchmarks.runs import Run
 
@@ -20,10 +21,12 @@ def draw_progress(stages: Mapping[str, Mapping[str, Run]], path: Path) -> None:
             _draw_run(axes, method, run)
         best, worst = (pick(run.figures.cost for run in runs.values()) for pick in (min, max))
         axes.set(title=stage, xscale="log", xlabel="seconds", ylabel="cost", ylim=(0.92 * best, 1.05 * worst))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
         axes.grid(alpha=0.3)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    lines = {line.get_label(): line for axes in figure.axes for line in axes.get_lines()}
+    figure.legend(handles=lines.values(), loc="outside lower center", ncols=len(lines), frameon=False)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
 

@@ -70,6 +70,8 @@ def measure(name: str, stage: StageInput, settings: Settings = USUAL) -> Run:
     (solution, trace), megabytes = in_fresh_process(_traced, stage, settings, patience=patience)
     run = Run(solution.duties, solution.search, verified(stage, solution.duties), megabytes, trace)
     found = ", ".join(f"{heading} {cell}" for heading, cell in zip(HEADINGS, run.cells(), strict=True))
+    if abs(run.search.objective_value - run.figures.cost) > 1e-6:
+        found += f"; the bound is on an objective of {run.search.objective_value:.1f}"
     print(f"  {name} ({settings.method}, {settings.effort}): {found}", flush=True)
     return run
 

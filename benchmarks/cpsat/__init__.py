@@ -19,7 +19,6 @@ class Answer(NamedTuple):
 
 
 def solve(stage: StageInput, seconds: float, workers: int = 2) -> Answer:
-    """Call this in a process that has not loaded highspy: OR-Tools brings another HiGHS under the same name."""
-    from benchmarks.cpsat.plan import plan
+    from benchmarks.cpsat.plan import plan  # only the bench extra has OR-Tools
 
     return plan(stage, seconds, workers)
