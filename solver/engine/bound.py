@@ -9,6 +9,9 @@ from solver.engine.master import Master
 from solver.engine.problem import Beam, Problem
 from solver.engine.standing import Proof, Standing
 
+_WIDEST = 2048
+_DEARER = 6  # how much more work a beam four times as wide may take
+
 
 def proof_from(problem: Problem, duals: Reals, limit_duals: Reals, floors: Reals) -> Proof:
     """`floors` are of each usable crew's reduced costs, with the limits' duals in them but not the crew's own."""
@@ -17,27 +20,39 @@ def proof_from(problem: Problem, duals: Reals, limit_duals: Reals, floors: Reals
     return Proof(float(value), -np.sort(-wanted[wanted > 0]))
 
 
-def prove(master: Master, width: int, budget: Budget) -> Proof:
-    """Price the root's duals thoroughly. The columns found go to the master, which is `Master.relaxed`."""
-    problem, crews, duals = master.problem, master.free_crews, master.duals.copy()
-    limit_duals, crew_duals = master.limit_duals.copy(), master.crew_duals
-    beam = Beam(width, 1, margin=2e-4 * problem.scale, proving=True)
-    priced = price_crews(problem.pricer, duals, crew_duals, crews, beam, budget)
-    master.add(priced.columns)
-    own_duals = crew_duals - problem.limits.uses @ limit_duals
-    return proof_from(problem, duals, limit_duals, priced.floors + own_duals[crews])
+class Prover:
+    """Prices a master's duals for floors, with a beam that widens for as long as its allowance of work lasts."""
 
+    def __init__(self, master: Master, budget: Budget, work: float) -> None:
+        """`master` is `Master.relaxed`, and gets the columns found. `work` is for each task."""
+        self._master, self._budget, self._work = master, budget, work * master.problem.tasks
+        self._width = 2 * master.problem.width
 
-def tighten(master: Master, standing: Standing, generator: Generator, budget: Budget, width: int, rounds: int) -> None:
-    """Alternate proofs and generation, until the bound can rise no further on the cost's grid."""
-    for _ in range(rounds):
-        standing.proofs.append(prove(master, width, budget))
-        proven = standing.on_grid(max(proof.value for proof in standing.proofs))
-        slack = 1e-3 * master.problem.scale + 2e-4 * abs(master.estimate)
-        if standing.optimal or proven >= standing.on_grid(master.estimate - slack):
-            return
-        master.solve()
-        generator.converge(master, 8, 0.0, least=4)
+    def prove(self) -> Proof:
+        master, problem, crews = self._master, self._master.problem, self._master.free_crews
+        duals, limit_duals, crew_duals = master.duals.copy(), master.limit_duals.copy(), master.crew_duals
+        while True:
+            beam = Beam(self._width, 1, margin=2e-4 * problem.scale, proving=True)
+            priced = price_crews(problem.pricer, duals, crew_duals, crews, beam, self._budget)
+            self._work -= priced.effort
+            if priced.exact or self._width >= _WIDEST or _DEARER * priced.effort > self._work:
+                break
+            self._width *= 4
+        master.add(priced.columns)
+        own_duals = crew_duals - problem.limits.uses @ limit_duals
+        return proof_from(problem, duals, limit_duals, priced.floors + own_duals[crews])
+
+    def tighten(self, standing: Standing, generator: Generator, rounds: int) -> None:
+        """Alternate proofs and generation, until the bound can rise no further on the cost's grid."""
+        master = self._master
+        for left in reversed(range(rounds)):
+            standing.proofs.append(self.prove())
+            proven = standing.on_grid(max(proof.value for proof in standing.proofs))
+            slack = 1e-3 * master.problem.scale + 2e-4 * abs(master.estimate)
+            if not left or self._work <= 0 or standing.optimal or proven >= standing.on_grid(master.estimate - slack):
+                return
+            master.solve()
+            generator.converge(master, 8, 0.0, least=4)
 
 
 def hopeless_tasks(costless: Problem, budget: Budget) -> Ints:

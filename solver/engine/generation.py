@@ -38,12 +38,11 @@ class Generator:
     def __init__(self, random: np.random.Generator, runs_on: Budget | Flags) -> None:
         self.random, self._runs_on = random, runs_on
         self.work = 0
-        self.width = 4
 
-    def round(self, master: Master) -> float:
+    def round(self, master: Master, widened: int = 1) -> float:
         """Return what the new columns promise to save."""
         problem = master.problem
-        beam = Beam(self.width, 1, margin=0.001 * problem.scale, share=0.3, spend=0.7)
+        beam = Beam(widened * problem.width, 1, margin=0.001 * problem.scale, share=0.3, spend=0.7)
         priced = self.price(master, self.random.permutation(master.free_crews), beam)
         promise = -float(master.reduced_costs(priced.columns).sum())
         master.add(priced.columns)
@@ -61,16 +60,15 @@ class Generator:
 
     def relax(self, master: Master, rounds: int, tolerance: float) -> None:
         """Converge the root. Its duals make the bound, so the beam widens near the end, and the value must settle."""
-        narrow, estimates = self.width, deque[float](maxlen=_SETTLED)
+        widened, estimates = 1, deque[float](maxlen=_SETTLED)
         for _ in range(rounds):
-            promise, worth = self.round(master), master.problem.scale * max(1.0, master.values.sum())
+            promise, worth = self.round(master, widened), master.problem.scale * max(1.0, master.values.sum())
             estimates.append(master.estimate)
             steady = len(estimates) == _SETTLED and max(estimates) - min(estimates) <= tolerance * worth / 2
             if steady and promise <= tolerance * worth:
                 break
             if promise <= 0.01 * worth:
-                self.width = 4 * narrow
-        self.width = narrow
+                widened = 4
 
     def converge(self, master: Master, rounds: int, tolerance: float, least: int = 1) -> None:
         """Stop once new columns promise less than `tolerance` of a typical column's cost for each one in use."""

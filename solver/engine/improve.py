@@ -40,7 +40,8 @@ class Improver:
         self._plan = self._pool = standing.plan
         self._size, self._started = _FIRST, 0
 
-    def run(self, work: float) -> None:
+    def run(self, work: float, rescue: float) -> None:
+        """Work done while tasks are left out is paid from `rescue` first."""
         running: deque[Future[Attempt]] = deque()
         apart, idle = max(3, self._problem.tasks // 1000), 0
         while not self._standing.optimal:
@@ -49,7 +50,11 @@ class Improver:
             if not running:
                 return
             attempt = self._budget.result(running.popleft())
-            work, idle = work - attempt.work, 0 if self._take_up(attempt) else idle + 1
+            if self._leeway and rescue > 0:
+                rescue -= attempt.work
+            else:
+                work -= attempt.work
+            idle = 0 if self._take_up(attempt) else idle + 1
 
     @property
     def _leeway(self) -> float:

@@ -14,6 +14,7 @@ from solver.engine.simplex import HighsMaster
 from solver.engine.standing import Standing
 
 _WHOLE = 1e-6
+_COLUMNS_PER_ROW = 4  # kept when there are half as many again, as simplex slows with each one
 
 
 class _Run:
@@ -22,6 +23,8 @@ class _Run:
         self.master = HighsMaster(self.problem, Columns.of(), budget.halt)
         self.fixed = np.zeros(0, dtype=np.int64)
         self.values: Reals = np.zeros(0)
+        self.floor = -np.inf  # the LP's value before the last fixing
+        self.dropped_at = np.inf
         self.duals: Reals = self.problem.first_duals
         self.exact = Beam(UNLIMITED, 1, ceiling=-1e-5 * self.problem.scale, proving=True)
 
@@ -32,6 +35,9 @@ class _Run:
         crews = np.setdiff1d(usable, fixed.crew)
         while True:
             self.values, duals = budget.result(budget.submit(self.master.solve))
+            value = self.master.value
+            if value <= self.floor + _WHOLE:
+                return  # fixing cannot lower the value, so no column can improve it
             self.duals, own_duals, limit_duals = np.split(duals, [problem.tasks, problem.tasks + problem.crews])
             self.duals = np.maximum(self.duals, -problem.surplus_cost)
             limit_duals = np.where(problem.limits.exact, limit_duals, np.minimum(limit_duals, 0.0))
@@ -46,8 +52,18 @@ class _Run:
                 proof = proof_from(problem, self.duals, limit_duals, relaxed.floors + own_duals[crews])
                 self.standing.proofs = [max(*self.standing.proofs, proof, proof, key=lambda held: held.value)]
             if not len(new):
+                self.floor = value
                 return
+            self._drop_the_dearest(value)
             self.master.add(priced.columns.take(new))
+
+    def _drop_the_dearest(self, value: float) -> None:
+        room = _COLUMNS_PER_ROW * (self.problem.tasks + self.problem.crews)
+        if self.master.columns.total > 1.5 * room and abs(value - self.dropped_at) > _WHOLE:  # or it might cycle
+            reduced, self.dropped_at = self.master.reduced_costs, value
+            kept = (reduced <= max(np.sort(reduced)[room], _WHOLE)) | (self.values > _WHOLE)
+            self.master.keep(kept)
+            self.fixed, self.values = (np.cumsum(kept) - 1)[self.fixed], self.values[kept]
 
     def fix(self) -> bool:
         """Section 3.6: fix the columns at 1, or else the one nearest to 1. Return whether there was any."""

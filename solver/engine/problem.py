@@ -74,6 +74,7 @@ class Problem:
     times: Ints
     homes: Ints
     grid: float = 0.0  # every plan's cost is a multiple of this
+    width: int = 4  # of the beam that generates columns
     least_cost: float = 0.0  # no plan costs less
     excused: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks that no column holds
     relaxation: Pricer | None = None  # for bounds, where `pricer` does not know every legal column

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.bound import prove, tighten
+from solver.engine.bound import Prover
 from solver.engine.budget import Budget, Cut
 from solver.engine.dive import HURRIED, Pace, dive
 from solver.engine.generation import Generator
@@ -18,15 +18,16 @@ class Effort(NamedTuple):
     root_rounds: int  # at most
     root_tolerance: float
     pace: Pace
-    proof_width: int
+    proof_work: float  # for each task
     proof_rounds: int
     work: float  # on improvement, for each task
+    rescue: float  # more of that, while tasks are left out
 
 
 EFFORTS = {
-    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 32, 1, 5_000),
-    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 256, 4, 70_000),
-    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 1024, 10, 600_000),
+    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 3_000, 1, 5_000, 60_000),
+    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 30_000, 4, 70_000, 200_000),
+    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 600_000, 1_000_000),
 }
 
 
@@ -51,9 +52,9 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         relaxed = root.relaxed()
         if relaxed is not root:
             generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
-        tighten(relaxed, standing, generator, budget, effort.proof_width, effort.proof_rounds)
-        standing.phase = "improving"
-        Improver(root, standing, budget, random).run(effort.work * standing.problem.tasks)
+        Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
+        standing.phase, tasks = "improving", standing.problem.tasks
+        Improver(root, standing, budget, random).run(effort.work * tasks, effort.rescue * tasks)
     except Cut:
         finish_in_a_hurry(standing, root, diver, seed, budget)
 
@@ -75,7 +76,7 @@ def finish_in_a_hurry(standing: Standing, root: Master, diver: Master, seed: int
     if not root.columns.total:
         generator.converge(root, 5, 0.0)
     if not standing.proofs:
-        standing.proofs.append(prove(root.relaxed(), 8, budget))
+        standing.proofs.append(Prover(root.relaxed(), budget, work=0).prove())
     if standing.score is None:
         diver = diver.branch(diver.fixed)
         dive(diver, generator, HURRIED)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.engine.bound import prove
+from solver.engine.bound import Prover
 from solver.engine.budget import Budget, Cut
 from solver.engine.generation import Generator
 from solver.engine.master import Master
@@ -32,4 +32,4 @@ def bound_shortage(standing: Standing, costless: Problem, effort: Effort, budget
 def _root_proof(problem: Problem, effort: Effort, budget: Budget) -> Proof:
     master = Master(problem).relaxed()
     Generator(np.random.default_rng(0), budget).relax(master, effort.root_rounds, effort.root_tolerance)
-    return prove(master, effort.proof_width, budget)
+    return Prover(master, budget, effort.proof_work).prove()

@@ -52,6 +52,20 @@ class HighsMaster:
         _check(self._highs.changeColsBounds(len(chosen), self._indices(chosen), ones, ones))
         self._highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)  # the last basis stays dual feasible
 
+    def keep(self, kept: Flags) -> None:
+        """Drop the other columns. None of them may be in the basis."""
+        dropped = self._indices(np.flatnonzero(~kept))
+        _check(self._highs.deleteCols(len(dropped), dropped))
+        self.columns = self.columns.take(np.flatnonzero(kept))
+
+    @property
+    def value(self) -> float:
+        return float(self._highs.getInfo().objective_function_value)
+
+    @property
+    def reduced_costs(self) -> Reals:
+        return np.array(self._highs.getSolution().col_dual)[self._first :]
+
     def solve(self) -> tuple[Reals, Reals]:
         """The LP's values for the columns, and its duals. Each call starts from the last one's basis."""
         self._highs.setOptionValue("simplex_iteration_limit", 2000)  # a run cannot be interrupted, so keep it short

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, Reals
+from solver.arrays import Flags, Ints, Reals
 from solver.jit import inline, routine
 from solver.railway.lanes import LANES, Lanes, largest, least, load, plus, spread, store, times
 from solver.railway.records import BOARDING, HOME, NONE, PLACES, RESTING, SLEEPING, Costs, Network
@@ -23,6 +23,7 @@ class Completion(NamedTuple):
 
     values: Reals  # [row, lane]; see `row_of`
     work_cost: Reals  # of working the node's trip; infinite where that is forbidden or riding costs no more
+    barred: Flags  # the trip is to be worked on its other day, if at all
     step: Ints  # the node's start, in spell steps
     oldest: Ints  # older spells than this all share its value
     ages: int  # spell steps kept for each node
@@ -60,7 +61,7 @@ def _price_trips(network: Network, costs: Costs, duals: Reals, crew: Any, crew_i
         trip, duration = node["trip"], node["end"] - node["start"]
         cost = -duals[trip] - (costs.kept_trip if network.keeper[trip] == crew_index else 0.0)
         allowed = network.may_work[crew["qualification"], trip] and duration <= network.max_spell
-        if allowed and cost < (costs.deadhead if node["rideable"] else np.inf):
+        if allowed and not bound.barred[position] and cost < (costs.deadhead if node["rideable"] else np.inf):
             paid += max(-cost, 0.0)
             seconds += duration
         else:
@@ -142,9 +143,9 @@ def _rest(network: Network, crew: Any, bound: Completion, position: int, place: 
     served = (node["meal_ahead"] & ~node["meals_served"]) == 0
     for fed in range(2):
         value = load(bound.values, row_of(bound, position, BOARDING, fed if served else 0))
-        if later != NONE and later < crew["last_node"]:
-            if fed or network.nodes[later]["meal_ahead"] == node["meal_ahead"]:
-                value = least(value, load(bound.values, row_of(bound, later - crew["first_node"], place, fed)))
+        may_wait = later != NONE and later < crew["last_node"]
+        if may_wait and (fed or network.nodes[later]["meal_ahead"] == node["meal_ahead"]):
+            value = least(value, load(bound.values, row_of(bound, later - crew["first_node"], place, fed)))
         store(bound.values, row_of(bound, position, place, fed), value)
 
 

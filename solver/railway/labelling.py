@@ -12,7 +12,7 @@ from solver.arrays import Flags, Ints, Reals, Records
 from solver.engine.problem import Beam
 from solver.jit import inline, routine
 from solver.railway.completion import Completion, estimate, row_of, strain
-from solver.railway.labels import STORED, WAITING, Label, Queue, is_dominated, pop, push, read, write
+from solver.railway.labels import COMPARED, STORED, WAITING, Label, Queue, is_dominated, pop, push, read, write
 from solver.railway.records import BOARDING, HOME, NONE, PLACES, RESTING, Costs, Network
 
 
@@ -169,7 +169,7 @@ def run_pass(search: Pass, crew: Any, fixed_cost: float, ceiling: float) -> None
         search.settled[bucket], search.last_settled[bucket] = 0, NONE
     for slot in range(len(search.finishes)):
         search.finishes[slot]["cost"], search.finishes[slot]["boarded"] = ceiling, NONE
-    queue.counts[STORED] = queue.counts[WAITING] = 0
+    queue.counts[STORED] = queue.counts[WAITING] = queue.counts[COMPARED] = 0
     search.marks[TO_BEAT], search.marks[HASTE] = ceiling - margin(search.beam, ceiling), 0.0
     _sign_on(search, crew, fixed_cost)
     if queue.counts[WAITING] == 0:
@@ -181,6 +181,7 @@ def run_pass(search: Pass, crew: Any, fixed_cost: float, ceiling: float) -> None
         held = queue.labels[stored]
         position, label = held["node"] - crew["first_node"], read(held)
         bucket = position * PLACES + held["place"]
+        queue.counts[COMPARED] += search.settled[bucket]
         if held["outlook"] >= search.marks[TO_BEAT] or is_dominated(queue.labels, search.last_settled[bucket], label):
             continue
         if search.settled[bucket] >= search.beam.width:

@@ -42,7 +42,7 @@ class Queue(NamedTuple):
     counts: Ints  # see below
 
 
-STORED, WAITING = range(2)
+STORED, WAITING, COMPARED = range(3)
 
 
 @inline

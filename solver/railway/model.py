@@ -48,7 +48,11 @@ class StageModel:
 
     @cached_property
     def _relaxed_network(self) -> Network | None:
-        return self._network(OptimisticLinker) if self._anywhere else None
+        if self._anywhere:
+            return self._network(OptimisticLinker)
+        trips = self.network.nodes["trip"]
+        windows = (trips[crew["first_node"] : crew["last_node"]] for crew in self.network.crews)
+        return self.network if any(len(np.unique(window)) < len(window) for window in windows) else None
 
     @property
     def _anywhere(self) -> bool:
@@ -69,7 +73,7 @@ class StageModel:
         return Limits(uses, np.array(left, dtype=np.float64), np.zeros(len(caps), dtype=bool))
 
     def problem(self, costs: Costs, limits: Limits | None = None) -> Problem:
-        timetable, terms = self.timetable, self.data.terms
+        timetable, terms, relaxed = self.timetable, self.data.terms, self._relaxed_network
         # Roughly what a day's duty costs, and what the dearest one might.
         scale = max(costs.work_day, 2 * costs.deadhead, 4 * costs.kept_trip, costs.strain * 4000**2) or 1.0
         homes = [timetable.stations[terms.depots[depot].station] for depot in self.data.base_duties["depot"]]
@@ -77,7 +81,7 @@ class StageModel:
         share_of_day = (timetable.end - timetable.start) / (0.6 * terms.rules.day.max_work * MINUTE)
         return Problem(
             pricer=RailwayPricer(self.network, costs),
-            relaxation=None if self._relaxed_network is None else RailwayPricer(self._relaxed_network, costs),
+            relaxation=relaxed and RailwayPricer(relaxed, costs, counts_twice=True),
             limits=limits or self.caps,
             surplus_cost=np.where(timetable.rideable, costs.deadhead, np.inf),
             first_duals=scale * share_of_day,
@@ -87,6 +91,8 @@ class StageModel:
             times=np.column_stack([timetable.start, timetable.end]),
             homes=np.array(homes, dtype=np.int64),
             grid=0.0 if costs.strain else _common_measure(costs.work_day, costs.deadhead, costs.kept_trip),
+            # Under strain no two duties tie, so a pass fills its whole beam before it can stop.
+            width=1 if costs.strain else 4,
             least_cost=-float(kept.sum()),
             excused=np.flatnonzero(self.taken),
         )

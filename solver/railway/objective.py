@@ -25,10 +25,10 @@ def shortest_costs(stage: StageInput) -> Costs:
 
 
 def balanced_costs(stage: StageInput, work_days: int) -> Costs:
-    """An easy day holds an even share of the trips, and sign-on and sign-off: no plan's mean day can be shorter."""
+    """An easy day holds an even share of the trips, and sign-on and sign-off, with no waiting or riding."""
     rules = stage.terms.rules
     trip_time = float((stage.trips["end"] - stage.trips["start"]).cast(pl.Int64).sum())
-    easy_work = trip_time / max(1, work_days) + (rules.sign_on + rules.sign_off) * MINUTE / 2
+    easy_work = trip_time / max(1, work_days) + (rules.sign_on + rules.sign_off) * MINUTE
     return shortest_costs(stage)._replace(work_day=0.0, strain=_STRAIN, easy_work=easy_work)
 
 

@@ -11,12 +11,13 @@ from solver.engine.problem import Beam, Priced
 from solver.jit import inline, kernel, routine
 from solver.railway.completion import Completion, fill_completion, rows_needed
 from solver.railway.labelling import LOST, Pass, margin, run_pass
-from solver.railway.labels import LABEL, STORED, Queue
+from solver.railway.labels import COMPARED, LABEL, STORED, Queue
 from solver.railway.lanes import LANES
 from solver.railway.records import NONE, PLACES, Costs, Network
 
 _MOST_LABELS = 4_000_000  # for each thread: 300 MB
-_SLICE, _MOST_SLICES = 900, 6
+_SLICE, _MOST_SLICES = 1800, 12  # seconds of sign-on; a proof cuts three times as fine
+_MOST_PASSES = 3
 _SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
 
 
@@ -26,9 +27,12 @@ class RailwayPricer:
 
     network: Network
     costs: Costs
+    # A duty of over 24 hours can meet a trip on both days. Counting it twice is a relaxation, fit only for bounds.
+    counts_twice: bool = False
 
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
-        *columns, floors, exact, effort = _price(self.network, self.costs, duals, crew_duals, crews, beam, halt)
+        passes = 1 if self.counts_twice or beam.proving else _MOST_PASSES
+        *columns, floors, exact, effort = _price(self.network, self.costs, duals, crew_duals, crews, beam, passes, halt)
         return Priced(Columns(*columns), floors, exact, effort)
 
 
@@ -52,16 +56,40 @@ def _write_column(nodes: Records, labels: Records, finish: Any, entries: Ints, a
     return worked, end
 
 
+@routine
+def _bar_repeats(nodes: Records, labels: Records, finish: Any, crew: Any, barred: Flags) -> bool:
+    """Bar one day of each trip that the duty works on both, and return whether there is any."""
+    found, later = False, finish
+    while later["boarded"] != NONE:
+        second = labels[later["boarded"]]
+        if nodes[second["node"]]["day"] == 1:
+            break
+        earlier = second
+        while later["worked"] and earlier["boarded"] != NONE:
+            first = labels[earlier["boarded"]]
+            if earlier["worked"] and nodes[first["node"]]["trip"] == nodes[second["node"]]["trip"]:
+                # Either day may be the right one, so let the duals' noise choose.
+                node = first["node"] if int(abs(finish["cost"]) * 1e7) % 2 else second["node"]
+                barred[node - crew["first_node"]] = found = True
+            earlier = first
+        later = second
+    return found
+
+
 @inline
 def _slices(crew: Any, beam: Beam) -> int:
-    """The completion bound does not know the spread, so a proof takes hours that exceed it a slice at a time."""
+    """The completion bound does not know the spread, so hours that exceed it are taken a slice at a time.
+
+    Otherwise early sign-ons, which look best and then run out of time, would fill the beam.
+    """
     excess = crew["latest"] - crew["earliest"] - crew["max_spread"]
-    return int(max(1, min(_MOST_SLICES, excess // _SLICE + 2))) if beam.proving and excess > 0 else 1
+    length, most = (_SLICE // 3, _MOST_SLICES) if beam.proving else (_SLICE, _MOST_SLICES // 3)
+    return int(max(1, min(most, (excess + length - 1) // length)))
 
 
 @inline
 def _narrow_to_slice(crew: Any, number: int, slices: int) -> None:
-    step = (crew["latest"] - crew["earliest"] - crew["max_spread"]) // max(slices - 1, 1) + 1
+    step = (crew["latest"] - crew["earliest"] - crew["max_spread"]) // slices + 1
     crew["earliest"] += number * step
     if number < slices - 1:
         crew["last_sign_on"] = crew["earliest"] + step - 1
@@ -77,7 +105,7 @@ def _links_within(network: Network, crew: Any) -> int:
 
 @kernel
 def _price(
-    network: Network, costs: Costs, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags
+    network: Network, costs: Costs, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, passes: int, halt: Flags
 ) -> tuple[Reals, Ints, Ints, Ints, Ints, Reals, bool, int]:
     longest, most_breaks = 1, 0
     for index in crews:
@@ -87,14 +115,17 @@ def _price(
     ages = 32 if beam.proving else 8  # a proof is worth a finer completion bound
     values, work_cost = np.empty((rows_needed(longest, ages), LANES), dtype=np.float32), np.empty(longest)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
-    bound = Completion(values, work_cost, step, oldest, ages, network.max_spell // (ages - 1) + 1)
+    barred = np.empty(longest, dtype=np.bool_)
+    bound = Completion(values, work_cost, barred, step, oldest, ages, network.max_spell // (ages - 1) + 1)
     room = _MOST_LABELS if beam.proving else 200_000
-    queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(2, np.int64))
+    queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(3, np.int64))
     settled, last_settled = np.empty(longest * PLACES, dtype=np.int64), np.empty(longest * PLACES, dtype=np.int64)
     finishes, marks = np.empty(beam.columns, dtype=LABEL), np.empty(3)
     search = Pass(network, costs, beam, bound, queue, settled, last_settled, finishes, marks, most_breaks, halt)
 
-    most = len(crews) * beam.columns * (_MOST_SLICES if beam.proving else 1)
+    most = 0
+    for index in crews:
+        most += beam.columns * _slices(network.crews[index], beam)
     cost, owner, size = np.empty(most), np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
     start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 1), dtype=np.int32)
     floors, hours, duals = np.empty(len(crews)), network.crews[:1].copy(), duals.copy()
@@ -106,9 +137,14 @@ def _price(
         for part in range(slices):
             hours[0] = network.crews[index]
             _narrow_to_slice(hours[0], part, slices)
-            fill_completion(network, costs, duals, hours[0], index, bound)
-            run_pass(search, hours[0], fixed_cost, best)
-            effort += _links_within(network, hours[0]) // 3 + 2 * queue.counts[STORED]
+            barred[:] = False
+            for _ in range(passes):
+                fill_completion(network, costs, duals, hours[0], index, bound)
+                run_pass(search, hours[0], fixed_cost, best)
+                effort += _links_within(network, hours[0]) // 3 + 2 * queue.counts[STORED] + queue.counts[COMPARED] // 4
+                if passes == 1 or not _bar_repeats(network.nodes, queue.labels, finishes[0], hours[0], barred):
+                    break
+                marks[LOST] = min(marks[LOST], finishes[0]["cost"] - margin(beam, finishes[0]["cost"]))
             for finish in finishes:
                 if finish["boarded"] != NONE:
                     worked, start[count + 1] = _write_column(network.nodes, queue.labels, finish, entries, start[count])
