@@ -27,6 +27,7 @@ class Master:
         self.columns, self.values, self.reduced = Columns.of(), np.zeros(0), np.zeros(0)
         self.estimate = 0.0
         self.stride = 1.0
+        self.reserve = 0.0  # the share of each limit that is held back until little of it is left
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
         self._move = np.zeros(len(centre))
@@ -52,11 +53,11 @@ class Master:
         """What each crew's own row and its limits add to the worth of its columns."""
         return np.asarray((self.rows.duals[self.rows.of_crew] * self.rows.crew_use).sum(axis=1))
 
-    def branch(self, fixed: Columns, crews: Flags | None = None) -> "Master":
+    def branch(self, fixed: Columns, crews: Flags | None = None, reserve: float = 0.0) -> "Master":
         """A copy in which these columns are fixed instead, and only these crews may be used."""
         other = copy.copy(self)
         other.rows = Rows(*(array.copy() for array in self.rows))
-        other.stride = 1.0
+        other.stride, other.reserve = 1.0, reserve
         other._reset(fixed, self.available if crews is None else crews)
         return other
 
@@ -92,7 +93,8 @@ class Master:
         self.free = available & (problem.limits.uses <= spare).all(axis=1)
         self.free[fixed.crew] = False
         self.free_crews = np.flatnonzero(self.free)
-        rows.demand[:] = np.concatenate([self.open, self.free, spare])
+        held_back = np.minimum(self.reserve * problem.limits.amounts, 0.15 * spare) * ~problem.limits.exact
+        rows.demand[:] = np.concatenate([self.open, self.free, spare - held_back])
         # A closed task's dual is pinned to minus its surplus cost, which is what covering it again costs.
         rows.lowest[:] = -np.inf
         rows.lowest[self._tasks] = -problem.surplus_cost

@@ -13,6 +13,8 @@ from solver.engine.master import Master
 from solver.engine.problem import Beam, Problem
 from solver.engine.standing import Standing
 
+_RESERVE = 0.025
+
 
 class Effort(NamedTuple):
     root_rounds: int  # at most
@@ -48,6 +50,12 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         diver = root.branch(root.fixed)
         dive(diver, generator, effort.pace)
         standing.offer(diver.fixed)
+        if diver.open.any() and (diver.spare < root.problem.limits.uses.max(axis=0))[~root.problem.limits.exact].any():
+            # The relaxation spends a limit in full, and leaves none for what whole columns waste.
+            diver = root.branch(root.fixed, reserve=_RESERVE)
+            generator.relax(diver, effort.root_rounds // 4, 0.01)
+            dive(diver, generator, effort.pace)
+            standing.offer(diver.fixed)
         standing.phase = "proving"
         relaxed = root.relaxed()
         if relaxed is not root:

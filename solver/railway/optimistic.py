@@ -13,6 +13,7 @@ from scipy.sparse import csgraph
 from data_contracts.clock import DAY
 from solver.arrays import Ints, Reals, Records
 from solver.railway.links import Linker
+from solver.railway.records import BOARDING
 
 _ENOUGH_BREAKS = 1 << 24
 
@@ -20,14 +21,14 @@ _ENOUGH_BREAKS = 1 << 24
 class Walks(NamedTuple):
     """The least of each between two stations; infinite where there is no way."""
 
-    seconds: Reals
+    seconds: Reals  # with a connection for each leg
+    travel: Reals
     legs: Reals
 
-    def between(self, origin: Ints | int, destination: Ints | int) -> tuple[Ints, Ints, Ints]:
-        """Every (i, seconds, legs) where there is a way."""
-        seconds, legs = self.seconds[origin, destination], self.legs[origin, destination]
-        i = np.flatnonzero(np.isfinite(seconds))
-        return i, seconds[i].astype(np.int64), legs[i].astype(np.int64)
+    def between(self, origin: Ints | int, destination: Ints | int) -> tuple[Ints, ...]:
+        """Every (i, seconds, travel, legs) where there is a way."""
+        i = np.flatnonzero(np.isfinite(self.seconds[origin, destination]))
+        return i, *(least[origin, destination][i].astype(np.int64) for least in self)
 
 
 def _joined(first: Reals, second: Reals, through: Ints) -> Reals:
@@ -43,7 +44,7 @@ class OptimisticLinker(Linker):
         moving, any_length = self._walks()
         yield from self._between_trips(moving, self.nodes, sleeps=False)
         # Between two transfers a crew can take a break, so a second leg may pay where one would reach home.
-        chains = Walks(moving.seconds, np.maximum(moving.legs, 2))
+        chains = moving._replace(legs=np.maximum(moving.legs, 2))
         yield self._openings(chains, day=1, asleep=0)
         yield self._closings(chains, day=self.days, asleep=0)
         if self.days == 2:
@@ -58,7 +59,7 @@ class OptimisticLinker(Linker):
     def _walks(self) -> tuple[Walks, Walks]:
         """Those of at least one leg, round trips included, and those that may have none."""
         ways, moving, any_length = self.timetable.transfers, [], []
-        for weight in ways.seconds - (ways.legs - 1) * self.connection, ways.legs:
+        for weight in ways.seconds + self.connection, ways.seconds - (ways.legs - 1) * self.connection, ways.legs:
             least = csgraph.dijkstra(self.timetable.graph(ways.origin, ways.destination, weight))
             any_length.append(least.copy())
             np.fill_diagonal(least, np.inf)
@@ -69,22 +70,26 @@ class OptimisticLinker(Linker):
     def _between_trips(self, walks: Walks, nodes: Ints, *, sleeps: bool) -> Iterator[Records]:
         for station in np.unique(self.origin):
             leaving = nodes if sleeps else nodes[self.destination[nodes] != station]
-            i, seconds, legs = walks.between(self.destination[leaving], station)
+            i, seconds, travel, legs = walks.between(self.destination[leaving], station)
             source, there = leaving[i], np.full(len(i), station)
+            travel_of = np.zeros(len(self.nodes), dtype=np.int64)
+            travel_of[source] = travel
             for links in self.rests(source, there, self.end[source] + seconds, sleeps=sleeps, deadheads=legs):
-                links["meals"] = self.meals.possible(self.end[links["source"]]) & (
-                    links["meals"] | self.meals.begun(self.start[links["target"]])
-                )
-                links["breaks"] += _ENOUGH_BREAKS * sleeps
+                since, until = self.end[links["source"]], self.start[links["target"]]
+                # The connections delay the crew, but they may be part of its breaks.
+                moving, boards = travel_of[links["source"]], links["place"] == BOARDING
+                gaps = self.gaps(since + moving, until, sleeps=sleeps, travel=moving)
+                links["work"], links["breaks"] = gaps["work"], gaps["breaks"] + _ENOUGH_BREAKS * sleeps
+                links["meals"] = np.where(boards, self.meals.taken(since, until), self.meals.possible(since))
                 yield links
 
     def _openings(self, walks: Walks, day: int, asleep: int) -> Records:
-        node, seconds, legs = walks.between(self.home, self.origin)
+        node, seconds, travel, legs = walks.between(self.home, self.origin)
         fields = {"meals": self.meals.begun(self.start[node]), "breaks": _ENOUGH_BREAKS, "deadheads": legs}
-        return self.openings(self.day[node] == day, node, seconds + asleep, asleep=asleep, **fields)
+        return self.openings(self.day[node] == day, node, seconds + asleep, asleep=seconds + asleep - travel, **fields)
 
     def _closings(self, walks: Walks, day: int, asleep: int) -> Records:
-        node, seconds, legs = walks.between(self.destination, self.home)
+        node, seconds, travel, legs = walks.between(self.destination, self.home)
         lag = np.maximum(seconds + asleep, (self.days - 1) * DAY - self.end[node])
         fields = {"meals": self.meals.possible(self.end[node]), "breaks": _ENOUGH_BREAKS, "deadheads": legs}
-        return self.closings(self.day[node] == day, node, lag, asleep=lag - seconds, **fields)
+        return self.closings(self.day[node] == day, node, lag, asleep=lag - travel, **fields)
