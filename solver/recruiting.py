@@ -23,17 +23,29 @@ from solver.stage_search import StageSearch
 KINDS: tuple[Kind, ...] = ("day", "overnight")
 LAST_SIGN_OFF = 2 * DAY - 5 * MINUTE  # a base duties file holds no later time
 _ROUND_TO = 5 * MINUTE
+_SECOND_EVENING = DAY - _ROUND_TO
+_OVERNIGHT = pl.col("kind") == "overnight"
 _SHIFTS = 6
 _AT_THE_CONTROLS = 0.4  # a low guess at the share of the longest working day that is spent working trips
-Post = tuple[str, str]  # a depot and a kind of duty
+Post = tuple[str, Kind]  # a depot and a kind of duty
 
 
 def recruit(stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
     """Cover what the pinned duties leave with new crews, in few work days. Their duties come back pinned too."""
-    # The number of crews is a guess, so offer more for whatever they leave.
+    # An overnight duty that runs into a second night is a last resort: two day duties cost no more.
+    before_midnight = max(0, _SECOND_EVENING - stage.terms.rules.late_sign_off * MINUTE)
+    for latest in before_midnight, LAST_SIGN_OFF:
+        stage = _recruit_until(latest, stage, settings, budget)
+    return stage
+
+
+def _recruit_until(latest: int, stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
+    """The number of crews is a guess, so offer more for whatever they leave. Overnight ones sign off by `latest`."""
+    sign_off = pl.when(_OVERNIGHT).then(pl.col("sign_off").clip(0, latest)).otherwise("sign_off")
     wanted = trips_left(stage)
     while not (wanted.is_empty() or budget.was_cut):
-        search = StageSearch(offering(stage, open_crews(stage, _crews_for(stage, wanted)), stage.pinned), settings)
+        crews = open_crews(stage, _crews_for(stage, wanted)).with_columns(sign_off)
+        search = StageSearch(offering(stage, crews, stage.pinned), settings)
         search.run(budget)
         if (duties := search.duties()).height == stage.pinned.height:
             break
@@ -56,10 +68,10 @@ def _crews_for(stage: StageInput, trips: pl.DataFrame) -> dict[Post, int]:
     start, end = trips["start"].to_numpy(), trips["end"].to_numpy()
     day = _AT_THE_CONTROLS * min(rules.day.max_work, 600) * MINUTE
     crews: dict[Post, int] = {}
-    for name, share, reaches in zip(stage.terms.depots, shares, within_reach.any(axis=1), strict=True):
+    for name, share, reached in zip(stage.terms.depots, shares, within_reach, strict=True):
         running = np.concatenate([-share, share])[np.argsort(np.concatenate([end, start]), kind="stable")].cumsum()
         days = max(float(share @ (end - start)) / day, 2 * running.max())
-        if reaches:
+        if reached.any():
             crews[name, "day"], crews[name, "overnight"] = math.ceil(0.45 * days) + 3, math.ceil(0.35 * days) + 3
     return crews
 
@@ -132,8 +144,11 @@ def hours_worked(stage: StageInput, duties: pl.DataFrame) -> pl.DataFrame:
 
 
 def widened(crews: pl.DataFrame, seconds: int | pl.Expr) -> pl.DataFrame:
-    """Move both ends outwards by this much, and on to round times."""
+    """Move both ends outwards by this much, and on to round times, but not into a second night."""
     sign_on = (pl.col("sign_on") - seconds) // _ROUND_TO * _ROUND_TO
     sign_off = -(-(pl.col("sign_off") + seconds) // _ROUND_TO) * _ROUND_TO
-    hours = crews.with_columns(sign_on=sign_on.clip(0), sign_off=sign_off.clip(0, LAST_SIGN_OFF))
+    latest = (
+        pl.when(_OVERNIGHT & (pl.col("sign_off") <= _SECOND_EVENING)).then(_SECOND_EVENING).otherwise(LAST_SIGN_OFF)
+    )
+    hours = crews.with_columns(sign_on=sign_on.clip(0), sign_off=sign_off.clip(0, latest))
     return tables.conform(hours, tables.BASE_DUTIES)

@@ -151,8 +151,9 @@ def write_base_duties(table: pl.DataFrame, target: Path, source: Source) -> Path
 
 def _without_crews(stage: Stage) -> Stage:
     bans = tuple(ban for ban in stage.bans if ban.duty is None)
-    decisions = {"max_work_days": {}, "unavailable": (), "pinned": None, "keep_close_to": None, "bans": bans}
-    return stage.model_copy(update=decisions)
+    return stage.model_copy(
+        update={"max_work_days": {}, "unavailable": (), "pinned": None, "keep_close_to": None, "bans": bans}
+    )
 
 
 def _holds_no_duties(path: Path) -> bool:

@@ -1,6 +1,5 @@
 """`kouro base`: base duties for a scenario that has none, or for a drill."""
 
-import math
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -25,12 +24,6 @@ def register(app: typer.Typer) -> None:
     app.command()(base)
 
 
-def _a_number(percent: float) -> float:
-    if math.isnan(percent):
-        raise typer.BadParameter("give a percentage from 0 to 100.")
-    return percent
-
-
 def base(
     scenario: options.ScenarioPath,
     out: Annotated[
@@ -50,10 +43,7 @@ def base(
     slack: Annotated[
         int, typer.Option(min=0, max=720, metavar="MINUTES", help="Added at both ends of each duty's hours.")
     ] = 30,
-    spare: Annotated[
-        float,
-        typer.Option(min=0, max=100, metavar="PERCENT", callback=_a_number, help="Spare duties, in work days."),
-    ] = 15,
+    spare: Annotated[float, typer.Option(min=0, max=100, metavar="PERCENT", help="Spare duties, in work days.")] = 15,
     effort: options.Effort = options.EffortChoice.quick,
     seed: options.Seed = 0,
     threads: options.Threads = None,

@@ -1,5 +1,6 @@
 """Why a trip is uncovered, and what would cover it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from solver.railway.objective import used, work_days
 from solver.recruiting import trips_left
 from solver.stage_search import StageSearch
 
+_OVERTIME_TRIPS, _OVERTIME_STEPS = 10, 100
 _MORE_TIME = "Plan again with a longer time limit, or none."
 _SHARED_WAY = "Add a transfer to where it starts, and from where it ends."
 
@@ -49,6 +51,10 @@ def diagnose(search: StageSearch, duties: pl.DataFrame, budget: Budget) -> Diagn
             return _in_full(search, duties, trips, findings, obstacles, budget)
         except Cut:
             budget.go_into_overtime()
+    if len(trips) <= _OVERTIME_TRIPS and all(trip["trip"] in search.hopeless for trip in trips):
+        # More time would cover none of them, and a few are quickly explained. Steps, not seconds, keep it repeatable.
+        with suppress(Cut), Budget(cut_at=_OVERTIME_STEPS, heartbeat=budget.step) as overtime:
+            return _in_full(search, duties, trips, findings, obstacles, overtime)
     findings |= {trip["trip"]: obstacles.evident(trip) or _unexplained(trip, search) for trip in trips}
     waiting = [trip for trip in trips if findings[trip["trip"]].cause == "stopped"]
     return _without_remedy(findings)._replace(binding_caps=_full_caps(stage, duties, waiting))

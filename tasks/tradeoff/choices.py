@@ -11,7 +11,6 @@ from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
 
 KEYS = ("objective", "max_work_days", "extra_work_days_percent")
-_CROWDING = 1.5  # the first spare days gain the most, so the points lie closer together there
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,8 @@ def balanced_choices(stage: StageInput, shortest: Verdict, count: int) -> list[C
     """At most so many, from the shortest plan's work days up to those of all crews."""
     ladder = list(_rising_caps(days_on_hand(stage), shortest))
     steps = min(len(ladder), max(1, count - 1))
-    rungs = [max(step, round(len(ladder) * (step / steps) ** _CROWDING)) for step in range(1, steps + 1)]
+    # The first spare days gain the most, so their number grows by a factor from point to point.
+    rungs = [max(step, round(len(ladder) ** (step / steps))) for step in range(1, steps + 1)]
     capped = [Choice("balanced", ladder[rung - 1]) for rung in dict.fromkeys(rungs)]
     return [EVENED, *capped][-count:]
 

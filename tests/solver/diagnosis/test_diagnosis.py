@@ -160,6 +160,16 @@ def test_wherever_the_time_limit_falls_each_trip_gets_a_reason():
     assert cut_at > 0
 
 
+def test_a_trip_that_no_base_duty_fits_keeps_its_remedy_under_a_time_limit():
+    stage = make_stage([*OUT_AND_BACK, "V2 A 22:00 B 22:30 A 23:00"], ONE_CREW)
+    whole = solve(stage, QUICK)
+    assert whole.uncovered["cause"].to_list() == ["outside_hours"]
+    cut = solve(stage, QUICK.model_copy(update={"cut_at": 8}))
+    assert cut.search.cut_at == 8
+    assert cut.uncovered.equals(whole.uncovered)
+    assert cut.extra_duties.equals(whole.extra_duties)
+
+
 def test_threads_change_nothing():
     stage = make_stage([*TWO_AT_ONCE, "V3 A 12:00 C 13:00", "V4 A 22:00 B 22:30 A 23:00"], ONE_CREW)
     one, three = (solve(stage, Settings(effort="quick", threads=threads)) for threads in (1, 3))
