@@ -62,6 +62,7 @@ class Scenario(Model):
     base_duties: FileName
     transfers: FileName | None = None
     jobs: FileName | None = None
+    gtfs_details: FileName | None = None  # the feed that a CSV timetable came from, or its few tables that TODS needs
     rules: FileName
     deadhead_weight: Amount = 0.1
     depots: dict[Name, Depot] = Field(min_length=1)

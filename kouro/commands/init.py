@@ -3,6 +3,7 @@
 import datetime
 import enum
 import shlex
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,10 @@ import typer
 
 from kouro import terminal
 from kouro.commands import import_options as options
+from kouro.interrupt import prompt_interrupt
+from kouro.progress import StageProgress
+
+_BUILDING = "building base duties"
 
 
 class PresetChoice(enum.StrEnum):
@@ -36,6 +41,9 @@ def init(
     day_starts: options.DayStarts = options.DEFAULTS.day_starts,
 ) -> None:
     """Write a first scenario for a timetable, with guesses for all that the timetable does not say."""
+    from data_contracts.solution import Progress
+    from tasks.compiling import noticing_compilation
+    from tasks.run.request import COMPILE
     from tasks.starter.export import read_export
     from tasks.starter.folder import check_folder, write_folder
     from tasks.starter.guess import guess_scenario
@@ -54,8 +62,14 @@ def init(
     imported = read_export(file, source)
     for line in imported.summary():
         terminal.say(line)
-    terminal.say("Building base duties. This takes about as long as a quick plan.")
-    starter = guess_scenario(imported, source.file, preset and preset.value)
+    began = time.monotonic()
+    with prompt_interrupt(), StageProgress() as progress, noticing_compilation(lambda: progress.step(COMPILE)):
+        progress.step(_BUILDING)
+
+        def heartbeat() -> None:
+            progress.update(folder.name, Progress(_BUILDING, time.monotonic() - began))
+
+        starter = guess_scenario(imported, source.file, preset and preset.value, heartbeat)
     write_folder(starter, folder, source.file, datetime.date.today())
     terminal.print_warnings(starter.warnings)
     terminal.say("\nThese are guesses. Correct them before you use a plan:", "bold")

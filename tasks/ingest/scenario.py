@@ -13,6 +13,7 @@ from data_contracts.rules import Rules
 from data_contracts.scenario import Scenario
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest import crew_tables
+from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
 from tasks.ingest.spelling import respell
@@ -91,7 +92,7 @@ def load_scenario(path: Path) -> Loaded:
 
 def named_files(scenario: Scenario) -> list[str]:
     """Every file or GTFS folder that the scenario names, as written there."""
-    small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers)
+    small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers, scenario.gtfs_details)
     timetables = (source.file for source in _sources(scenario))
     return _distinct([*small, *timetables, *_job_files(scenario), *_plan_files(scenario)])
 
@@ -112,6 +113,9 @@ def load_inputs(scenario: Scenario, locate: Locate, file: str = SCENARIO_FILE) -
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
     plans = reader.tables(_plan_files(scenario), read_plan_rows)
     imported = {source: timetable for source in sources if (timetable := reader.timetable(source)) is not None}
+    if scenario.gtfs_details:
+        details = reader.gtfs_details(scenario.gtfs_details)
+        imported = {source: replace(read, gtfs=read.gtfs or details) for source, read in imported.items()}
     return Loaded(
         scenario,
         file,
@@ -183,6 +187,13 @@ class _Reader:
             imported = Imported(error.table)
         warnings = tuple(_named(source.file, imported.warnings))
         return replace(imported, calls=self._respelt(imported.calls), warnings=warnings)
+
+    def gtfs_details(self, name: str) -> dict[str, pl.DataFrame]:
+        try:
+            return read_details(self.locate(name), name)
+        except InputRefused as error:
+            self.problems += error.problems
+            return {}
 
     def _respelt(self, table: pl.DataFrame) -> pl.DataFrame:
         table = respell(table, self.types, "type") if "type" in table.columns else table

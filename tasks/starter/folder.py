@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import shutil
 import string
 import textwrap
 from collections.abc import Iterable
@@ -13,11 +14,14 @@ import tomlkit
 
 from data_contracts.problems import refusal
 from tasks.csv_file import clock_columns, write_csv
+from tasks.ingest.gtfs import write_details
 from tasks.ingest.scenario import SCENARIO_FILE
 from tasks.ingest.timetable import write_timetable
 from tasks.starter.guess import Starter
 
 _FILES = (SCENARIO_FILE, "timetable.csv", "stations.csv", "base_duties.csv", "transfers.csv", "rules.toml")
+_DETAILS = "gtfs_details"
+_DETAILS_LINE = f'gtfs_details = "{_DETAILS}"  # the agencies, routes and stops of the feed, for the TODS export\n'
 _CLOSED_FOR = datetime.timedelta(days=14)
 _WIDTH = 116
 
@@ -26,7 +30,7 @@ def check_folder(folder: Path) -> None:
     """Refuse a folder in which a file would be overwritten."""
     if folder.exists() and not folder.is_dir():
         raise refusal(str(folder), "", "this is a file, not a folder", "Name a new folder.")
-    if taken := [name for name in _FILES if (folder / name).exists()]:
+    if taken := [name for name in (*_FILES, _DETAILS) if (folder / name).exists()]:
         raise refusal(str(folder), "", f"the folder already has {', '.join(taken)}", "Name a new folder.")
 
 
@@ -41,10 +45,13 @@ def write_folder(starter: Starter, folder: Path, file: str, date: datetime.date)
         write_csv(clock_columns(starter.stage.base_duties, "sign_on", "sign_off"), folder / "base_duties.csv")
         write_csv(starter.stage.transfers, folder / "transfers.csv")
         (folder / "rules.toml").write_text(starter.preset.text, "utf-8")
+        if starter.imported.gtfs:
+            write_details(starter.imported.gtfs, folder / _DETAILS)
         (folder / SCENARIO_FILE).write_text(scenario, "utf-8")
     except BaseException:
         for name in _FILES:  # half a scenario would block the next try
             (folder / name).unlink(missing_ok=True)
+        shutil.rmtree(folder / _DETAILS, ignore_errors=True)
         raise
 
 
@@ -57,6 +64,7 @@ def _scenario(starter: Starter, name: str, file: str, date: datetime.date) -> st
         guesses=_comment(f"- {guess}" for guess in starter.guesses),
         name=_toml(name),
         language=_toml(starter.language),
+        details=_DETAILS_LINE if starter.imported.gtfs else "",
         section=_toml(list(starter.example_section)),
         depots=tomlkit.dumps({"depots": depots}).strip(),
         date=date,

@@ -1,7 +1,7 @@
 """Guess all that a scenario needs beyond its timetable."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -35,12 +35,14 @@ class Starter:
     warnings: tuple[Problem, ...]
 
 
-def guess_scenario(imported: Imported, file: str, preset_name: str | None = None) -> Starter:
+def guess_scenario(
+    imported: Imported, file: str, preset_name: str | None = None, heartbeat: Callable[[], None] = lambda: None
+) -> Starter:
     calls = imported.calls
     published = choose_preset(calls, preset_name)
     preset, stations, trips = _workable_trips(calls, published)
     stage = _with_depots(preset, stations, trips, Roads(calls, derive_track([calls])))
-    built = build_base_duties(stage)
+    built = build_base_duties(stage, heartbeat=heartbeat)
     stage = replace(stage, base_duties=built.table)
     japanese = 2 * sum(bool(_JAPANESE.search(name)) for name in stations["station"]) > stations.height
     return Starter(
@@ -48,7 +50,7 @@ def guess_scenario(imported: Imported, file: str, preset_name: str | None = None
         preset,
         stage,
         language="ja" if japanese else "en",
-        example_section=_example_section(calls, stations),
+        example_section=_example_section(calls, stage),
         guesses=tuple(_guesses(imported, stage, published, japanese)),
         warnings=(*imported.warnings, *_uncovered(built.uncovered, file)),
     )
@@ -87,11 +89,13 @@ def _with_depots(preset: Preset, stations: pl.DataFrame, trips: pl.DataFrame, ro
     return stage_with(depots)
 
 
-def _example_section(calls: pl.DataFrame, stations: pl.DataFrame) -> Section:
-    """On the train with the most calls, a stretch between relief points, or else its last piece of track."""
+def _example_section(calls: pl.DataFrame, stage: StageInput) -> Section:
+    """On the train with the most calls, a stretch between relief points, or else the outer end of its line."""
     ways = calls.group_by("vehicle", "train", maintain_order=True).agg(pl.col("station").unique(maintain_order=True))
     way: list[str] = max(ways["station"].to_list(), key=len)
-    relief = set(stations.filter("relief")["station"])
+    if way[-1] in (depot.station for depot in stage.terms.depots.values()):
+        way.reverse()
+    relief = set(stage.stations.filter("relief")["station"])
     points = [station for station in way if station in relief]
     if len(points) < 3:
         return way[max(len(way) - 2, 0)], way[-1]
@@ -112,14 +116,15 @@ def _guesses(imported: Imported, stage: StageInput, published: Preset, japanese:
     depots = [depot.station for depot in stage.terms.depots.values()]
     yield f"Crews are based at {some_of(depots, _LISTED)}, and may work every train (scenario.toml)."
     if stage.transfers.height:
-        yield f"transfers.csv has {counted(stage.transfers.height, 'taxi link')} from the depots, with estimated minutes."
+        taxis = counted(stage.transfers.height, "taxi link")
+        yield f"transfers.csv has {taxis} from the depots, with estimated minutes."
     overnight = duties.filter(pl.col("kind") == "overnight").height
     yield (
         f"base_duties.csv has {duties.height - overnight:,} day and {overnight:,} overnight duties that Kouro built. "
         "Replace them with those that your crews have been told."
     )
     if imported.inferred_vehicles:
-        yield f"The workings of {counted(imported.inferred_vehicles, 'vehicle')} are inferred (timetable.csv)."
+        yield f"Kouro inferred the work of {counted(imported.inferred_vehicles, 'vehicle')} (timetable.csv)."
     yield f"The stage is dated today, and the reports are in {'Japanese' if japanese else 'English'} (scenario.toml)."
 
 

@@ -121,13 +121,14 @@ def feed_files(folder: Path) -> dict[str, Path]:
 
 
 @contextmanager
-def open_feed(path: Path, name: str) -> Iterator[Feed]:
+def open_feed(path: Path, name: str, only: Sequence[str] = ()) -> Iterator[Feed]:
+    """With `only`, those tables are enough."""
     with ExitStack() as stack:
         openers: dict[str, Callable[[], IO[bytes]]]
         if path.is_dir():
             files = feed_files(path)
             size = sum(file.stat().st_size for file in files.values())
-            openers = {table: partial(file.open, "rb") for table, file in files.items()}
+            openers = {table: partial(_open_bytes, file) for table, file in files.items()}
         else:
             packed = path.stat().st_size
             limits.check_limit(name, packed // limits.MEGABYTE, limits.MAX_FILE_BYTES // limits.MEGABYTE, "has {} MB")
@@ -142,8 +143,12 @@ def open_feed(path: Path, name: str) -> Iterator[Feed]:
             openers = {table: partial(archive.open, member) for table, member in members.items()}
         most = limits.MAX_UNPACKED_BYTES // limits.MEGABYTE
         limits.check_limit(name, size // limits.MEGABYTE, most, "has {} MB of tables")
-        _check_complete(openers, name)
+        _check_complete(openers, name, only)
         yield Feed(name, openers, Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="kouro-gtfs-"))))
+
+
+def _open_bytes(file: Path) -> IO[bytes]:
+    return file.open("rb")
 
 
 def _choose_feed(members: Iterable[tuple[str, Member]], name: str) -> dict[str, Member]:
@@ -163,9 +168,9 @@ def _choose_feed(members: Iterable[tuple[str, Member]], name: str) -> dict[str, 
     return folders[outermost[0]] if outermost else max(folders.values(), key=len, default={})
 
 
-def _check_complete(tables: Mapping[str, object], name: str) -> None:
-    missing = [f"{table}.txt" for table in _NEEDED if table not in tables]
-    if "calendar" not in tables and "calendar_dates" not in tables:
+def _check_complete(tables: Mapping[str, object], name: str, only: Sequence[str]) -> None:
+    missing = [f"{table}.txt" for table in only or _NEEDED if table not in tables]
+    if not only and "calendar" not in tables and "calendar_dates" not in tables:
         missing.append("calendar.txt or calendar_dates.txt")
     if missing:
         remedy = "Name the feed's own zip or folder; if that is inside this one, unpack it first."

@@ -7,10 +7,13 @@ from data_contracts.clock import MINUTE, format_clock
 from data_contracts.settings import Settings
 from solver.solve import solve
 from tasks.ingest.scenario import load_scenario
+from tasks.report import write_stage_reports
 from tasks.stage_input import split_stage
 from tasks.validate import validate
 from tasks.verify import verify
 from tests.support.exports import WEDNESDAY, write_feed
+from tests.tasks.report.records import make_record
+from tests.tasks.report.tods_rules import read
 
 
 def plan(folder, stage):
@@ -57,6 +60,15 @@ def test_a_loop_line_gets_a_handover_that_lets_crews_change(cli, tmp_path):
     result = cli("init", tmp_path / "loop", "--from", feed, "--date", WEDNESDAY, "--preset", "metro")
     assert "a handover of only 0 min" in result.out
     assert plan(tmp_path / "loop", "normal")[0].uncovered == 0
+
+
+def test_the_export_has_the_feeds_agency_and_routes(cli, tmp_path):
+    feed = write_feed(tmp_path, routes=("Red,,2", "Red,,0"))
+    assert cli("init", tmp_path / "line", "--from", feed, "--date", WEDNESDAY).status == 0
+    feed.unlink()
+    write_stage_reports(make_record(tmp_path / "line", "normal", []), tmp_path, "en")
+    [agency], [route] = (read(tmp_path / "tods", table) for table in ("agency", "routes"))
+    assert (agency["agency_timezone"], route["route_short_name"], route["route_type"]) == ("Asia/Tokyo", "Red", "0")
 
 
 def test_it_overwrites_nothing(cli, tmp_path):

@@ -2,6 +2,7 @@ import pytest
 
 from tasks.ingest import limits
 from tasks.ingest.gtfs.stations import bare_name
+from tasks.ingest.scenario import load_scenario
 from tests.support.exports import (
     FEED,
     FEED_TRAINS,
@@ -15,6 +16,7 @@ from tests.support.exports import (
     write_feed,
     write_zip,
 )
+from tests.support.scenarios import SCENARIO, write_scenario
 
 TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 DATES = "service_id,date,exception_type\n"
@@ -306,3 +308,20 @@ def test_a_zip_that_is_too_large_is_refused_unread(tmp_path):
 def test_frequencies_cannot_make_too_many_calls(tmp_path):
     rows = "trip_id,start_time,end_time,headway_secs\n" + "t1,00:00:00,99:00:00,1\n" * 10
     assert "calls on one day, above the limit" in refusal_of(write_feed(tmp_path, frequencies=rows), date=WEDNESDAY)
+
+
+@pytest.mark.parametrize(
+    ("name", "problem"),
+    [
+        ("feed.zip", ""),
+        ("gone", "gone: there is no such feed"),
+        ("empty", "lacks routes.txt"),
+        ("rules.toml", "damaged"),
+    ],
+)
+def test_a_scenario_takes_details_from_a_whole_feed_or_says_what_is_wrong(tmp_path, name, problem):
+    write_feed(write_scenario(tmp_path, scenario=f'gtfs_details = "{name}"\n{SCENARIO}'))
+    (tmp_path / "empty").mkdir()
+    loaded = load_scenario(tmp_path)
+    assert [problem in str(found) for found in loaded.problems] == ([True] if problem else [])
+    assert problem or loaded.normal.gtfs["agency"]["agency_name"].to_list() == ["Kita Rail"]
