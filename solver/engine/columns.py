@@ -74,6 +74,11 @@ class Columns(NamedTuple):
         """Equal for equal columns, on any machine."""
         return _fingerprints(self)
 
+    def without(self, others: "Columns") -> "Columns":
+        # np.isin would hold the GIL ten times as long.
+        ours, theirs = self.fingerprints(), np.sort(others.fingerprints())
+        return self.take(np.flatnonzero(theirs.searchsorted(ours) == theirs.searchsorted(ours, "right")))
+
     def distinct(self) -> Ints:
         return np.sort(np.unique(self.fingerprints(), return_index=True)[1])
 

@@ -82,7 +82,7 @@ class Improver:
         if attempt.found is None:
             return False
         # The plan may have moved on meanwhile, so try the change on it as well as on the plan that it was made for.
-        untouched = plan.take(np.flatnonzero(~np.isin(plan.fingerprints(), part.freed.fingerprints())))
+        untouched = plan.without(part.freed)
         changed = min(join(untouched, attempt.found), join(part.kept, attempt.found), key=problem.score)
         score, held = problem.score(changed), problem.score(plan)
         if score <= held or (score.uncovered == held.uncovered and score.cost <= held.cost + self._leeway):

@@ -127,10 +127,10 @@ class Master:
         if self.columns.total > 1.3 * room:
             merit = np.where(self.values > 0, -np.inf, self.reduced)
             self._keep(np.sort(np.argsort(merit, kind="stable")[: max(room, int((self.values > 0).sum()))]))
-        new = np.flatnonzero(~np.isin(columns.fingerprints(), self.columns.fingerprints()))
-        self.columns = join(self.columns, columns.take(new))
-        self.values = np.concatenate([self.values, np.zeros(len(new))])
-        self.reduced = np.concatenate([self.reduced, np.zeros(len(new))])
+        new = columns.without(self.columns)
+        self.columns = join(self.columns, new)
+        self.values = np.concatenate([self.values, np.zeros(new.total)])
+        self.reduced = np.concatenate([self.reduced, np.zeros(new.total)])
 
     def solve(self, sweeps: int = 16) -> int:
         """Return the work done."""

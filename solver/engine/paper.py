@@ -44,18 +44,18 @@ class _Run:
             crew_duals = own_duals + problem.limits.uses @ limit_duals
             priced = price_crews(problem.pricer, self.duals, crew_duals, crews, self.exact, budget)
             self.standing.inexact |= not priced.exact
-            new = np.flatnonzero(~np.isin(priced.columns.fingerprints(), self.master.columns.fingerprints()))
-            if not fixed.total and (problem.relaxation is None or not len(new)):
+            new = priced.columns.without(self.master.columns)
+            if not fixed.total and (problem.relaxation is None or not new.total):
                 relaxed = priced
                 if problem.relaxation is not None:
                     relaxed = price_crews(problem.relaxation, self.duals, crew_duals, crews, self.exact, budget)
                 proof = proof_from(problem, self.duals, limit_duals, relaxed.floors + own_duals[crews])
                 self.standing.proofs = [max(*self.standing.proofs, proof, proof, key=lambda held: held.value)]
-            if not len(new):
+            if not new.total:
                 self.floor = value
                 return
             self._drop_the_dearest(value)
-            self.master.add(priced.columns.take(new))
+            self.master.add(new)
 
     def _drop_the_dearest(self, value: float) -> None:
         room = _COLUMNS_PER_ROW * (self.problem.tasks + self.problem.crews)

@@ -101,7 +101,7 @@ class Problem:
         twice = coverage > 1
         cost = plan.cost.sum() + (self.surplus_cost[twice] * (coverage[twice] - 1)).sum()
         spare = self.spare(plan)
-        if np.isinf(cost) or (spare < 0).any() or len(np.unique(plan.crew)) < plan.total:
+        if np.isinf(cost) or (spare < 0).any() or np.bincount(plan.crew).max(initial=0) > 1:
             return Score(UNLIMITED, np.inf)
         return Score(
             int((coverage == 0).sum() - len(self.excused) + spare[self.limits.exact].sum()), round(float(cost), 7)

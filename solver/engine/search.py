@@ -22,14 +22,14 @@ class Effort(NamedTuple):
     pace: Pace
     proof_work: float  # for each task
     proof_rounds: int
-    work: float  # on improvement, for each task
+    work: float  # in all, for each task; improvement gets what is left, or a quarter
     rescue: float  # more of that, while tasks are left out
 
 
 EFFORTS = {
-    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 3_000, 1, 5_000, 60_000),
-    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 30_000, 4, 70_000, 200_000),
-    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 600_000, 1_000_000),
+    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 3_000, 1, 25_000, 60_000),
+    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 30_000, 4, 180_000, 150_000),
+    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 900_000, 1_000_000),
 }
 
 
@@ -62,7 +62,8 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
             generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
         Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
         standing.phase, tasks = "improving", standing.problem.tasks
-        Improver(root, standing, budget, random).run(effort.work * tasks, effort.rescue * tasks)
+        left = max(effort.work * tasks - generator.work, effort.work * tasks / 4)
+        Improver(root, standing, budget, random).run(left, effort.rescue * tasks)
     except Cut:
         finish_in_a_hurry(standing, root, diver, seed, budget)
 

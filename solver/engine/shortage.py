@@ -1,6 +1,5 @@
 """Bounds for a plan that leaves tasks uncovered: on their number, and on the cost of leaving that many."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from solver.engine.generation import Generator
 from solver.engine.master import Master
 from solver.engine.problem import Problem
 from solver.engine.search import Effort
-from solver.engine.standing import Proof, Standing
+from solver.engine.standing import Standing
 
 
 def bound_shortage(standing: Standing, costless: Problem, effort: Effort, budget: Budget) -> None:
@@ -20,16 +19,21 @@ def bound_shortage(standing: Standing, costless: Problem, effort: Effort, budget
         return
     standing.phase, problem = "proving", standing.problem
     try:
-        standing.fewest_uncovered = max(0, math.ceil(_root_proof(costless, effort, budget).value - 1e-6))
+        standing.fewest_uncovered = round(_proven(replace(costless, grid=1.0), effort, 3, budget).bound)
         # At the full penalty the relaxation covers more than the plan does, and its bound says little.
         for share in (0.3, 0.1):
             if not standing.optimal:
-                standing.proofs.append(_root_proof(replace(problem, penalty=share * problem.penalty), effort, budget))
+                standing.proofs += _proven(replace(problem, penalty=share * problem.penalty), effort, 0, budget).proofs
     except Cut:
         budget.go_into_overtime()
 
 
-def _root_proof(problem: Problem, effort: Effort, budget: Budget) -> Proof:
-    master = Master(problem).relaxed()
-    Generator(np.random.default_rng(0), budget).relax(master, effort.root_rounds, effort.root_tolerance)
-    return Prover(master, budget, effort.proof_work).prove()
+def _proven(problem: Problem, effort: Effort, patience: int, budget: Budget) -> Standing:
+    master, generator, standing = (
+        Master(problem).relaxed(),
+        Generator(np.random.default_rng(0), budget),
+        Standing(problem),
+    )
+    generator.relax(master, effort.root_rounds, effort.root_tolerance)
+    Prover(master, budget, effort.proof_work).tighten(standing, generator, 1 + patience * effort.proof_rounds)
+    return standing
