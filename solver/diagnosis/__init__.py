@@ -14,7 +14,7 @@ from solver.diagnosis.obstacles import Obstacles
 from solver.diagnosis.probe import able_crews, within_the_rules
 from solver.diagnosis.qualification import qualified_depots, unqualified
 from solver.diagnosis.reach import Distances
-from solver.diagnosis.remedy import find_remedy, idle_crews
+from solver.diagnosis.remedy import find_remedy, idle_crews, without_needless
 from solver.engine.budget import Budget, Cut
 from solver.railway.objective import used, work_days
 from solver.recruiting import trips_left
@@ -84,6 +84,8 @@ def _in_full(
         search.model, duties, remedy, [trip for trip in trips if trip["trip"] not in findings], budget
     )
     extra_duties = remedy.extra_duties(roomy=any(one.cause != "outside_hours" for one in crews.values()))
+    capped = {number for number, finding in crews.items() if finding.cause == "cap"}
+    extra_duties = without_needless(extra_duties, remedy, capped, budget)
     for number, finding in (findings | crews).items():
         if number in remedy.worker:
             steps = remedy.advice(number, extra_duties), crews[number].remedy if number in crews else ""

@@ -94,6 +94,28 @@ def find_remedy(stage: StageInput, duties: pl.DataFrame, transfers: pl.DataFrame
     return Remedy(stage, plan, crews, _taken(transfers, plan))
 
 
+def without_needless(extra: pl.DataFrame, remedy: Remedy, capped: set[int], budget: Budget) -> pl.DataFrame:
+    """Under a higher cap, crews that stand by may do instead of extra ones, once other duties move. Plan to see.
+
+    `capped` are the trips that a cap leaves uncovered.
+    """
+    stage = remedy.stage
+    needed = [duty for trip, duty in remedy.worker.items() if trip not in capped]
+    kept = extra.filter(pl.col("duty").is_in(needed) | ~pl.col("depot").is_in(list(remedy.caps)))
+    if kept.height == extra.height:
+        return extra
+    keys = {"max_work_days": stage.terms.max_work_days | remedy.caps, "objective": "shortest"}
+    trial = replace(
+        stage,
+        terms=stage.terms.model_copy(update=keys),
+        base_duties=pl.concat([stage.base_duties, kept]),
+        transfers=pl.concat([stage.transfers, remedy.transfers]),
+    )
+    search = StageSearch(trial, _QUICK)
+    search.run(budget)
+    return kept if worked_trips(trial, search.duties()).height >= len(remedy.worker) else extra
+
+
 def _taken(transfers: pl.DataFrame, duties: pl.DataFrame) -> pl.DataFrame:
     legs = set(map(frozenset, duties.filter(activity="transfer").select("from", "to").rows()))
     return transfers.filter(pl.Series([frozenset(row[:2]) in legs for row in transfers.rows()], dtype=pl.Boolean))

@@ -9,10 +9,13 @@ from hypothesis import strategies as st
 from data_contracts.clock import format_clock
 from data_contracts.scenario import Ban
 from data_contracts.settings import Settings
+from solver.diagnosis import diagnose
+from solver.engine.budget import Budget
 from solver.solve import solve
+from solver.stage_search import StageSearch
 from tasks.stage_input import load_stage
 from tasks.verify import verify
-from tests.support.stages import make_rules, make_stage
+from tests.support.stages import make_plan, make_rules, make_stage
 
 QUICK = Settings(effort="quick", threads=1)
 OUT_AND_BACK = ["V1 A 08:00 B 09:00", "V1 B 09:30 A 10:30"]
@@ -83,6 +86,20 @@ def test_only_the_cap_that_binds_is_named():
     assert set(solution.uncovered.select("rule", "remedy").rows()) == {
         ("A", "Raise max_work_days of depot A from 1 to 2.")
     }
+
+
+def test_no_duty_is_added_where_a_higher_cap_and_other_moves_would_do():
+    # Under the cap, D1 works the three morning trips. Only D1 can work the evening's, and D2 the morning's instead.
+    trains = [*OUT_AND_BACK, "V1 A 10:40 B 11:00 A 11:20", "V2 A 18:00 B 18:30 A 19:00"]
+    crews, rules = ["D1 A day 06:00 20:00", "D2 A day 06:00 12:00"], make_rules(day={"max_spread": 480})
+    stage = make_stage(trains, crews, rules=rules, max_work_days={"A": 1}, no_beds=["A", "B"])
+    plan = make_plan("D1 work 1 V1 A 08:00 B 09:00", "D1 work 1 V1 B 09:30 A 10:30", "D1 work 1 V1 A 10:40 A 11:20")
+    with Budget() as budget:
+        diagnosis = diagnose(StageSearch(stage, QUICK), plan, budget)
+    assert diagnosis.uncovered.select("cause", "remedy").rows() == [
+        ("cap", "Raise max_work_days of depot A from 1 to 2.")
+    ]
+    assert diagnosis.extra_duties.is_empty()
 
 
 def test_the_last_train_to_a_branch_end():
