@@ -61,7 +61,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         if relaxed is not root:
             generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
         Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
-        standing.phase, tasks = "improving", standing.problem.tasks
+        standing.phase, tasks = "improving", max(standing.problem.tasks, 100)  # small problems get a few tries too
         left = max(effort.work * tasks - generator.work, effort.work * tasks / 4)
         Improver(root, standing, budget, random).run(left, effort.rescue * tasks)
     except Cut:

@@ -72,7 +72,7 @@ class HighsMaster:
         while self._run() == _STATUS.kIterationLimit:
             if self._halt[0]:
                 raise Cut
-        if self._highs.getModelStatus() != _STATUS.kOptimal:
+        if self._highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kModelEmpty):
             raise RuntimeError(f"HiGHS ended the master problem with {self._highs.getModelStatus().name}")
         solution = self._highs.getSolution()
         return np.array(solution.col_value)[self._first :], np.array(solution.row_dual)
