@@ -1,0 +1,85 @@
+"""The engine on columns that are listed in advance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver.engine.budget import Budget
+from solver.engine.columns import Columns
+from solver.engine.master import Master
+from solver.engine.neighbourhoods import Neighbourhood
+from solver.engine.paper import search_as_in_paper
+from solver.engine.problem import Limits, Priced, Problem
+from solver.engine.recombine import recombine
+from solver.engine.search import EFFORTS, search
+from solver.engine.standing import Standing
+
+# The paper's figure 5: each duty's cost and trips.
+FIGURE_5 = [(1, [1, 3]), (1, [2, 4]), (2, [2, 4, 6]), (2, [1, 5, 6]), (2, [2, 3]), (2, [1, 4, 5]), (2, [3, 4])]
+METHODS = {
+    "fast": lambda standing, budget: search(standing, EFFORTS["normal"], 0, budget),
+    "paper": search_as_in_paper,
+}
+
+
+class ListedPricer:
+    """Crew n has column n, and no other."""
+
+    def __init__(self, duties):
+        self.columns = Columns.of(
+            (cost, crew, [trip - 1 for trip in trips], []) for crew, (cost, trips) in enumerate(duties)
+        )
+
+    def price(self, duals, crew_duals, crews, beam, halt):
+        reduced = (self.columns.cost - self.columns.sums(duals) - crew_duals)[crews]
+        return Priced(self.columns.take(crews[reduced < beam.ceiling]), reduced, True, len(crews))
+
+
+def listed(duties):
+    tasks, crews = max(trip for _, trips in duties for trip in trips), len(duties)
+    nowhere = np.zeros((tasks, 2), dtype=np.int64)
+    return Problem(
+        pricer=ListedPricer(duties),
+        limits=Limits.none(crews),
+        surplus_cost=np.zeros(tasks),
+        first_duals=np.full(tasks, 0.5),
+        scale=1.0,
+        penalty=10.0,
+        places=nowhere,
+        times=nowhere,
+        homes=np.zeros(crews, dtype=np.int64),
+        grid=1.0,
+    )
+
+
+def solved(problem, method):
+    standing = Standing(problem)
+    with Budget() as budget:
+        METHODS[method](standing, budget)
+    return standing
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_figure_5_costs_four_with_duties_one_two_and_four(method):
+    standing = solved(listed(FIGURE_5), method)
+    assert standing.score == (0, 4)
+    assert sorted(standing.plan.crew + 1) == [1, 2, 4]
+    assert standing.bound == 4
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_limit_is_kept_at_the_price_of_a_task(method):
+    two_duties = Limits(np.ones((7, 1)), np.array([2.0]), exact=np.zeros(1, dtype=bool))
+    standing = solved(replace(listed(FIGURE_5), limits=two_duties), method)
+    assert standing.plan.total == 2
+    assert standing.score.uncovered == 1
+
+
+def test_recombination_finds_the_best_plan_in_the_pool():
+    problem = listed(FIGURE_5)
+    pool = problem.pricer.columns
+    part = Neighbourhood(kept=Columns.of(), freed=pool.take([2, 4, 5]), crews=np.ones(7, dtype=bool))
+    assert problem.score(part.freed) == (0, 6)
+    found, _ = recombine(Master(problem), part, pool, np.zeros(1, dtype=bool))
+    assert problem.score(found) == (0, 4)

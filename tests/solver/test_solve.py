@@ -1,0 +1,92 @@
+"""Whole searches: repeating them, cutting them short, and stages at the edge."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import config
+from data_contracts.settings import Settings
+from solver.solve import solve
+from tasks.stage_input import load_stage
+from tasks.verify import verify
+from tests.support.stages import make_rules, make_stage
+
+QUICK = Settings(effort="quick")
+
+
+@pytest.fixture(scope="module")
+def stage():
+    """A third of the demo's last stage: enough for every phase to have work."""
+    whole = load_stage(Path(config.__file__).parent / "demo", "c")
+    trips = whole.trips.filter(pl.col("vehicle").is_in(sorted(set(whole.trips["vehicle"]))[::3]))
+    trips = trips.with_columns(trip=pl.int_range(pl.len(), dtype=trips["trip"].dtype))
+    return replace(whole, trips=trips, base_duties=whole.base_duties.gather_every(2))
+
+
+def test_the_plan_is_the_same_on_any_number_of_threads(stage):
+    one, *more = (solve(stage, Settings(effort="quick", threads=threads)) for threads in (1, 2, 3))
+    assert verify(stage, one.duties).legal
+    for other in more:
+        assert other.duties.equals(one.duties)
+        assert other.search.lower_bound == one.search.lower_bound
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+@pytest.mark.parametrize("seconds", [0.001, 0.3])
+def test_a_time_limit_leaves_a_legal_plan_that_can_be_repeated(stage, method, seconds):
+    cut = solve(stage, Settings(method=method, effort="thorough", time_limit=seconds))
+    verdict = verify(stage, cut.duties)
+    assert verdict.legal
+    assert cut.search.stopped == "time_limit"
+    assert cut.uncovered.height == verdict.figures.uncovered < stage.trips.height / 4
+    again = solve(stage, Settings(method=method, effort="thorough", cut_at=cut.search.cut_at, threads=1))
+    assert again.duties.equals(cut.duties)
+    assert again.search.lower_bound == cut.search.lower_bound
+
+
+def test_the_bound_holds_wherever_the_search_is_cut(stage):
+    best = solve(stage, QUICK)
+    for step in 0, 8, 40, 90:
+        cut = solve(stage, Settings(effort="quick", cut_at=step))
+        assert verify(stage, cut.duties).legal
+        assert cut.search.uncovered_lower_bound <= best.uncovered.height
+        assert cut.uncovered.height < best.uncovered.height or cut.search.lower_bound <= best.search.objective_value
+
+
+def test_what_a_progress_callback_raises_ends_the_search(stage):
+    def interrupt(progress):
+        if progress.phase != "compiling":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(stage, Settings(effort="thorough"), interrupt)
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+def test_no_trips_or_no_crews(stage, method):
+    idle = solve(replace(stage, trips=stage.trips.head(0)), Settings(method=method))
+    assert (idle.duties.height, idle.uncovered.height, idle.search.gap) == (0, 0, 0)
+    trains = ["V1 A 08:00 B 09:00", "V1 B 09:30 A 10:30"]
+    alone = solve(make_stage(trains, ["D1 A day 06:00 14:00"], unavailable=["D1"]), Settings(method=method))
+    assert (alone.duties.height, alone.uncovered.height, alone.search.uncovered_lower_bound) == (0, 2, 2)
+
+
+def test_transfers_lead_from_the_depot_into_an_isolated_section_and_back():
+    stage = make_stage(["V1 B 09:00 C 09:30"], ["D1 A day 06:00 14:00"], transfers=["B A 30", "A C 45"])
+    duties = solve(stage, QUICK).duties
+    assert duties["activity", "from", "to"].rows() == [
+        ("transfer", "A", "B"),
+        ("work", "B", "C"),
+        ("transfer", "C", "A"),
+    ]
+    assert verify(stage, duties).legal
+
+
+def test_a_trip_within_a_duty_s_hours_on_both_days_counts_once():
+    trains = [f"V1 {'AB'[hour % 2]} {hour:02}:00 {'BA'[hour % 2]} {hour:02}:30" for hour in range(6, 24)]
+    stage = make_stage(trains, ["N1 A overnight 07:10 10:10"], rules=make_rules(overnight={"max_spread": 1560}))
+    verdict = verify(stage, solve(stage, QUICK).duties)
+    assert verdict.legal
+    assert verdict.figures.uncovered == 0
