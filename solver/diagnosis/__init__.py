@@ -22,6 +22,10 @@ from solver.stage_search import StageSearch
 
 _OVERTIME_TRIPS, _OVERTIME_STEPS = 10, 100
 _MORE_TIME = "Plan again with a longer time limit, or none."
+_PIN_IT = (
+    "The extra duties fit around this plan. If a new plan with them still leaves trips, "
+    "copy this plan's duties.csv and name it as the stage's pinned file."
+)
 _SHARED_WAY = "Add a transfer to where it starts, and from where it ends."
 
 
@@ -83,9 +87,9 @@ def _in_full(
     crews = explain_crews(
         search.model, duties, remedy, [trip for trip in trips if trip["trip"] not in findings], budget
     )
-    extra_duties = remedy.extra_duties(roomy=any(one.cause != "outside_hours" for one in crews.values()))
+    scarce = any(finding.cause != "outside_hours" for finding in crews.values())
     capped = {number for number, finding in crews.items() if finding.cause == "cap"}
-    extra_duties = without_needless(extra_duties, remedy, capped, budget)
+    extra_duties = without_needless(remedy.extra_duties(roomy=scarce), remedy, capped, budget)
     for number, finding in (findings | crews).items():
         if number in remedy.worker:
             steps = remedy.advice(number, extra_duties), crews[number].remedy if number in crews else ""
@@ -95,6 +99,8 @@ def _in_full(
     notes = []
     if not extra_duties.is_empty() and (left := stage.trips.height - len(remedy.worker)):
         notes.append(f"The extra duties leave {left} of the trips uncovered, which no extra duty can take.")
+    if scarce and 0 < extra_duties.height == remedy.crews.height:
+        notes.append(_PIN_IT)
     return Diagnosis(_table(known | findings), extra_duties, remedy.transfers, tuple(remedy.caps), tuple(notes))
 
 

@@ -78,6 +78,13 @@ def test_the_cause_is_named_and_the_remedy_covers_everything(stage, cause, words
     assert left_after_remedy(stage, solution) == 0
 
 
+def test_the_extra_duties_fit_around_the_pinned_plan():
+    stage = make_stage([*TWO_AT_ONCE, "V3 A 08:20 B 09:20 A 10:20"], ONE_CREW)
+    solution = solve(stage, QUICK)
+    assert any("pinned" in note for note in solution.search.notes)
+    assert left_after_remedy(replace(stage, pinned=solution.duties), solution) == 0
+
+
 def test_only_the_cap_that_binds_is_named():
     crews = [*TWO_CREWS, "C1 C day 06:00 14:00"]
     stage = make_stage([*TWO_AT_ONCE, "V3 C 08:00 D 09:00 C 10:00"], crews, max_work_days={"C": 1, "A": 1})
