@@ -90,17 +90,14 @@ def _with_depots(preset: Preset, stations: pl.DataFrame, trips: pl.DataFrame, ro
 
 
 def _example_section(calls: pl.DataFrame, stage: StageInput) -> Section:
-    """On the train with the most calls, a stretch between relief points, or else the outer end of its line."""
+    """The outer end of the longest line, back to a relief point if there is one. That cuts no open track off."""
     ways = calls.group_by("vehicle", "train", maintain_order=True).agg(pl.col("station").unique(maintain_order=True))
     way: list[str] = max(ways["station"].to_list(), key=len)
     if way[-1] in (depot.station for depot in stage.terms.depots.values()):
         way.reverse()
     relief = set(stage.stations.filter("relief")["station"])
-    points = [station for station in way if station in relief]
-    if len(points) < 3:
-        return way[max(len(way) - 2, 0)], way[-1]
-    middle = (len(points) - 1) // 2
-    return points[middle], points[middle + 1]
+    inner = [station for station in way[1:-1] if station in relief]
+    return inner[-1] if inner else way[max(len(way) - 2, 0)], way[-1]
 
 
 def _guesses(imported: Imported, stage: StageInput, published: Preset, japanese: bool) -> Iterator[str]:
