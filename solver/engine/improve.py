@@ -99,6 +99,11 @@ def _solve_again(root: Master, part: Neighbourhood, leeway: float, random: np.ra
     generator.converge(master, 20, 0.003, least=3)
     step = problem.grid or 0.01 * problem.scale
     had_room, seen = master.estimate < held - 0.8 * step, master.columns.take(np.flatnonzero(master.values > 0.1))
+    if not part.kept.total and master.values.any():
+        # Where the neighbourhood is the whole plan, every dive would otherwise go the same way.
+        master.fix(random.choice(master.columns.total, 1, p=master.values / master.values.sum()))
+        generator.work += master.solve()
+        generator.converge(master, _PACE.rounds, _PACE.tolerance)
     finished = dive(master, generator, _PACE, give_up_above=held + 0.7 * step + leeway)
     found = master.fixed.take(np.arange(part.kept.total, master.fixed.total)) if finished else None
     return Attempt(part, found, generator.work, had_room, seen)
