@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from flows.home import LOOPBACK
+from flows.shield import shielding_children
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,15 @@ def local_cluster(workers: int) -> Iterator[str]:
     """Start worker processes that take one job each, and yield their scheduler's address."""
     from distributed import LocalCluster
 
-    with LocalCluster(  # type: ignore[no-untyped-call]
-        n_workers=workers,
-        threads_per_worker=1,
-        host=LOOPBACK,
-        dashboard_address=f"{LOOPBACK}:0",  # Dask serves HTTP even with no dashboard, by default to all the world
-        scheduler_kwargs={"dashboard": False},
-        memory_limit=0,  # an equal share of the memory would kill the one large stage
-        silence_logs=logging.CRITICAL,
-    ) as cluster:
+    with shielding_children():
+        cluster = LocalCluster(  # type: ignore[no-untyped-call]
+            n_workers=workers,
+            threads_per_worker=1,
+            host=LOOPBACK,
+            dashboard_address=f"{LOOPBACK}:0",  # Dask serves HTTP even with no dashboard, by default to all the world
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,  # an equal share of the memory would kill the one large stage
+            silence_logs=logging.CRITICAL,
+        )
+    with cluster:
         yield cluster.scheduler_address

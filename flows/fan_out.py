@@ -1,8 +1,9 @@
 """Independent solves, such as the points of a trade-off: side by side on a cluster, or else one after another."""
 
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar, copy_context
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from data_contracts.solution import Progress
 from flows.cluster import Cluster
@@ -10,6 +11,9 @@ from flows.connection import prefect_server
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# Prefect pickles a flow for each worker with all that it closes over: here every item, and the terminal.
+_body = ContextVar[Callable[[], list[Any]]]("body")
 
 
 def fan_out(
@@ -27,7 +31,6 @@ def fan_out(
 
         from flows.workers import Workers
 
-        @flow(name="solve side by side", flow_run_name=lambda: name, persist_result=False)
         def side_by_side() -> list[Result]:
             with Workers(cluster) as workers:
                 tickets = [
@@ -36,4 +39,10 @@ def fan_out(
                 ]
                 return [workers.result(ticket) for ticket in tickets]
 
-        return side_by_side()
+        context = copy_context()
+        context.run(_body.set, side_by_side)
+        return context.run(flow(name="solve side by side", flow_run_name=lambda: name, persist_result=False)(_run_body))
+
+
+def _run_body() -> list[Any]:
+    return _body.get()()

@@ -61,7 +61,12 @@ def _scenario_run_name() -> str:
 
 @flow(name=SCENARIO_FLOW, flow_run_name=_scenario_run_name, validate_parameters=False, persist_result=False)
 def plan_scenario(request: PlanRequest, cluster: Cluster) -> State:
-    return run_scenario(request, cluster, RunPage(_scenario_name(request.scenario), _observer.get()))
+    return run_scenario(request, cluster, _page(request))
+
+
+def _page(request: PlanRequest) -> RunPage:
+    """Not in the flow's body, which is pickled for Dask workers with each global that it names."""
+    return RunPage(_scenario_name(request.scenario), _observer.get())
 
 
 def run_scenario(request: PlanRequest, cluster: Cluster, page: RunPage) -> State:

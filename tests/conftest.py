@@ -1,7 +1,9 @@
 """What every test shares: a home of its own, no calls home, and the command line."""
 
+import gc
 import os
 import shutil
+import signal
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +24,11 @@ os.environ.update(
     PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL="CRITICAL",  # as the command sets it
     GX_ANALYTICS_ENABLED="false",
 )
+
+# A shell starts background jobs with Ctrl-C ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+gc.set_threshold(100_000)  # as the command sets it
 
 settings.register_profile("kouro", derandomize=True, deadline=None, database=None)
 settings.load_profile("kouro")

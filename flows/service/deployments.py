@@ -28,7 +28,7 @@ _BANNED = frozenset("/%&><")  # in the name of a deployment
 
 def make_schedule(minutes: float | None, cron: str | None) -> Schedule | None:
     if minutes:
-        return Interval(datetime.timedelta(minutes=minutes), slug=_SCHEDULE)
+        return Interval(datetime.timedelta(minutes=minutes), datetime.datetime.now(datetime.UTC), slug=_SCHEDULE)
     if cron is None:
         return None
     try:
@@ -74,7 +74,15 @@ async def deploy(runner: Runner, client: PrefectClient, served: Served, schedule
     deployment = Deployment(served, identity)
     await deployment.refresh_form(client)
     await _drop_overdue(client, identity)
+    if schedule and schedule.interval and schedule.anchor_date:
+        await _schedule_first(client, identity, schedule.anchor_date)
     return deployment
+
+
+async def _schedule_first(client: PrefectClient, deployment: UUID, start: datetime.datetime) -> None:
+    """Prefect's scheduler looks only ahead, and would leave the files unplanned for one whole interval."""
+    first = {"start_time": start.isoformat(), "min_runs": 1, "max_runs": 1}
+    await client.request("POST", "/deployments/{id}/schedule", path_params={"id": deployment}, json=first)
 
 
 async def _drop_overdue(client: PrefectClient, deployment: UUID) -> None:

@@ -18,6 +18,7 @@ from flows.home import REPORTS, Server, announce, announced, kouro_home, set_up_
 from flows.service import web
 from flows.service.served import Served, environment, list_served
 from flows.service.site import Site
+from flows.shield import shielding_children
 from tasks.failures import Failure
 
 
@@ -78,16 +79,15 @@ def serve(service: Service, on_ready: Callable[[Ready], None]) -> None:
         ui = (get_current_settings().ui_url or site.url).rstrip("/")
         words = None
         if schedule:
-            words = f'at "{schedule.cron}" ({schedule.timezone})' if schedule.cron else f"every {service.minutes:g} min"
+            cron = f'at "{schedule.cron}" ({schedule.timezone})'
+            words = cron if schedule.cron else f"now and every {service.minutes:g} min"
 
         def tell(deployments: Sequence[Deployment]) -> None:
-            on_ready(
-                Ready(
-                    site, ui, {one.served: f"{ui}/v2/deployments/deployment/{one.id}/run" for one in deployments}, words
-                )
-            )
+            forms = {one.served: f"{ui}/v2/deployments/deployment/{one.id}/run" for one in deployments}
+            on_ready(Ready(site, ui, forms, words))
 
-        asyncio.run(run_deployments(scenarios, schedule, service.webhook, process, tell))
+        with shielding_children():
+            asyncio.run(run_deployments(scenarios, schedule, service.webhook, process, tell))
 
 
 @contextmanager

@@ -24,7 +24,7 @@ MOMENTS = 20
 def start():
     """Call a function in a new process, forked from one that has done the slow imports."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["flows.planning", "great_expectations", "solver.solve", "tasks.report"])
+    context.set_forkserver_preload(["tests.support.warm"])
     processes = []
 
     def started(function, *arguments):

@@ -12,7 +12,7 @@ import pytest
 from flows.cluster import Cluster, local_cluster
 from flows.fan_out import fan_out
 from tests.conftest import ROOT
-from tests.support.runs import edit, summary, whole_plans
+from tests.support.runs import contents, edit, summary, whole_plans
 from tests.support.service import PATIENCE, environment, eventually, is_alive, listening
 
 DEMO = ROOT / "config/demo"
@@ -46,8 +46,9 @@ def scheduler(prefect_server):
         yield client
 
 
-def solving(scheduler, since):
+def solving(scheduler, run, since):
     """The workers whose solvers have reported progress since that many reports."""
+    assert run.poll() is None, run.communicate()[0]
     return {event["worker"] for _, event in scheduler.get_events("kouro")[since:] if event["progress"]["seconds"]}
 
 
@@ -56,20 +57,20 @@ def test_with_no_cluster_the_items_are_worked_here():
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(scheduler, tmp_path):
-    request = (DEMO, "--effort", "quick", "--stage", "a", "--stage", "b")
+def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(scheduler, cli, tmp_path):
+    request = (DEMO, "--effort", "quick", "--stage", "b", "--stage", "c")
     pids = scheduler.run(lambda: psutil.Process().pid)
     assert len(set(pids.values())) == 2
     run = start(*request, "--out", tmp_path / "dask", "--dask", scheduler.scheduler.address)
-    victim = eventually(lambda: solving(scheduler, 0) & {w for w, jobs in scheduler.processing().items() if jobs}).pop()
+    victim = eventually(lambda: {w for w in solving(scheduler, run, 0) if scheduler.processing()[w]}).pop()
     psutil.Process(pids[victim]).kill()
     finish(run)
     tickets = [event["ticket"] for _, event in scheduler.get_events("kouro") if event["worker"] == victim]
     heirs = {event["worker"] for _, event in scheduler.get_events("kouro") if event["ticket"] == tickets[-1]}
     assert len(heirs) == 2, "another worker took the job over"
-    assert not summary(tmp_path / "dask", "a")["reused"]
+    assert not summary(tmp_path / "dask", "b")["reused"]
 
-    finish(start(*request, "--out", tmp_path / "local"))
+    assert cli("plan", *request, "--out", tmp_path / "local").status == 0
     assert duties(tmp_path / "dask") == duties(tmp_path / "local")
 
 
@@ -77,7 +78,7 @@ def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(scheduler, 
 def test_ctrl_c_frees_the_workers(scheduler, tmp_path):
     heard = len(scheduler.get_events("kouro"))
     run = start(DEMO, "--stage", "a", "--method", "paper", "--out", tmp_path, "--dask", scheduler.scheduler.address)
-    eventually(lambda: solving(scheduler, heard))
+    eventually(lambda: solving(scheduler, run, heard))
     run.send_signal(signal.SIGINT)
     finish(run, 130)
     eventually(lambda: not any(scheduler.run(lambda dask_worker: len(dask_worker.state.executing)).values()))
@@ -90,6 +91,16 @@ def test_points_come_back_in_order_and_share_the_threads(scheduler):
     cluster = Cluster(address=scheduler.scheduler.address, threads=6)
     points = fan_out("points {of} a stage", lambda item, threads, _: (item, threads), "abc", cluster)
     assert points == [("a", 3), ("b", 3), ("c", 3)]
+
+
+@pytest.mark.slow
+def test_a_trade_off_on_the_cluster_gives_the_local_points(scheduler, planned, cli, tmp_path):
+    request = ("tradeoff", planned.scenario, "--stage", "full", "--points", 3, "--effort", "quick")
+    heard = len(scheduler.get_events("kouro"))
+    assert cli(*request, "--out", tmp_path / "dask", "--dask", scheduler.scheduler.address).status == 0
+    eventually(lambda: scheduler.get_events("kouro")[heard:], "a worker's progress")
+    assert cli(*request, "--out", tmp_path / "local").status == 0
+    assert contents(tmp_path / "dask/tradeoff") == contents(tmp_path / "local/tradeoff") != {}
 
 
 @pytest.mark.slow

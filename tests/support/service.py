@@ -28,7 +28,7 @@ def eventually(look, what="it"):
     deadline = time.monotonic() + PATIENCE
     while not (found := look()):
         assert time.monotonic() < deadline, f"{what} never happened"
-        time.sleep(0.2)
+        time.sleep(0.4)  # each look costs the server work
     return found
 
 

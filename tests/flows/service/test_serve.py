@@ -27,6 +27,8 @@ def service(tmp_path_factory):
         write_scenario(folder / "odd", scenario=odd),
         shutil.copytree(ROOT / "config/demo", folder / "demo"),
     ]
+    for module in ("tasks", "flows", "config"):  # the user's own, which no process of the service may import
+        (folder / f"{module}.py").write_text("raise SystemExit(__file__)")
     variables = {"KOURO_PASSWORD": PASSWORD}
     with (
         webhook() as (hook, posted),
@@ -125,6 +127,7 @@ def test_all_listens_on_loopback_and_asks_for_the_password(service):
         assert stranger.get("/api/health", headers={"Origin": "http://other.example"}).status_code == 403
 
 
+@pytest.mark.slow
 def test_refused_input_fails_the_run_in_the_words_of_the_command_line(service, cli):
     edit(service.folder / "odd/stations.csv", "B,no,no", "B,perhaps,no")
     deployment = next(
