@@ -10,7 +10,7 @@ from solver.engine.problem import Beam, Problem
 from solver.engine.standing import Proof, Standing
 
 _WIDEST = 2048
-_DEARER = 6  # how much more work a beam four times as wide may take
+_DEARER = 3  # how much more work a beam four times as wide may take
 
 
 def proof_from(problem: Problem, duals: Reals, limit_duals: Reals, floors: Reals) -> Proof:

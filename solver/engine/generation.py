@@ -39,10 +39,10 @@ class Generator:
         self.random, self._runs_on = random, runs_on
         self.work = 0
 
-    def round(self, master: Master, widened: int = 1) -> float:
+    def round(self, master: Master, fine: bool = False) -> float:
         """Return what the new columns promise to save."""
         problem = master.problem
-        beam = Beam(widened * problem.width, 1, margin=0.001 * problem.scale, share=0.3, spend=0.7)
+        beam = Beam((1 + fine) * problem.width, 1, margin=0.001 * problem.scale, share=0.3, spend=0.7, fine=fine)
         priced = self.price(master, self.random.permutation(master.free_crews), beam)
         promise = -float(master.reduced_costs(priced.columns).sum())
         master.add(priced.columns)
@@ -59,16 +59,15 @@ class Generator:
         return priced
 
     def relax(self, master: Master, rounds: int, tolerance: float) -> None:
-        """Converge the root. Its duals make the bound, so the beam widens near the end, and the value must settle."""
-        widened, estimates = 1, deque[float](maxlen=_SETTLED)
+        """Converge the root. Its duals make the bound, so pricing gets finer near the end, and the value must settle."""
+        fine, estimates = False, deque[float](maxlen=_SETTLED)
         for _ in range(rounds):
-            promise, worth = self.round(master, widened), master.problem.scale * max(1.0, master.values.sum())
+            promise, worth = self.round(master, fine), master.problem.scale * max(1.0, master.values.sum())
             estimates.append(master.estimate)
             steady = len(estimates) == _SETTLED and max(estimates) - min(estimates) <= tolerance * worth / 2
             if steady and promise <= tolerance * worth:
                 break
-            if promise <= 0.01 * worth:
-                widened = 4
+            fine |= promise <= 0.01 * worth
 
     def converge(self, master: Master, rounds: int, tolerance: float, least: int = 1) -> None:
         """Stop once new columns promise less than `tolerance` of a typical column's cost for each one in use."""

@@ -27,8 +27,8 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 3_000, 1, 25_000, 60_000),
-    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 30_000, 4, 180_000, 150_000),
+    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 5_000, 1, 25_000, 60_000),
+    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 60_000, 4, 180_000, 150_000),
     "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 900_000, 1_000_000),
 }
 
@@ -61,7 +61,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         if relaxed is not root:
             generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
         Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
-        standing.phase, tasks = "improving", max(standing.problem.tasks, 100)  # small problems get a few tries too
+        standing.phase, tasks = "improving", max(int(root.open.sum()), 100)  # small problems get a few tries too
         left = max(effort.work * tasks - generator.work, effort.work * tasks / 4)
         Improver(root, standing, budget, random).run(left, effort.rescue * tasks)
     except Cut:

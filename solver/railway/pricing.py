@@ -16,7 +16,7 @@ from solver.railway.lanes import LANES
 from solver.railway.records import NONE, PLACES, Costs, Network
 
 _MOST_LABELS = 4_000_000  # for each thread: 300 MB
-_SLICE, _MOST_SLICES = 1800, 12  # seconds of sign-on; a proof cuts three times as fine
+_SLICE, _MOST_SLICES = 1800, 12  # seconds of sign-on; a fine beam cuts three times as fine
 _MOST_PASSES = 3
 _SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
 
@@ -83,16 +83,19 @@ def _slices(crew: Any, beam: Beam) -> int:
     Otherwise early sign-ons, which look best and then run out of time, would fill the beam.
     """
     excess = crew["latest"] - crew["earliest"] - crew["max_spread"]
-    length, most = (_SLICE // 3, _MOST_SLICES) if beam.proving else (_SLICE, _MOST_SLICES // 3)
+    length, most = (_SLICE // 3, _MOST_SLICES) if beam.fine or beam.proving else (_SLICE, _MOST_SLICES // 3)
     return int(max(1, min(most, (excess + length - 1) // length)))
 
 
 @inline
-def _narrow_to_slice(crew: Any, number: int, slices: int) -> None:
+def _narrow_to_slice(crew: Any, number: int, slices: int, noise: int) -> None:
+    """The noise moves the cuts from call to call, as the beam is surest of the sign-ons just before one."""
     step = (crew["latest"] - crew["earliest"] - crew["max_spread"]) // slices + 1
-    crew["earliest"] += number * step
+    cut = crew["earliest"] + number * step + (noise % step - step // 2 if noise and slices > 1 else 0)
+    if number > 0:
+        crew["earliest"] = cut
     if number < slices - 1:
-        crew["last_sign_on"] = crew["earliest"] + step - 1
+        crew["last_sign_on"] = cut + step - 1
         crew["latest"] = min(crew["latest"], crew["last_sign_on"] + crew["max_spread"])
 
 
@@ -112,7 +115,7 @@ def _price(
         longest = max(longest, network.crews[index]["last_node"] - network.crews[index]["first_node"])
     for owed in network.breaks_owed:
         most_breaks = max(most_breaks, owed)
-    ages = 32 if beam.proving else 8  # a proof is worth a finer completion bound
+    ages = 32 if beam.fine or beam.proving else 8
     values, work_cost = np.empty((rows_needed(longest, ages), LANES), dtype=np.float32), np.empty(longest)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
     barred = np.empty(longest, dtype=np.bool_)
@@ -129,14 +132,16 @@ def _price(
     cost, owner, size = np.empty(most), np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
     start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 1), dtype=np.int32)
     floors, hours, duals = np.empty(len(crews)), network.crews[:1].copy(), duals.copy()
-    count, exact, effort = 0, True, 0
+    count, exact, effort, noise = 0, True, 0, 0
+    for dual in duals[: 0 if beam.proving else len(duals)]:
+        noise += int(dual * 1e7) if 0 < dual < 1e9 else 0
     for number, index in enumerate(crews):
         fixed_cost = network.crews[index]["days"] * costs.work_day - crew_duals[index]
         best, winner, marks[LOST] = beam.ceiling, NONE, np.inf
         slices = _slices(network.crews[index], beam)
         for part in range(slices):
             hours[0] = network.crews[index]
-            _narrow_to_slice(hours[0], part, slices)
+            _narrow_to_slice(hours[0], part, slices, noise)
             barred[:] = False
             for _ in range(passes):
                 fill_completion(network, costs, duals, hours[0], index, bound)
