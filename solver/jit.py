@@ -7,8 +7,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba's annotations leave out its settings and some options.
+_config: Any = numba.config
+_njit: Any = numba.njit
+
+# Kernels cast with these, and go on with what is an int to them.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)  # as an index, it needs no check for counting from the end
 
 
 @cache
@@ -16,23 +25,23 @@ def _cache_folder(package: Path) -> str:
     """Numba notices edits to a kernel's own file only, so name the cache after every kernel file beside it."""
     sources = [path.read_bytes() for path in sorted(package.glob("*.py"))]
     digest = hashlib.sha256(b"".join(text for text in sources if b"numba" in text or b"solver.jit" in text))
-    return str(Path(numba.config.CACHE_DIR or package / "__pycache__") / f"kernels-{digest.hexdigest()[:12]}")
+    return str(Path(_config.CACHE_DIR or package / "__pycache__") / f"kernels-{digest.hexdigest()[:12]}")
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point: cached on disk, and free of the GIL so that threads run it side by side."""
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    configured = _config.CACHE_DIR
+    _config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=True)(function))
+        return cast(Function, _njit(cache=True, nogil=True, error_model="numpy", _nrt=True)(function))
     finally:
-        numba.config.CACHE_DIR = configured
+        _config.CACHE_DIR = configured
 
 
 def _helper(function: Function, *, forceinline: bool) -> Function:
     # Without Numba's runtime, arrays pass with no reference counting, which would cost more than the work itself.
     options = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=forceinline, **options)(function))
+    return cast(Function, _njit(forceinline=forceinline, **options)(function))
 
 
 def routine(function: Function) -> Function:

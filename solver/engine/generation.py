@@ -59,7 +59,7 @@ class Generator:
         return priced
 
     def relax(self, master: Master, rounds: int, tolerance: float) -> None:
-        """Converge the root. Its duals make the bound, so pricing gets finer near the end, and the value must settle."""
+        """Converge the root. Its duals make the bound, so the last rounds price finely, and the value must settle."""
         fine, estimates = False, deque[float](maxlen=_SETTLED)
         for _ in range(rounds):
             promise, worth = self.round(master, fine), master.problem.scale * max(1.0, master.values.sum())

@@ -24,17 +24,22 @@ class Master:
         self.problem = problem
         tasks, crews, limits = problem.tasks, problem.crews, problem.limits
         self._tasks, self._crews, self._limits = slice(tasks), slice(tasks, tasks + crews), slice(tasks + crews, None)
-        self.columns, self.values, self.reduced = Columns.of(), np.zeros(0), np.zeros(0)
+        self.columns = Columns.of()
+        self.values: Reals = np.zeros(0)
+        self.reduced: Reals = np.zeros(0)
         self.estimate = 0.0
         self.stride = 1.0
         self.reserve = 0.0  # the share of each limit that is held back until little of it is left
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
-        self._move = np.zeros(len(centre))
+        self._move: Reals = np.zeros(len(centre))
         self.rows = Rows(
-            *(np.zeros(len(centre)) for _ in range(4)),
-            centre,
-            centre.copy(),
+            demand=np.zeros(len(centre)),
+            lowest=np.zeros(len(centre)),
+            highest=np.zeros(len(centre)),
+            step=np.zeros(len(centre)),
+            centre=centre,
+            duals=centre.copy(),
             of_crew=np.column_stack([tasks + np.arange(crews), tasks + crews + used]),
             crew_use=np.column_stack([np.ones(crews), np.take_along_axis(limits.uses, used, axis=1)]),
         )
@@ -56,7 +61,7 @@ class Master:
     def branch(self, fixed: Columns, crews: Flags | None = None, reserve: float = 0.0) -> "Master":
         """A copy in which these columns are fixed instead, and only these crews may be used."""
         other = copy.copy(self)
-        other.rows = Rows(*(array.copy() for array in self.rows))
+        other.rows = Rows._make(array.copy() for array in self.rows)
         other.stride, other.reserve = 1.0, reserve
         other._reset(fixed, self.available if crews is None else crews)
         return other

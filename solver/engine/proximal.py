@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Ints, Reals
 from solver.engine.columns import Columns
-from solver.jit import inline, kernel
+from solver.jit import inline, kernel, unsigned
 
 
 class Rows(NamedTuple):
@@ -28,11 +28,11 @@ class Rows(NamedTuple):
 
 @inline
 def _reduced_cost(rows: Rows, columns: Columns, column: int) -> float:
-    reduced, crew, first = columns.cost[column], np.uint32(columns.crew[column]), np.uint64(columns.start[column])
+    reduced, crew, first = columns.cost[column], unsigned(columns.crew[column]), np.uint64(columns.start[column])
     for at in range(first, first + np.uint64(columns.size[column])):
-        reduced -= rows.duals[np.uint32(columns.entries[at])]
+        reduced -= rows.duals[unsigned(columns.entries[at])]
     for slot in range(rows.of_crew.shape[1]):
-        reduced -= rows.duals[np.uint32(rows.of_crew[crew, slot])] * rows.crew_use[crew, slot]
+        reduced -= rows.duals[unsigned(rows.of_crew[crew, slot])] * rows.crew_use[crew, slot]
     return float(reduced)
 
 
@@ -44,11 +44,11 @@ def _relieve(rows: Rows, shortfall: Reals, row: int, amount: float) -> None:
 
 @inline
 def _raise(rows: Rows, columns: Columns, shortfall: Reals, column: int, amount: float) -> None:
-    crew, first = np.uint32(columns.crew[column]), np.uint64(columns.start[column])
+    crew, first = unsigned(columns.crew[column]), np.uint64(columns.start[column])
     for at in range(first, first + np.uint64(columns.size[column])):
-        _relieve(rows, shortfall, np.uint32(columns.entries[at]), amount)
+        _relieve(rows, shortfall, unsigned(columns.entries[at]), amount)
     for slot in range(rows.of_crew.shape[1]):
-        _relieve(rows, shortfall, np.uint32(rows.of_crew[crew, slot]), amount * rows.crew_use[crew, slot])
+        _relieve(rows, shortfall, unsigned(rows.of_crew[crew, slot]), amount * rows.crew_use[crew, slot])
 
 
 @kernel

@@ -1,5 +1,7 @@
 """The master problem in HiGHS: the paper's equations 1 to 5, and 7."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -18,7 +20,9 @@ class HighsMaster:
 
     def __init__(self, problem: Problem, fixed: Columns, halt: Flags) -> None:
         self.problem, self.columns, self._halt = problem, Columns.of(), halt
-        self._highs = highs = highspy.Highs()
+        # Its annotations want arrays of exact widths, though it converts any.
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = highs
         highs.silent()
         highs.setOptionValue("threads", 1)  # more would make its answers depend on timing
         wanted = fixed.coverage(problem.tasks) == 0
@@ -98,7 +102,7 @@ class HighsMaster:
 
     def _run(self) -> highspy.HighsModelStatus:
         _check(self._highs.run())
-        return self._highs.getModelStatus()
+        return highspy.HighsModelStatus(self._highs.getModelStatus())
 
 
 def _check(status: highspy.HighsStatus) -> None:

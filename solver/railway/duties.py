@@ -34,7 +34,9 @@ def duties_of(model: StageModel, plan: Columns) -> pl.DataFrame:
 class _Writer:
     def __init__(self, model: StageModel) -> None:
         self._network, self._ways = model.network, model.timetable.transfers
-        self._trips = model.data.trips.select("vehicle", "from", "start", "to", "end").rows()
+        self._trips: list[tuple[str, str, int, str, int]] = model.data.trips.select(
+            "vehicle", "from", "start", "to", "end"
+        ).rows()
         self._stations, self._rules = list(model.timetable.stations), model.data.terms.rules
         self._connection = self._rules.min_connection * MINUTE
 

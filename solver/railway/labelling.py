@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, Reals, Records
 from solver.engine.problem import Beam
-from solver.jit import inline, routine
+from solver.jit import inline, routine, signed
 from solver.railway.completion import Completion, estimate, row_of, strain
 from solver.railway.labels import COMPARED, STORED, WAITING, Label, Queue, is_dominated, pop, push, read, write
 from solver.railway.records import BOARDING, HOME, NONE, PLACES, RESTING, Costs, Network
@@ -154,8 +154,8 @@ def _sign_on(search: Pass, crew: Any, fixed_cost: float) -> None:
             link = search.network.links[number]
             if crew["earliest"] <= link["time"] <= crew["last_sign_on"]:
                 cost = fixed_cost + link["deadheads"] * search.costs.deadhead
-                deadline = min(np.int64(crew["latest"]), link["time"] + crew["max_spread"])
-                work, breaks, meals = np.int64(link["work"]), np.int64(link["breaks"]), np.int64(link["meals"])
+                deadline = min(signed(crew["latest"]), link["time"] + crew["max_spread"])
+                work, breaks, meals = signed(link["work"]), signed(link["breaks"]), signed(link["meals"])
                 _arrive(
                     search, crew, index, BOARDING, Label(cost, work, breaks, meals, deadline, 0, 0, NONE, 0, number)
                 )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Ints, Reals, Records
-from solver.jit import inline
+from solver.jit import inline, signed
 from solver.railway.records import NONE
 
 
@@ -49,15 +49,15 @@ STORED, WAITING, COMPARED = range(3)
 def read(held: Any) -> Label:
     return Label(
         held["cost"],
-        np.int64(held["work"]),
-        np.int64(held["breaks"]),
-        np.int64(held["meals"]),
-        np.int64(held["deadline"]),
-        np.int64(held["spell_start"]),
-        np.int64(held["spell_lapses"]),
-        np.int64(held["boarded"]),
-        np.int64(held["worked"]),
-        np.int64(held["link"]),
+        signed(held["work"]),
+        signed(held["breaks"]),
+        signed(held["meals"]),
+        signed(held["deadline"]),
+        signed(held["spell_start"]),
+        signed(held["spell_lapses"]),
+        signed(held["boarded"]),
+        signed(held["worked"]),
+        signed(held["link"]),
     )
 
 

@@ -1,6 +1,7 @@
 """Eight floats as one SIMD value inside kernels. Numba's vectoriser leaves loops this short scalar."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -14,13 +15,14 @@ _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
+class _LanesType(types.Type):
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 
 
 _LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_intrinsic: Any = intrinsic  # its annotations describe the definition, not the call
+register_model(_LanesType)(partial(models.PrimitiveModel, be_type=_VECTOR))
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -75,10 +77,10 @@ def _lane_by_lane(operation: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(define)
 
 
-load: Callable[[Any, int], Lanes] = intrinsic(_load)  # a row of a float32 table that has LANES columns
-store: Callable[[Any, int, Lanes], None] = intrinsic(_store)
-spread: Callable[[float], Lanes] = intrinsic(_spread)  # one value in every lane
-largest: Callable[[Lanes], float] = intrinsic(_largest)
+load: Callable[[Any, int], Lanes] = _intrinsic(_load)  # a row of a float32 table that has LANES columns
+store: Callable[[Any, int, Lanes], None] = _intrinsic(_store)
+spread: Callable[[float], Lanes] = _intrinsic(_spread)  # one value in every lane
+largest: Callable[[Lanes], float] = _intrinsic(_largest)
 plus: Callable[[Lanes, Lanes], Lanes] = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 times: Callable[[Lanes, Lanes], Lanes] = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
 least: Callable[[Lanes, Lanes], Lanes] = _lane_by_lane(lambda builder, a, b: _pick(builder, "<", a, b))

@@ -5,7 +5,7 @@ legs, the shortest time, and every break and meal that some timing could give it
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -85,7 +85,11 @@ class OptimisticLinker(Linker):
 
     def _openings(self, walks: Walks, day: int, asleep: int) -> Records:
         node, seconds, travel, legs = walks.between(self.home, self.origin)
-        fields = {"meals": self.meals.begun(self.start[node]), "breaks": _ENOUGH_BREAKS, "deadheads": legs}
+        fields: dict[str, Any] = {
+            "meals": self.meals.begun(self.start[node]),
+            "breaks": _ENOUGH_BREAKS,
+            "deadheads": legs,
+        }
         return self.openings(self.day[node] == day, node, seconds + asleep, asleep=seconds + asleep - travel, **fields)
 
     def _closings(self, walks: Walks, day: int, asleep: int) -> Records:

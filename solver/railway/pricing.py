@@ -33,7 +33,7 @@ class RailwayPricer:
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
         passes = 1 if self.counts_twice or beam.proving else _MOST_PASSES
         *columns, floors, exact, effort = _price(self.network, self.costs, duals, crew_duals, crews, beam, passes, halt)
-        return Priced(Columns(*columns), floors, exact, effort)
+        return Priced(Columns._make(columns), floors, exact, effort)
 
 
 @routine

@@ -49,7 +49,7 @@ def assert_legal_and_rightly_priced(model, problem, columns):
 @pytest.mark.parametrize("seed", range(24))
 def test_exact_pricing_finds_the_best_duty(seed):
     stage = small_stage(seed, decisions=seed % 3 == 0)
-    for model, problem, duals, best in draws(stage, seed):
+    for number, (model, problem, duals, best) in enumerate(draws(stage, seed)):
         assert (price(problem.pricer, problem, duals, NARROW).floors <= best + 1e-9).all()
         priced = price(problem.pricer, problem, duals, EXACT)
         assert (priced.floors <= best + 1e-9).all()
@@ -62,7 +62,8 @@ def test_exact_pricing_finds_the_best_duty(seed):
         found = np.full(problem.crews, 100.0)
         np.minimum.at(found, priced.columns.crew, priced.columns.cost - priced.columns.sums(duals))
         assert found[comparable] == pytest.approx(best[comparable], abs=1e-4)
-    assert_legal_and_rightly_priced(model, problem, priced.columns)
+        if number % 3 == 0:
+            assert_legal_and_rightly_priced(model, problem, priced.columns)
 
 
 @pytest.mark.parametrize("seed", range(12))
