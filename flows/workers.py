@@ -75,6 +75,9 @@ class Workers:
         except distributed.client.FutureCancelledError:
             raise Failure("The Dask scheduler dropped it, or was stopped. Run again.") from None
 
+    def _hear(self, event: tuple[float, dict[str, Any]]) -> None:
+        self._news.put(event[1])
+
     def _workers(self) -> list[dict[str, Any]]:
         return list(self._runner.client.scheduler_info(n_workers=-1)["workers"].values())
 
@@ -84,7 +87,7 @@ class Workers:
         runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
         self._stack.enter_context(runner)
         try:
-            runner.client.subscribe_topic(_TOPIC, lambda event: self._news.put(event[1]))
+            runner.client.subscribe_topic(_TOPIC, self._hear)  # type: ignore[no-untyped-call]
         except (OSError, ValueError) as failure:
             raise Failure(
                 f"The Dask scheduler at {address} does not answer ({failure}). Start it, or plan without --dask."

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Literal
 
 from filelock import FileLock, Timeout
@@ -12,13 +12,14 @@ from prefect.runtime import flow_run
 from prefect.states import Completed
 from pydantic import BaseModel, ConfigDict
 
-from data_contracts.problems import refusal
+from data_contracts.problems import InputRefused, refusal
 from data_contracts.settings import Settings
 from flows.events import slug
 from flows.home import prefect_home
 from flows.planning import SCENARIO_FLOW, failed, run_name, run_scenario
 from flows.run_page import SKIPPED, RunPage
 from flows.service.served import Served, find_served, served_cluster
+from tasks.failures import Failure
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.snapshot import open_scenario
 from tasks.store.manifest import Override
@@ -33,7 +34,10 @@ class ReopeningDate(BaseModel):
 
 def _run_name() -> str:
     given = flow_run.parameters
-    return run_name(given.get("scenario") or "scenario", given.get("stages") or (), bool(given.get("what_if")))
+    name = given.get("scenario")
+    with suppress(InputRefused, Failure, OSError):  # the run will say why
+        name = name or find_served("").name
+    return run_name(name or "scenario", given.get("stages") or (), bool(given.get("what_if")))
 
 
 @flow(name=SCENARIO_FLOW, flow_run_name=_run_name, persist_result=False)

@@ -43,6 +43,7 @@ def _app(site: Site, outs: dict[str, Path], with_prefect: bool) -> "ASGIApp":
 
     from flows.service.guard import Guard
     from flows.service.reports import reports_route
+    from flows.service.retrying import Retrying
 
     app = Starlette()
     if with_prefect:
@@ -51,7 +52,7 @@ def _app(site: Site, outs: dict[str, Path], with_prefect: bool) -> "ASGIApp":
         database.prepare()
         app = create_app()
     app.router.routes.insert(0, reports_route(outs, site.password))
-    return Guard(app, site)
+    return Guard(Retrying(app), site)
 
 
 def _main() -> None:

@@ -119,9 +119,12 @@ def test_local_workers_keep_to_loopback_wait_for_the_earlier_stage_and_end_with_
 
 
 @pytest.mark.slow
-def test_a_scheduler_that_does_not_answer_gets_a_plain_message(planned):
+def test_a_scheduler_that_does_not_answer_gets_a_plain_message(planned, cli, monkeypatch):
+    monkeypatch.setattr("flows.workers._CONNECT_SECONDS", 1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        request = (planned.scenario, "--out", planned.out, "--dask", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
-        assert "Nothing has changed" in finish(start(*request, "--effort", "quick"))
-        assert "does not answer" in finish(start(*request, "--seed", 1, "--stage", "first"), 1)
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        request = ("plan", planned.scenario, "--out", planned.out, "--dask", address)
+        assert "Nothing has changed" in cli(*request, "--effort", "quick").out
+        result = cli(*request, "--seed", 1, "--stage", "first")
+    assert (result.status, "does not answer" in result.err, "Traceback" in result.err) == (1, True, False)

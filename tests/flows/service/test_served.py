@@ -58,6 +58,12 @@ def test_the_parameters_that_deployments_rely_on_stay():
     assert not plan.parameters.required
 
 
+def test_a_run_that_gives_no_name_is_named_for_the_only_scenario(two, monkeypatch):
+    assert plan.flow_run_name() == "scenario: all stages"
+    monkeypatch.setenv("KOURO_SCENARIOS", str(two[0]))
+    assert plan.flow_run_name() == "tiny: all stages"
+
+
 def test_any_name_makes_a_key_of_its_own():
     names = ["tiny", "Tiny", "山陰", "山陽", "a/b", "a-b", "-", "x" * 300]
     keys = [slug(name) for name in names]
