@@ -1,11 +1,14 @@
 """The fast method on the shared scenarios: its plans, efforts, threads and scale."""
 
+from statistics import median
+
 from benchmarks.markdown import judged
 from benchmarks.references import Reference, references
 from benchmarks.results import Results
-from benchmarks.runs import HEADINGS, shared_run, usual
+from benchmarks.runs import HEADINGS, measure, shared_run, shared_stage, usual
 
 _MAIN, _LARGE = ("paper-size", "c"), ("ten-regions", "c")
+_PAIRS = 5
 
 
 def stages() -> Results:
@@ -45,15 +48,19 @@ def efforts() -> Results:
 
 
 def threads() -> Results:
-    results, runs = Results(("threads", *HEADINGS)), {}
-    for count in (1, 2):
-        with results.attempt(f"threads = {count}"):
-            runs[count] = shared_run(*_MAIN, usual(threads=count))
-            results.row(count, *runs[count].cells())
+    results, ratios, plans = Results(("pair", "threads", *HEADINGS)), [], []
+    for pair in range(1, _PAIRS + 1):
+        with results.attempt(f"pair {pair}"):
+            one, two = (measure(" ".join(_MAIN), shared_stage(*_MAIN), usual(threads=count)) for count in (1, 2))
+            results.row(pair, 1, *one.cells())
+            results.row(pair, 2, *two.cells())
+            ratios.append(one.seconds / two.seconds)
+            plans += one.duties, two.duties
     if not results.failures:
-        ratio, same = runs[1].seconds / runs[2].seconds, runs[1].duties.equals(runs[2].duties)
-        results.target("two threads against one", f"{ratio:.2f} times as fast", "at least 1.6", ratio >= 1.6)
-        results.target("the two plans", "the same" if same else "different", "the same", same)
+        ratio, same = median(ratios), all(plan.equals(plans[0]) for plan in plans)
+        found = f"{ratio:.2f} times as fast ({min(ratios):.2f} to {max(ratios):.2f})"
+        results.target("two threads against one", found, "at least 1.6", ratio >= 1.6)
+        results.target("the plans", "the same" if same else "different", "the same", same)
     return results
 
 

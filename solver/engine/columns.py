@@ -1,13 +1,13 @@
 """Columns of the master problem, packed into arrays."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from solver.arrays import Flags, Ints, Reals
-from solver.jit import kernel
+from solver.jit import inline, kernel
 
 
 class Columns(NamedTuple):
@@ -70,17 +70,17 @@ class Columns(NamedTuple):
         """
         return _pack(self, order, sure, np.ascontiguousarray(places), room.copy(), uses, spare.copy())
 
-    def fingerprints(self) -> Ints:
-        """Equal for equal columns, on any machine."""
-        return _fingerprints(self)
-
     def without(self, others: "Columns") -> "Columns":
-        # np.isin would hold the GIL ten times as long.
-        ours, theirs = self.fingerprints(), np.sort(others.fingerprints())
-        return self.take(np.flatnonzero(theirs.searchsorted(ours) == theirs.searchsorted(ours, "right")))
+        return self.take(_unseen(self, others))
 
     def distinct(self) -> Ints:
-        return np.sort(np.unique(self.fingerprints(), return_index=True)[1])
+        """The first of each set of equal columns."""
+        return _unseen(self, Columns.of())
+
+    def extended(self, new: "Columns", values: Reals, reduced: Reals) -> tuple["Columns", Reals, Reals]:
+        """Append the columns that are not here yet, with a zero for each in the two arrays."""
+        *columns, values, reduced = _extended(self, new, values, reduced)
+        return Columns(*columns), values, reduced
 
 
 def join(*parts: Columns) -> Columns:
@@ -162,12 +162,58 @@ def _pack(columns: Columns, order: Ints, sure: Flags, places: Ints, room: Reals,
     return chosen[:count]
 
 
+@inline
+def _is_first(columns: Columns, column: int, seen: Ints) -> bool:
+    """Enter the column's fingerprint in `seen`, a hash table of a power of two slots. Return whether it was absent."""
+    mixed = np.int64(columns.crew[column]) + 1
+    for at in range(columns.start[column], columns.start[column + 1]):
+        mixed = (mixed ^ (mixed >> 29)) * 6364136223846793005 + columns.entries[at]
+    slot = (mixed ^ (mixed >> 29)) & (len(seen) - 1)
+    while seen[slot] != 0:
+        if seen[slot] == mixed:
+            return False
+        slot = (slot + 1) & (len(seen) - 1)
+    seen[slot] = mixed
+    return True
+
+
 @kernel
-def _fingerprints(columns: Columns) -> Ints:
-    prints = np.empty(len(columns.cost), dtype=np.int64)
+def _unseen(columns: Columns, others: Columns) -> Ints:
+    slots = 4
+    while slots < 2 * (len(columns.cost) + len(others.cost)):
+        slots *= 2
+    seen, chosen, count = np.zeros(slots, dtype=np.int64), np.empty(len(columns.cost), dtype=np.int64), 0
+    for column in range(len(others.cost)):
+        _is_first(others, column, seen)
     for column in range(len(columns.cost)):
-        mixed = np.int64(columns.crew[column]) + 1
-        for at in range(columns.start[column], columns.start[column + 1]):
-            mixed = (mixed ^ (mixed >> 29)) * 6364136223846793005 + columns.entries[at]
-        prints[column] = mixed
-    return prints
+        if _is_first(columns, column, seen):
+            chosen[count] = column
+            count += 1
+    return chosen[:count]
+
+
+@kernel
+def _followed_by(first: Any, second: Any) -> Any:
+    both = np.empty(len(first) + len(second), dtype=first.dtype)
+    for at in range(len(first)):
+        both[at] = first[at]
+    for at in range(len(second)):
+        both[len(first) + at] = second[at]
+    return both
+
+
+@kernel
+def _extended(old: Columns, new: Columns, values: Reals, reduced: Reals) -> tuple[Any, ...]:
+    cost, crew, size, start, entries = _take(new, _unseen(new, old))
+    for at in range(len(start)):
+        start[at] += len(old.entries)
+    zeros = np.zeros(len(cost))
+    return (
+        _followed_by(old.cost, cost),
+        _followed_by(old.crew, crew),
+        _followed_by(old.size, size),
+        _followed_by(old.start[:-1], start),
+        _followed_by(old.entries, entries),
+        _followed_by(values, zeros),
+        _followed_by(reduced, zeros),
+    )

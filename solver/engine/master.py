@@ -10,15 +10,15 @@ from solver.engine.columns import Columns, join
 from solver.engine.problem import Problem
 from solver.engine.proximal import Rows, descend
 
-_STEP = 0.35  # how far a dual moves for a whole task's shortfall, as a share of what a task is worth
 _LONGEST_STRIDE = 10.0  # steps
-_DRIFT = 0.1  # of the centre towards the duals, in each sweep
-_NEAR = 0.03  # a column whose reduced cost is below this share of a typical cost is nearly worth using
 _COLUMNS_PER_ROW = 5
 
 
 class Master:
-    """Solved approximately, a little further at each call, by `proximal.descend`."""
+    """Solved approximately, a little further at each call, by `proximal.descend`.
+
+    `add` and `solve` run in every round, so each is one kernel: threads would queue for the GIL between NumPy calls.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -32,13 +32,14 @@ class Master:
         self.reserve = 0.0  # the share of each limit that is held back until little of it is left
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
-        self._move: Reals = np.zeros(len(centre))
         self.rows = Rows(
             demand=np.zeros(len(centre)),
             lowest=np.zeros(len(centre)),
             highest=np.zeros(len(centre)),
+            agility=np.zeros(len(centre)),
             step=np.zeros(len(centre)),
             centre=centre,
+            move=np.zeros(len(centre)),
             duals=centre.copy(),
             of_crew=np.column_stack([tasks + np.arange(crews), tasks + crews + used]),
             crew_use=np.column_stack([np.ones(crews), np.take_along_axis(limits.uses, used, axis=1)]),
@@ -109,16 +110,8 @@ class Master:
         np.clip(rows.centre, rows.lowest, rows.highest, out=rows.duals)
         self._open_rows = np.flatnonzero(np.concatenate([self.open, self.free, np.ones(len(spare), dtype=bool)]))
         self._keep(np.flatnonzero(self.usable(self.columns)))
-        self._set_steps()
-
-    def _set_steps(self) -> None:
-        worth = np.where(self.open, np.maximum(self.rows.centre[self._tasks], 0.0), 0.0)
-        usual = max(float(worth.sum()) / max(1, int(self.open.sum())), 0.05 * self.problem.scale)
-        self.rows.step[self._tasks] = _STEP * self.stride * (usual + worth) * self.open
-        step = _STEP * self.stride * usual * 2
-        self.rows.step[self._crews] = step
-        uses = self.problem.limits.uses[self.free]
-        self.rows.step[self._limits] = step / np.maximum(1.0, uses.max(axis=0, initial=0) ** 2) / 4
+        most_used = problem.limits.uses[self.free].max(axis=0, initial=1.0)
+        rows.agility[:] = np.concatenate([self.open, np.full(problem.crews, 2.0), 0.5 / most_used**2])
 
     def usable(self, columns: Columns) -> Flags:
         barred = np.isinf(self.duals).astype(np.float64)
@@ -132,21 +125,13 @@ class Master:
         if self.columns.total > 1.3 * room:
             merit = np.where(self.values > 0, -np.inf, self.reduced)
             self._keep(np.sort(np.argsort(merit, kind="stable")[: max(room, int((self.values > 0).sum()))]))
-        new = columns.without(self.columns)
-        self.columns = join(self.columns, new)
-        self.values = np.concatenate([self.values, np.zeros(new.total)])
-        self.reduced = np.concatenate([self.reduced, np.zeros(new.total)])
+        self.columns, self.values, self.reduced = self.columns.extended(columns, self.values, self.reduced)
 
-    def solve(self, sweeps: int = 16) -> int:
+    def solve(self) -> int:
         """Return the work done."""
-        self._set_steps()
-        rows, before = self._open_rows, self.rows.centre.copy()
-        self.reduced = descend(self.rows, rows, self.columns, self.values, sweeps, _DRIFT, _NEAR * self.problem.scale)
+        tasks, scale = self.problem.tasks, self.problem.scale
+        descent = descend(self.rows, self._open_rows, tasks, self.columns, self.values, self.stride, scale)
+        self.reduced, self.estimate = descent.reduced, self.fixed_cost + descent.value
         # Duals that keep their direction have far to go, as when crews are short, so their steps lengthen.
-        move, last = (self.rows.centre - before)[rows], self._move[rows]
-        self._move = self.rows.centre - before
-        onward = (move * last).sum() > 0.7 * np.sqrt((move * move).sum() * (last * last).sum())
-        self.stride = min(max(self.stride * (1.3 if onward else 0.8), 1.0), _LONGEST_STRIDE)
-        dual_value = float((self.rows.duals[rows] * self.rows.demand[rows]).sum())
-        self.estimate = self.fixed_cost + dual_value + float((self.values * self.reduced).sum())
-        return int(self.columns.size.sum()) * sweeps // 64
+        self.stride = min(max(self.stride * (1.3 if descent.onward else 0.8), 1.0), _LONGEST_STRIDE)
+        return descent.work

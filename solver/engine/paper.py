@@ -92,5 +92,6 @@ def search_as_in_paper(standing: Standing, budget: Budget) -> None:
         # The paper's method has no plan until it ends, so the fast one makes a plan of what it has.
         root = Master(standing.problem)
         root.add(run.master.columns.take(np.arange(len(run.values))))
-        root.solve(400)
+        for _ in range(25):  # the first-order master starts cold
+            root.solve()
         finish_in_a_hurry(standing, root, root.branch(run.master.columns.take(run.fixed)), 0, budget)

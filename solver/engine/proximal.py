@@ -12,6 +12,11 @@ from solver.arrays import Ints, Reals
 from solver.engine.columns import Columns
 from solver.jit import inline, kernel, unsigned
 
+_STEP = 0.35  # how far a dual moves for a whole task's shortfall, as a share of what a task is worth
+_DRIFT = 0.1  # of the centre towards the duals, in each sweep
+_NEAR = 0.03  # a column whose reduced cost is below this share of a typical cost is nearly worth using
+_SWEEPS = 16
+
 
 class Rows(NamedTuple):
     """Tasks, then crews, then limits."""
@@ -19,11 +24,49 @@ class Rows(NamedTuple):
     demand: Reals
     lowest: Reals
     highest: Reals
+    agility: Reals  # the step, as a multiple of the usual one
     step: Reals
     centre: Reals
+    move: Reals  # of the centre, in the last descent
     duals: Reals
     of_crew: Ints  # [crew, slot]: the rows that a crew's columns have beside their tasks
     crew_use: Reals  # [crew, slot]: their coefficients
+
+
+class Descent(NamedTuple):
+    reduced: Reals  # each column's reduced cost
+    value: float  # of the Lagrangian
+    onward: bool  # whether the duals kept the direction of the last descent
+    work: int
+
+
+def descend(
+    rows: Rows, open_rows: Ints, tasks: int, columns: Columns, values: Reals, stride: float, scale: float
+) -> Descent:
+    """Improve `values` and the rows' duals in place. `stride` lengthens the steps; `scale` is a typical cost."""
+    return Descent(*_descend(rows, open_rows, tasks, columns, values, stride, scale))
+
+
+@inline
+def _set_steps(rows: Rows, open_rows: Ints, tasks: int, stride: float, scale: float) -> None:
+    worth, count = 0.0, 0
+    for row in open_rows:
+        if row < tasks:
+            worth, count = worth + max(rows.centre[row], 0.0), count + 1
+    usual = max(worth / max(1, count), 0.05 * scale)
+    for row in range(len(rows.step)):
+        own = max(rows.centre[row], 0.0) if row < tasks else 0.0
+        rows.step[row] = _STEP * stride * rows.agility[row] * (usual + own)
+
+
+@inline
+def _keeps_direction(rows: Rows, open_rows: Ints, before: Reals) -> bool:
+    along = now = last = 0.0
+    for row in open_rows:
+        move = rows.centre[row] - before[row]
+        along, now, last = along + move * rows.move[row], now + move * move, last + rows.move[row] * rows.move[row]
+        rows.move[row] = move
+    return bool(along > 0.7 * np.sqrt(now * last))
 
 
 @inline
@@ -52,11 +95,11 @@ def _raise(rows: Rows, columns: Columns, shortfall: Reals, column: int, amount: 
 
 
 @kernel
-def descend(
-    rows: Rows, open_rows: Ints, columns: Columns, values: Reals, sweeps: int, drift: float, near: float
-) -> Reals:
-    """Improve `values` and the rows' duals in place. Return the reduced costs."""
-    total = len(values)
+def _descend(
+    rows: Rows, open_rows: Ints, tasks: int, columns: Columns, values: Reals, stride: float, scale: float
+) -> tuple[Reals, float, bool, int]:
+    _set_steps(rows, open_rows, tasks, stride, scale)
+    total, before = len(values), rows.centre.copy()
     shortfall, curvature, reduced = rows.demand.copy(), np.empty(total), np.empty(total)
     for row in open_rows:
         _relieve(rows, shortfall, row, 0.0)
@@ -70,12 +113,12 @@ def descend(
         if values[column] > 0:
             _raise(rows, columns, shortfall, column, values[column])
     active, count, seed = np.empty(total, dtype=np.int64), 0, np.uint64(total)
-    for sweep in range(sweeps):
+    for sweep in range(_SWEEPS):
         # Most columns stay at zero, so most sweeps visit only those in use or nearly worth using.
         if sweep % 8 == 0:
             count = 0
             for column in range(total):
-                if values[column] > 0 or _reduced_cost(rows, columns, column) < near:
+                if values[column] > 0 or _reduced_cost(rows, columns, column) < _NEAR * scale:
                     active[count] = column
                     count += 1
         for position in range(count):
@@ -89,8 +132,12 @@ def descend(
                 values[column] += change
                 _raise(rows, columns, shortfall, column, change)
         for row in open_rows:
-            rows.centre[row] += drift * (rows.duals[row] - rows.centre[row])
+            rows.centre[row] += _DRIFT * (rows.duals[row] - rows.centre[row])
             _relieve(rows, shortfall, row, 0.0)
+    value, entries = 0.0, 0
+    for row in open_rows:
+        value += rows.duals[row] * rows.demand[row]
     for column in range(total):
         reduced[column] = _reduced_cost(rows, columns, column)
-    return reduced
+        value, entries = value + values[column] * reduced[column], entries + columns.size[column]
+    return reduced, value, _keeps_direction(rows, open_rows, before), entries * _SWEEPS // 64

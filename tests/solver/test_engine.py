@@ -83,3 +83,13 @@ def test_recombination_finds_the_best_plan_in_the_pool():
     assert problem.score(part.freed) == (0, 6)
     found, _ = recombine(Master(problem), part, pool, np.zeros(1, dtype=bool))
     assert problem.score(found) == (0, 4)
+
+
+def test_extending_adds_each_new_column_once_and_keeps_the_old_values():
+    old = Columns.of([(1.0, 0, [0, 1], [7]), (2.0, 1, [2], [])])
+    new = Columns.of([(2.0, 1, [2], []), (3.0, 0, [2], [8, 9]), (3.0, 0, [2], [8, 9])])
+    columns, values, reduced = old.extended(new, np.array([0.5, 1.0]), np.array([-1.0, 4.0]))
+    assert columns.cost.tolist() == [1.0, 2.0, 3.0]
+    assert (columns.crew[2], columns.tasks(2).tolist(), columns.route(2).tolist()) == (0, [2], [8, 9])
+    assert (values.tolist(), reduced.tolist()) == ([0.5, 1.0, 0.0], [-1.0, 4.0, 0.0])
+    assert new.distinct().tolist() == [0, 1]
