@@ -45,5 +45,6 @@ def _side_by_side(results: Results, scenario: str, stage: str, limit: float | No
             run = runs[settings.method] = shared_run(scenario, stage, settings)
             cut = "" if run.search.cut_at is None else f", cut at {limit:g} s"
             results.row(name, settings.method + cut, *run.cells())
-            results.notes += [f"{name}, {settings.method}: {note}" for note in run.search.notes]
+            if settings.method == "paper":  # such as that its pricing was not exact
+                results.notes += [f"{name}, paper: {note}" for note in run.search.notes]
     return runs
