@@ -71,8 +71,8 @@ def _summary(plan: Plan, words: Words) -> Rows:
         yield [words("figure.solve_seconds"), search.solve_seconds, "solve_seconds"]
     if figures.kept_share is not None:
         yield [words("figure.kept_share"), Share(figures.kept_share), "kept_share"]
-    for depot, days in figures.work_days_by_depot.items():
-        yield [words("figure.depot_work_days", depot=depot), days, None]
+    for depot in record.data.terms.depots:
+        yield [words("figure.depot_work_days", depot=depot), figures.work_days_by_depot.get(depot, 0), None]
     yield [words("column.run"), record.run, None]
 
 

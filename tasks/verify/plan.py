@@ -95,7 +95,7 @@ def _figures(data: StageInput, workloads: Sequence[Workload], crews: _Crews, unc
         trips=data.trips.height,
         uncovered=uncovered,
         work_days=work_days,
-        work_days_by_depot=by_depot,
+        work_days_by_depot={depot: days for depot, days in by_depot.items() if days},
         deadheads=deadheads,
         cost=round(work_days + data.terms.deadhead_weight * deadheads, 6),
         mean_work_s=round(sum(workload.work_s for workload in workloads) / work_days) if work_days else 0,

@@ -156,6 +156,7 @@ def compare(shared, scenario, stage, data, plan, folder):
     assert verdict.breaches.height == sum(crews for crews in worked.values() if crews > 1)
     ours = verdict.figures.model_dump(exclude={"kept_share", "work_days_by_depot"})
     assert ours == pytest.approx({key: figures[key] for key in ours})
+    assert verdict.figures.work_days_by_depot == figures["work_days_by_depot"]
     return Counter(breaches["rule"]) + Counter(legal=verdict.workloads.height)
 
 
