@@ -61,9 +61,9 @@ def _with_spares(crews: pl.DataFrame, percent: float) -> pl.DataFrame:
     room, copied = math.floor(days.sum() * percent / 100 + 1e-9), []
     wanted = math.ceil(crews.height * percent / 100)
     for row in ((np.arange(wanted) + 0.5) * crews.height / max(wanted, 1)).astype(int):
-        if days[row] <= room:
-            room -= days[row]
-            copied.append(int(row))
+        if len(fitting := np.flatnonzero(days <= room)):  # with one day left, the nearest day duty
+            copied.append(int(fitting[np.abs(fitting - row).argmin()]))
+            room -= days[copied[-1]]
     return pl.concat([crews, crews[copied].with_columns(duty=None)])
 
 

@@ -15,6 +15,7 @@ from data_contracts.settings import Settings
 from data_contracts.stage_input import StageInput
 from solver.arrays import Reals
 from solver.engine.budget import Budget
+from solver.engine.search import ROUGH
 from solver.railway.network import qualified_trips
 from solver.railway.objective import worked_trips
 from solver.railway.timetable import Timetable
@@ -26,6 +27,7 @@ _ROUND_TO = 5 * MINUTE
 _SECOND_EVENING = DAY - _ROUND_TO
 _OVERNIGHT = pl.col("kind") == "overnight"
 _SHIFTS = 6
+_LARGE = 250_000  # crews times trips, beyond which even a quick search over open hours takes minutes
 _AT_THE_CONTROLS = 0.4  # a low guess at the share of the longest working day that is spent working trips
 Post = tuple[str, Kind]  # a depot and a kind of duty
 
@@ -45,7 +47,8 @@ def _recruit_until(latest: int, stage: StageInput, settings: Settings, budget: B
     wanted = trips_left(stage)
     while not (wanted.is_empty() or budget.was_cut):
         crews = open_crews(stage, _crews_for(stage, wanted)).with_columns(sign_off)
-        search = StageSearch(offering(stage, crews, stage.pinned), settings)
+        rough = settings.effort == "quick" and crews.height * wanted.height > _LARGE
+        search = StageSearch(offering(stage, crews, stage.pinned), settings, ROUGH if rough else None)
         search.run(budget)
         if (duties := search.duties()).height == stage.pinned.height:
             break

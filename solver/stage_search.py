@@ -14,7 +14,7 @@ from solver.engine.budget import Budget, Cut
 from solver.engine.columns import Columns
 from solver.engine.paper import search_as_in_paper
 from solver.engine.problem import Limits
-from solver.engine.search import EFFORTS, search
+from solver.engine.search import EFFORTS, Effort, search
 from solver.engine.shortage import bound_shortage
 from solver.engine.standing import Standing
 from solver.railway.duties import duties_of
@@ -26,7 +26,8 @@ from solver.railway.records import Costs
 class StageSearch:
     """Call `run`. Before, during and after it, the other members say where the search stands."""
 
-    def __init__(self, stage: StageInput, settings: Settings) -> None:
+    def __init__(self, stage: StageInput, settings: Settings, effort: Effort | None = None) -> None:
+        self._effort = effort or EFFORTS[settings.effort]
         self.stage, self.settings, self.model = stage, settings, StageModel(stage)
         self.hopeless: Ints = np.zeros(0, dtype=np.int64)  # trips proven to fit no duty
         self.allowed_work_days: int | None = None  # what "balanced" may spend, where the stage has no caps
@@ -46,7 +47,7 @@ class StageSearch:
         if terms.objective == "balanced" and not terms.max_work_days:
             self._balance(self.standing.plan, budget)
         costless = replace(self.model.costless(), excused=self.standing.problem.excused)
-        bound_shortage(self.standing, costless, EFFORTS[self.settings.effort], budget)
+        bound_shortage(self.standing, costless, self._effort, budget)
 
     @property
     def uncovered(self) -> int | None:
@@ -72,7 +73,7 @@ class StageSearch:
         if self.settings.method == "paper":
             search_as_in_paper(self.standing, budget)
         else:
-            search(self.standing, EFFORTS[self.settings.effort], self.settings.seed, budget)
+            search(self.standing, self._effort, self.settings.seed, budget)
 
     def _days_within_caps(self) -> int:
         caps, present = self.stage.terms.max_work_days, ~pl.col("duty").is_in(self.stage.terms.unavailable)

@@ -20,6 +20,8 @@ from solver.engine.standing import Standing
 _PACE = Pace(crowd=50, rounds=8, tolerance=0.001)
 _SMALLEST, _FIRST, _LARGEST = 10.0, 16.0, 60.0  # columns freed at a time
 _RECOMBINE_EVERY, _RECOMBINED = 16, 100  # attempts; columns freed
+_RECOMBINING_SHARE = 0.15  # of the work, at most: with long columns one MIP costs as much as dozens of dives
+_RESCUE_PATIENCE = 150  # attempts without a gain, while tasks are left out
 _POOL = 4000  # columns
 
 
@@ -27,7 +29,7 @@ class Attempt(NamedTuple):
     part: Neighbourhood
     found: Columns | None  # in place of the freed columns
     work: int
-    had_room: bool | None = None  # whether the neighbourhood's LP was better than the plan
+    had_room: bool | None = None  # whether the neighbourhood's LP was better than the plan; None after a MIP
     seen: Columns = Columns.of()  # columns that its LP used
 
 
@@ -39,13 +41,15 @@ class Improver:
         self._problem, self._neighbourhoods = root.problem, Neighbourhoods(root)
         self._plan = self._pool = standing.plan
         self._size, self._started = _FIRST, 0
+        self._spent = self._recombining = 0  # work
 
     def run(self, work: float, rescue: float) -> None:
         """Work done while tasks are left out is paid from `rescue` first."""
         running: deque[Future[Attempt]] = deque()
         apart, idle = max(3, self._problem.tasks // 1000), 0
         while not self._standing.optimal:
-            while len(running) < apart and work > 0 and idle < 10 + 4 * self._plan.total:
+            patience = max(10 + 4 * self._plan.total, _RESCUE_PATIENCE if self._leeway else 0)
+            while len(running) < apart and work > 0 and idle < patience:
                 running.append(self._start())
             if not running:
                 return
@@ -65,17 +69,23 @@ class Improver:
     def _start(self) -> Future[Attempt]:
         root, random, halt = self._root, self._random, self._budget.halt
         self._started += 1
-        if self._started % _RECOMBINE_EVERY == 0:
+        if self._started % _RECOMBINE_EVERY == 0 and self._recombining <= _RECOMBINING_SHARE * self._spent:
             part = self._neighbourhoods.around(self._plan, _RECOMBINED, random)
             pool = self._pool
             return self._budget.submit(lambda: Attempt(part, *recombine(root, part, pool, halt)))
-        part = self._neighbourhoods.around(self._plan, int(self._size * random.uniform(0.7, 1.4)), random)
+        size = int(self._size * random.uniform(0.7, 1.4))
+        if size >= self._plan.total > 2:  # freeing the whole plan every time would keep nothing that was gained
+            size = int(random.integers(2, self._plan.total + 1))
+        part = self._neighbourhoods.around(self._plan, size, random)
         return self._budget.submit(partial(_solve_again, root, part, self._leeway, random.spawn(1)[0], halt))
 
     def _take_up(self, attempt: Attempt) -> bool:
         """Return whether the best plan improved."""
         problem, plan, part = self._problem, self._plan, attempt.part
-        if attempt.had_room is not None:
+        self._spent += attempt.work
+        if attempt.had_room is None:
+            self._recombining += attempt.work
+        else:
             self._size = min(max(self._size * (0.97 if attempt.had_room else 1.1), _SMALLEST), _LARGEST)
         pool = join(attempt.found or Columns.of(), attempt.seen, self._pool)
         self._pool = pool.take(pool.distinct()[:_POOL])

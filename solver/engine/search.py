@@ -14,6 +14,7 @@ from solver.engine.problem import Beam, Problem
 from solver.engine.standing import Standing
 
 _RESERVE = 0.025
+_RESCUED_AS = 500  # tasks, at least: a small problem with few crews is no easier to cover
 
 
 class Effort(NamedTuple):
@@ -31,6 +32,7 @@ EFFORTS = {
     "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 60_000, 4, 180_000, 150_000),
     "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 900_000, 1_000_000),
 }
+ROUGH = Effort(15, 0.05, Pace(12, 1, 0.05), 0, 0, 0, 0)  # the search ends after its dive
 
 
 def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> None:
@@ -56,6 +58,8 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
             generator.relax(diver, effort.root_rounds // 4, 0.01)
             dive(diver, generator, effort.pace)
             standing.offer(diver.fixed)
+        if not effort.proof_rounds:
+            return
         standing.phase = "proving"
         relaxed = root.relaxed()
         if relaxed is not root:
@@ -63,7 +67,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
         standing.phase, tasks = "improving", max(int(root.open.sum()), 100)  # small problems get a few tries too
         left = max(effort.work * tasks - generator.work, effort.work * tasks / 4)
-        Improver(root, standing, budget, random).run(left, effort.rescue * tasks)
+        Improver(root, standing, budget, random).run(left, effort.rescue * max(tasks, _RESCUED_AS))
     except Cut:
         finish_in_a_hurry(standing, root, diver, seed, budget)
 

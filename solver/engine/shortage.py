@@ -15,7 +15,7 @@ from solver.engine.standing import Standing
 
 def bound_shortage(standing: Standing, costless: Problem, effort: Effort, budget: Budget) -> None:
     """`costless` is the problem with every cost zero and a penalty of one, so its value counts uncovered tasks."""
-    if budget.was_cut or standing.score is None or not standing.score.uncovered:
+    if budget.was_cut or not effort.proof_rounds or standing.score is None or not standing.score.uncovered:
         return
     standing.phase, problem = "proving", standing.problem
     try:

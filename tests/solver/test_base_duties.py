@@ -3,9 +3,10 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
+from data_contracts import tables
 from data_contracts.clock import MINUTE, format_clock
 from data_contracts.settings import Settings
-from solver.base_duties import build_base_duties, impossible_trips
+from solver.base_duties import _with_spares, build_base_duties, impossible_trips
 from solver.solve import solve
 from tasks.verify import verify
 from tests.support.stages import make_rules, make_stage
@@ -93,3 +94,22 @@ def test_trips_that_no_duty_can_work_are_returned():
     built = build_base_duties(stage)
     assert built.uncovered["vehicle"].to_list() == impossible_trips(stage)["vehicle"].to_list() == ["V2"]
     assert built.table.height == 1
+
+
+def test_one_spare_day_goes_to_a_day_duty_although_most_are_overnight():
+    hours = [("day", 6, 14), ("overnight", 10, 9), ("overnight", 12, 10), ("overnight", 14, 11)]
+    crews = tables.frame(tables.BASE_DUTIES, [(f"A{on}", "A", kind, on * 3600, off * 3600) for kind, on, off in hours])
+    assert _with_spares(crews, 15).filter(pl.col("duty").is_null())["kind"].to_list() == ["day"]
+
+
+def test_the_rough_search_of_large_networks_gives_a_legal_full_cover(line, monkeypatch):
+    monkeypatch.setattr("solver.recruiting._LARGE", 0)
+    verdict = judged(line, build_base_duties(line))
+    assert verdict.legal
+    assert not verdict.uncovered
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_roster_with_no_slack_and_no_spares_is_covered_afresh(line, tight, seed):
+    solution = solve(replace(line, base_duties=tight.table), Settings(seed=seed))
+    assert solution.uncovered.is_empty()
