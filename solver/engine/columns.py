@@ -71,6 +71,7 @@ class Columns(NamedTuple):
         return _pack(self, order, sure, np.ascontiguousarray(places), room.copy(), uses, spare.copy())
 
     def without(self, others: "Columns") -> "Columns":
+        """The columns that are not among the others, each once."""
         return self.take(_unseen(self, others))
 
     def distinct(self) -> Ints:
@@ -78,7 +79,10 @@ class Columns(NamedTuple):
         return _unseen(self, Columns.of())
 
     def extended(self, new: "Columns", values: Reals, reduced: Reals) -> tuple["Columns", Reals, Reals]:
-        """Append the columns that are not here yet, with a zero for each in the two arrays."""
+        """Append the columns that are not here yet, with a zero for each in the two arrays.
+
+        This is `without` and `join` in one kernel, which spares the threads a queue for the GIL in every round.
+        """
         *columns, values, reduced = _extended(self, new, values, reduced)
         return Columns(*columns), values, reduced
 
