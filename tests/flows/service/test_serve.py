@@ -96,7 +96,7 @@ def test_a_planner_fills_in_the_form_and_opens_the_report(page, service):
     page.get_by_role("tab", name="Artifacts").click()
     page.get_by_text("summary-tiny").click()
     page.get_by_role("heading", name="Uncovered trips").wait_for()
-    assert page.get_by_role("cell", name=ODD_STAGE, exact=True).count() == 1
+    page.get_by_role("cell", name=ODD_STAGE, exact=True).wait_for()  # the UI draws tables later than headings
     photograph(page, "summary")
     page.get_by_role("link", name=f"Open the report of stage {ODD_STAGE}").wait_for()
     page.get_by_role("link", name="Open the report of stage full").click()
