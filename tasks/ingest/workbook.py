@@ -6,14 +6,18 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.problems import InputRefused, refusal
 from tasks.ingest import limits
 
 _ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # Excel 97-2003, or a newer workbook with a password
+_LONGEST_CLOCK = 60  # days; a date cell below this holds a time
 _SAVE_AGAIN = 'Open it in Excel and save it as "Excel Workbook (.xlsx)" without a password, or as "CSV UTF-8".'
+
+_Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -22,19 +26,43 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, file: str) -> Iterator[tuple[str, Iterator[list[str]]]]:
     """Each visible sheet's name and rows, from row 1. A formula gives the value that Excel last showed."""
+    with _refusing_damage(file):
+        sheets = list(_xls_sheets(data) if data.startswith(_OLD_OFFICE) else _xlsx_sheets(data, file))
+    for name, rows in sheets:
+        yield name, _texts(rows, file)
+
+
+def _xlsx_sheets(data: bytes, file: str) -> _Sheets:
     import openpyxl
 
-    if data.startswith(_OLD_OFFICE):
-        raise refusal(file, "", "this is an Excel 97-2003 file, or a workbook with a password", _SAVE_AGAIN)
-    with _refusing_damage(file):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist()) // limits.MEGABYTE
-        limits.check_limit(file, unpacked, limits.MAX_WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE, "unpacks to {} MB")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    for sheet in sheets:
-        sheet.reset_dimensions()  # other programs declare wrong ones, which would cut rows off
-        yield sheet.title, _texts(sheet.iter_rows(values_only=True), file)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist()) // limits.MEGABYTE
+    limits.check_limit(file, unpacked, limits.MAX_WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE, "unpacks to {} MB")
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()  # other programs declare wrong ones, which would cut rows off
+            yield sheet.title, sheet.iter_rows(values_only=True)
+
+
+def _xls_sheets(data: bytes) -> _Sheets:
+    import olefile
+    import xlrd
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            is_clock = cell.value < _LONGEST_CLOCK
+            return datetime.timedelta(cell.value) if is_clock else xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    # xlrd can open the container too, but never ends where a damaged one chains its sectors in a loop.
+    with olefile.OleFileIO(io.BytesIO(data), raise_defects=olefile.DEFECT_INCORRECT) as container:
+        records = container.openstream("Workbook").read()
+    book = xlrd.open_workbook(file_contents=records, logfile=io.StringIO(), ragged_rows=True)
+    for sheet in book.sheets():
+        if not sheet.visibility:
+            yield sheet.name, (map(value, row) for row in sheet.get_rows())
 
 
 def _texts(rows: Iterable[Iterable[object]], file: str) -> Iterator[list[str]]:
@@ -51,8 +79,9 @@ def _refusing_damage(file: str) -> Iterator[None]:
             yield
     except InputRefused:
         raise
-    except Exception as error:  # zip, zlib, XML and openpyxl each raise their own kinds on a damaged file
-        raise refusal(file, "", "the file is damaged, or is not an Excel workbook", _SAVE_AGAIN) from error
+    except Exception as error:  # zip, zlib, XML, openpyxl and xlrd each raise their own kinds on a damaged file
+        message = "the file is damaged, has a password, or is not an Excel workbook"
+        raise refusal(file, "", message, _SAVE_AGAIN) from error
 
 
 def _text(value: object) -> str:

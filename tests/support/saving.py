@@ -6,6 +6,7 @@ import io
 import re
 
 import openpyxl
+import xlwt
 
 from data_contracts.clock import DAY, parse_clock
 
@@ -36,6 +37,22 @@ def as_workbook(*sheets):
         written = book.create_sheet(name)
         for row in rows:
             written.append([None if cell == "" else cell for cell in row])
+    book.save(file)
+    return file.getvalue()
+
+
+def as_old_workbook(rows):
+    """Excel 97-2003, with a hidden copy of the sheet. A float is a time."""
+    book, file, clock = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="[h]:mm")
+    for hidden, name in enumerate(["表", "copy"]):
+        sheet = book.add_sheet(name)
+        sheet.visibility = hidden
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                if cell == "#N/A":
+                    sheet.row(number).set_cell_error(column, "#N/A!")
+                else:
+                    sheet.write(number, column, cell, *[clock] * isinstance(cell, float))
     book.save(file)
     return file.getvalue()
 
@@ -93,5 +110,6 @@ FORMS = {
     "excel durations": lambda rows: as_workbook(_numbers(_times(rows, lambda s: datetime.timedelta(seconds=s)))),
     "excel times of day": lambda rows: as_workbook(_words(_times(rows, _time_of_day), yes=True, no=False)),
     "excel numbers": lambda rows: as_workbook(_numbers(_times(rows, _clock("{}{:02}")))),
+    "excel 97": lambda rows: as_old_workbook(_words(_numbers(_times(rows, lambda s: s / DAY)), yes=True, no=False)),
     "excel, offset on a later sheet": lambda rows: as_workbook([["Notes"]], [[], *(["", *row] for row in rows)]),
 }

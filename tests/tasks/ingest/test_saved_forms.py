@@ -5,7 +5,7 @@ import pytest
 from data_contracts.problems import InputRefused
 from tasks.ingest.scenario import load_scenario
 from tasks.stage_input import load_stage
-from tests.support.saving import FORMS, as_csv, as_workbook, rows_of
+from tests.support.saving import FORMS, as_csv, as_old_workbook, as_workbook, rows_of
 from tests.support.scenarios import FILES, FULL_PLAN, NORMAL, RULES, SCENARIO, write_scenario
 
 TABLES = {name: FILES[name] for name in ("stations", "base_duties", "transfers", "first", "normal")} | {
@@ -123,6 +123,8 @@ def test_what_may_be_a_slip_gets_a_warning(tmp_path, normal, warning):
         ({"stations": ("B,no", "B, North,no")}, "row 3: the row has more cells than the header"),
         ({"stations": b""}, "the file is empty"),
         ({"stations": b"PK\x03\x04junk"}, "the file is damaged"),
+        ({"stations": b"\xd0\xcf\x11\xe0junk"}, "has a password"),
+        ({"normal": as_old_workbook(rows_of(NORMAL.replace("V1", "#N/A")))}, "the cell holds a spreadsheet's"),
         ({"stations": None}, "there is no such file"),
         ({"normal": NORMAL[:-5]}, "the file ends within a row"),
         ({"normal": ("07:30", "7.30")}, 'row 3, column arrival: this is not a clock time (found "7.30")'),

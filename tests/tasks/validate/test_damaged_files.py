@@ -63,7 +63,7 @@ def versions(name):
     rows = rows_of(WHOLE[name])
     workbook = FORMS["excel durations"](rows)
     texts = damaged(WHOLE[name].encode()), damaged(FORMS["cp932"](rows)), damaged(FORMS["unicode text"](rows))
-    return st.one_of(*texts, damaged(workbook), damaged_inside(workbook))
+    return st.one_of(*texts, damaged(workbook), damaged_inside(workbook), damaged(FORMS["excel 97"](rows)))
 
 
 def read_or_refuse(folder, name, content):
