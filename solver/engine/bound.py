@@ -32,7 +32,8 @@ class Prover:
         master, problem, crews = self._master, self._master.problem, self._master.free_crews
         duals, limit_duals, crew_duals = master.duals.copy(), master.limit_duals.copy(), master.crew_duals
         while True:
-            beam = Beam(self._width, 1, margin=2e-4 * problem.scale, proving=True)
+            widened = self._width > 2 * problem.width
+            beam = Beam(self._width, 1, margin=2e-4 * problem.scale, fine=widened, proving=True)
             priced = price_crews(problem.pricer, duals, crew_duals, crews, beam, self._budget)
             self._work -= priced.effort
             if priced.exact or self._width >= _WIDEST or _DEARER * priced.effort > self._work:

@@ -11,6 +11,7 @@ from solver.engine.problem import Beam
 
 _SURE = 0.9  # a column with this value is as good as chosen
 _FAINT = 1e-3
+_MANY = 2000  # tasks
 
 
 class Pace(NamedTuple):
@@ -19,7 +20,9 @@ class Pace(NamedTuple):
     tolerance: float
 
 
-HURRIED = Pace(crowd=4, rounds=1, tolerance=0.0)
+def hurried(master: Master) -> Pace:
+    """For a dive past the time limit. With fewer than three rounds after each fixing, it strands many tasks."""
+    return Pace(6, 5, 0.01) if master.open.sum() <= _MANY else Pace(4, 3, 0.01)
 
 
 def dive(master: Master, generator: Generator, pace: Pace, give_up_above: float = np.inf) -> bool:

@@ -12,6 +12,7 @@ from solver.engine.problem import Beam, Priced, Pricer
 
 _CHUNK = 64  # crews priced in one call at most
 _SETTLED = 5  # rounds
+_RELAXED_AS = 500  # tasks, at least
 _ROUND_WORK = 3000  # what a round costs beside its kernels
 
 
@@ -58,14 +59,18 @@ class Generator:
             raise Cut
         return priced
 
-    def relax(self, master: Master, rounds: int, tolerance: float) -> None:
-        """Converge the root. Its duals make the bound, so the last rounds price finely, and the value must settle."""
+    def relax(self, master: Master, rounds: int, tolerance: float, work: float) -> None:
+        """Converge the root. Its duals make the bound, so the last rounds price finely, and the value must settle.
+
+        `work` is for each task. On a dense network it runs out first: the last rounds there cost most and gain least.
+        """
         fine, estimates = False, deque[float](maxlen=_SETTLED)
+        most_work = self.work + work * max(int(master.open.sum()), _RELAXED_AS)
         for _ in range(rounds):
             promise, worth = self.round(master, fine), master.problem.scale * max(1.0, master.values.sum())
             estimates.append(master.estimate)
             steady = len(estimates) == _SETTLED and max(estimates) - min(estimates) <= tolerance * worth / 2
-            if steady and promise <= tolerance * worth:
+            if (steady and promise <= tolerance * worth) or self.work >= most_work:
                 break
             fine |= promise <= 0.01 * worth
 

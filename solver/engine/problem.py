@@ -22,7 +22,7 @@ class Beam(NamedTuple):
     # After each crew, this share of its best reduced cost comes off the duals of that column's tasks, so that the next
     # crew finds other work. The floors then prove nothing.
     spend: float = 0.0
-    fine: bool = False  # guide the beam better, at a price; a proof always does
+    fine: bool = False  # guide the beam better, at a price; a proof starts from that, and goes further with it
     proving: bool = False  # tight floors matter more than speed
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.engine.bound import Prover
 from solver.engine.budget import Budget, Cut
-from solver.engine.dive import HURRIED, Pace, dive
+from solver.engine.dive import Pace, dive, hurried
 from solver.engine.generation import Generator
 from solver.engine.improve import Improver
 from solver.engine.master import Master
@@ -20,6 +20,7 @@ _RESCUED_AS = 500  # tasks, at least: a small problem with few crews is no easie
 class Effort(NamedTuple):
     root_rounds: int  # at most
     root_tolerance: float
+    root_work: float  # for each task, at most
     pace: Pace
     proof_work: float  # for each task
     proof_rounds: int
@@ -28,11 +29,11 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": Effort(60, 0.01, Pace(25, 3, 0.01), 5_000, 1, 25_000, 60_000),
-    "normal": Effort(150, 0.001, Pace(50, 6, 0.003), 60_000, 4, 180_000, 150_000),
-    "thorough": Effort(400, 0.0002, Pace(100, 10, 0.001), 300_000, 10, 900_000, 1_000_000),
+    "quick": Effort(60, 0.01, 60_000, Pace(25, 3, 0.01), 5_000, 1, 25_000, 60_000),
+    "normal": Effort(150, 0.001, 250_000, Pace(50, 6, 0.003), 60_000, 4, 180_000, 150_000),
+    "thorough": Effort(400, 0.0002, 2_000_000, Pace(100, 10, 0.001), 300_000, 10, 900_000, 1_000_000),
 }
-ROUGH = Effort(15, 0.05, Pace(12, 1, 0.05), 0, 0, 0, 0)  # the search ends after its dive
+ROUGH = Effort(15, 0.05, 60_000, Pace(12, 1, 0.05), 0, 0, 0, 0)  # the search ends after its dive
 
 
 def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> None:
@@ -47,7 +48,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         finish_in_a_hurry(standing, root, diver, seed, budget)
         return
     try:
-        generator.relax(root, effort.root_rounds, effort.root_tolerance)
+        generator.relax(root, effort.root_rounds, effort.root_tolerance, effort.root_work)
         standing.phase = "diving"
         diver = root.branch(root.fixed)
         dive(diver, generator, effort.pace)
@@ -55,7 +56,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         if diver.open.any() and (diver.spare < root.problem.limits.uses.max(axis=0))[~root.problem.limits.exact].any():
             # The relaxation spends a limit in full, and leaves none for what whole columns waste.
             diver = root.branch(root.fixed, reserve=_RESERVE)
-            generator.relax(diver, effort.root_rounds // 4, 0.01)
+            generator.relax(diver, effort.root_rounds // 4, 0.01, effort.root_work / 4)
             dive(diver, generator, effort.pace)
             standing.offer(diver.fixed)
         if not effort.proof_rounds:
@@ -63,7 +64,7 @@ def search(standing: Standing, effort: Effort, seed: int, budget: Budget) -> Non
         standing.phase = "proving"
         relaxed = root.relaxed()
         if relaxed is not root:
-            generator.relax(relaxed, effort.root_rounds, effort.root_tolerance)
+            generator.relax(relaxed, effort.root_rounds, effort.root_tolerance, effort.root_work / 3)
         Prover(relaxed, budget, effort.proof_work).tighten(standing, generator, effort.proof_rounds)
         standing.phase, tasks = "improving", max(int(root.open.sum()), 100)  # small problems get a few tries too
         left = max(effort.work * tasks - generator.work, effort.work * tasks / 4)
@@ -92,5 +93,5 @@ def finish_in_a_hurry(standing: Standing, root: Master, diver: Master, seed: int
         standing.proofs.append(Prover(root.relaxed(), budget, work=0).prove())
     if standing.score is None:
         diver = diver.branch(diver.fixed)
-        dive(diver, generator, HURRIED)
+        dive(diver, generator, hurried(diver))
         standing.offer(diver.fixed)

@@ -34,6 +34,6 @@ def _proven(problem: Problem, effort: Effort, patience: int, budget: Budget) -> 
         Generator(np.random.default_rng(0), budget),
         Standing(problem),
     )
-    generator.relax(master, effort.root_rounds, effort.root_tolerance)
+    generator.relax(master, effort.root_rounds, effort.root_tolerance, effort.root_work)
     Prover(master, budget, effort.proof_work).tighten(standing, generator, 1 + patience * effort.proof_rounds)
     return standing

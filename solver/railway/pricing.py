@@ -16,7 +16,8 @@ from solver.railway.lanes import LANES
 from solver.railway.records import NONE, PLACES, Costs, Network
 
 _MOST_LABELS = 4_000_000  # for each thread: 300 MB
-_SLICE, _MOST_SLICES = 1800, 12  # seconds of sign-on; a fine beam cuts three times as fine
+# Seconds of sign-on in a slice, and the most slices: for a plain beam, a fine one or a proof, and a fine proof.
+_SLICING = ((1800, 4), (600, 12), (50, 240))
 _MOST_PASSES = 3
 _SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
 
@@ -83,7 +84,7 @@ def _slices(crew: Any, beam: Beam) -> int:
     Otherwise early sign-ons, which look best and then run out of time, would fill the beam.
     """
     excess = crew["latest"] - crew["earliest"] - crew["max_spread"]
-    length, most = (_SLICE // 3, _MOST_SLICES) if beam.fine or beam.proving else (_SLICE, _MOST_SLICES // 3)
+    length, most = _SLICING[int(beam.fine) + int(beam.proving)]
     return int(max(1, min(most, (excess + length - 1) // length)))
 
 

@@ -66,6 +66,14 @@ def test_exact_pricing_finds_the_best_duty(seed):
             assert_legal_and_rightly_priced(model, problem, priced.columns)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_finest_slices_lose_no_sign_on(seed):
+    for _, problem, duals, best in draws(small_stage(seed), seed):
+        coarse, fine = (price(problem.pricer, problem, duals, EXACT._replace(fine=fine)) for fine in (False, True))
+        assert (fine.floors <= best + 1e-9).all()
+        assert fine.floors == pytest.approx(coarse.floors, abs=1e-4)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_with_transfers_anywhere_duties_are_legal_and_the_relaxation_is_below_them_all(seed):
     for model, problem, duals, best in draws(small_stage(seed, trips=3, anywhere=True), seed):

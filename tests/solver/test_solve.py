@@ -3,11 +3,17 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 
 import config
 from data_contracts.settings import Settings
+from solver.engine.budget import Budget
+from solver.engine.generation import Generator
+from solver.engine.master import Master
+from solver.railway.model import StageModel
+from solver.railway.objective import shortest_costs
 from solver.solve import solve
 from tasks.stage_input import load_stage
 from tasks.verify import verify
@@ -53,6 +59,23 @@ def test_the_bound_holds_wherever_the_search_is_cut(stage):
         assert verify(stage, cut.duties).legal
         assert cut.search.uncovered_lower_bound <= best.uncovered.height
         assert cut.uncovered.height < best.uncovered.height or cut.search.lower_bound <= best.search.objective_value
+
+
+def test_a_search_cut_before_its_first_plan_still_finds_a_good_one():
+    whole = load_stage(Path(config.__file__).parent / "demo", "c")
+    figures = verify(whole, solve(whole, Settings(cut_at=30)).duties).figures
+    assert figures.uncovered == 0
+    assert figures.cost < 1.07 * 108.5  # the best plan known
+
+
+def test_the_root_stops_when_its_work_is_spent(stage):
+    def work_done(allowed):
+        with Budget() as budget:
+            generator = Generator(np.random.default_rng(0), budget)
+            generator.relax(Master(StageModel(stage).problem(shortest_costs(stage))), 40, 0.0, allowed)
+        return generator.work
+
+    assert 0 < work_done(100) < work_done(1000) < work_done(np.inf)
 
 
 def test_what_a_progress_callback_raises_ends_the_search(stage):
