@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import httpx
@@ -10,7 +12,7 @@ import pytest
 from tests.conftest import ROOT
 from tests.support.runs import contents, edit, read_history, summary
 from tests.support.scenarios import SCENARIO, write_scenario
-from tests.support.service import PATIENCE, eventually, is_alive, listening, serving, webhook
+from tests.support.service import PATIENCE, environment, eventually, is_alive, listening, serving, webhook
 
 CHROMIUM = Path("/usr/bin/chromium")
 PASSWORD = "open sesame"
@@ -198,6 +200,31 @@ def test_another_service_joins_this_server_and_solves_on_its_own_workers(service
         assert eventually(lambda: service.api.post("/task_runs/filter", task_runs={"name": {"any_": ["guest: first"]}}))
     assert not (tmp_path / "home/prefect/prefect.db").exists()
     assert [one["active"] for one in service.api.deployment("guest")["schedules"]] == [True]
+
+
+@pytest.mark.slow
+def test_a_work_pool_runs_what_prefect_yaml_deploys(service, tmp_path):
+    shutil.copy(ROOT / "prefect.yaml", tmp_path)
+    variables = environment(
+        PREFECT_API_URL=f"{service.url}/api",
+        PREFECT_API_AUTH_STRING=PASSWORD,
+        PREFECT_HOME=str(tmp_path / "prefect"),
+        KOURO_SCENARIOS=str(write_scenario(tmp_path / "pooled", scenario=('"tiny"', '"pooled"'))),
+        KOURO_OUT=str(tmp_path / "out"),
+    )
+
+    def prefect(arguments):
+        command = [sys.executable, "-m", "prefect", "--no-prompt", *arguments.split()]
+        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True, timeout=PATIENCE)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    worker = "worker start --pool kouro --type process --run-once"
+    prefect(worker)  # the first one makes the pool
+    prefect("deploy --all")
+    run = service.api.start("kouro", stages=["first"], effort="quick")
+    prefect(worker)
+    assert service.api.ended(run)["state_name"] == "Completed", service.api.log(run)
+    assert summary(tmp_path / "out", "first")["uncovered"] == 0
 
 
 @pytest.mark.slow
