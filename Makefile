@@ -20,8 +20,9 @@ demo: install
 test: install
 	$(PYTEST) -m "not slow"
 
+# The longest files are collected first. Sorted by their number of tests, one of them would be left to run alone.
 test-slow: install
-	$(PYTEST) -m slow
+	$(PYTEST) -m slow --no-loadscope-reorder
 
 test-all: install
 	$(PYTEST)
