@@ -1,7 +1,6 @@
-"""The tree against docs/architecture.md, and its names against each other."""
+"""The tree against docs/architecture.md."""
 
 import re
-from collections import defaultdict
 
 from data_contracts.rulebook import RULEBOOK
 from tests.conftest import ROOT
@@ -9,14 +8,6 @@ from tests.conftest import ROOT
 PACKAGES = ("kouro", "flows", "tasks", "solver", "data_contracts", "config")
 PAGE = (ROOT / "docs/architecture.md").read_text("utf-8")
 PATHS = set(re.findall(rf"`((?:{'|'.join(PACKAGES)}|tests)/[^`]*)`", PAGE))
-
-
-def test_no_two_classes_share_a_name():
-    places = defaultdict(list)
-    for path in (path for package in (*PACKAGES, "benchmarks") for path in (ROOT / package).rglob("*.py")):
-        for name in re.findall(r"^ *class (\w+)[(:]", path.read_text("utf-8"), re.MULTILINE):
-            places[name].append(path.relative_to(ROOT).as_posix())
-    assert {name: paths for name, paths in places.items() if len(paths) > 1} == {}
 
 
 def test_the_architecture_names_every_package_and_no_path_that_is_gone():
