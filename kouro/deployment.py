@@ -1,6 +1,6 @@
 """The entry points for your own Prefect deployments: `kouro.deployment.plan` and `.issue`. See docs/operations.md."""
 
-from flows.service.deployed import plan
-from flows.service.deployed_issue import issue
+from flows.deployments.issue import issue
+from flows.deployments.plan import plan
 
 __all__ = ["issue", "plan"]

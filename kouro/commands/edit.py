@@ -16,7 +16,7 @@ from kouro import terminal
 from kouro.commands import options
 
 if TYPE_CHECKING:
-    from flows.service.site import Site
+    from kouro.service.site import Site
 
 _PORT = 4202  # the same each time, so that an open tab finds the editor again
 
@@ -35,10 +35,10 @@ def edit(
     url: Annotated[str | None, typer.Option("--url", metavar="URL", help=msg("help.serve.url"))] = None,
     browser: Annotated[bool, typer.Option(help=msg("help.edit.browser"))] = True,
 ) -> None:
-    from flows.service.editing.addresses import editor_url
-    from flows.service.editing.alone import serve_editor
-    from flows.service.editing.editors import EditingSetup, Editors
-    from flows.service.served import list_served
+    from flows.deployments.served import list_served
+    from kouro.service.editor.addresses import editor_url
+    from kouro.service.editor.alone import serve_editor
+    from kouro.service.editor.editors import EditingSetup, Editors
     from tasks.store.names import folder_name
 
     day = given_date(date, "--date") if date else None
@@ -62,7 +62,7 @@ def edit(
 
 
 def _site(host: str, port: int | None, password: str | None, url: str | None) -> "Site":
-    from flows.service.site import Site
+    from kouro.service.site import Site
 
     try:
         return Site(host, _PORT if port is None else port, password, url).checked()

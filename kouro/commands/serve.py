@@ -8,13 +8,13 @@ import typer
 
 from data_contracts.messages import msg
 from flows.runtime.home import LOOPBACK
-from flows.service.editing.addresses import editor_url
 from kouro import terminal
 from kouro.commands import options
+from kouro.service.editor.addresses import editor_url
 from tasks.ingest import language
 
 if TYPE_CHECKING:
-    from flows.service.serve import ServiceAddresses
+    from kouro.service.serve import ServiceAddresses
 
 _UI_PORT, _REPORTS_PORT = 4200, 4201
 _LEAST_MINUTES, _MOST_MINUTES = 0.05, 525_600
@@ -44,8 +44,8 @@ def serve(
     dask: options.Dask = None,
     verbose: options.Verbose = False,
 ) -> None:
-    from flows.service import serve as service
-    from flows.service.site import Site, is_http
+    from kouro.service import serve as service
+    from kouro.service.site import Site, is_http
 
     if every is not None and cron is not None:
         raise typer.BadParameter(msg("usage.every_or_cron"))

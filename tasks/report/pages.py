@@ -16,7 +16,7 @@ def write_page(template: str, path: Path, words: Words, **context: object) -> No
 
 
 def render_page(template: str, words: Words, **context: object) -> str:
-    return _environment().get_template(template).render(t=words, **context)
+    return page_environment().get_template(template).render(t=words, **context)
 
 
 def page_title(record: StageRecord, words: Words) -> str:
@@ -28,7 +28,7 @@ def page_title(record: StageRecord, words: Words) -> str:
 
 
 @cache
-def _environment() -> Environment:
+def page_environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("tasks.report"),
         autoescape=True,

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 
 from starlette.testclient import TestClient
 
+from flows.deployments.served import list_served
 from flows.runtime.home import prefect_variables
-from flows.service.editing.alone import editor_app
-from flows.service.editing.editors import EditingSetup, Editors
-from flows.service.served import list_served
-from flows.service.site import Site
+from kouro.service.editor.alone import editor_app
+from kouro.service.editor.editors import EditingSetup, Editors
+from kouro.service.site import Site
 from tests.conftest import ROOT
 
 IMG = "<img src=x onerror=alert(1)>"

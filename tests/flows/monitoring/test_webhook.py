@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from flows.deployments.webhook import set_webhook
 from flows.monitoring import webhook as posting
 from flows.runtime.connection import prefect_server as connected
 from flows.runtime.home import bypass_proxies
-from flows.service.webhook import set_webhook
 from tests.support.runs import run_flow
 from tests.support.service import Api, eventually, webhook
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from data_contracts.messages import Language, msg
-from flows.service.served import ServedScenario
+from flows.deployments.served import ServedScenario
 from tasks.edit.basis import EditTarget
 from tasks.edit.editor import Editor
 from tasks.edit.repair import warm_up

@@ -1,12 +1,17 @@
 """The editor's two pages: the chart, and the list of plans that can be edited."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader
+from markupsafe import Markup
 
 from data_contracts.scenario import Language
 from tasks.edit.editor import EditorState
 from tasks.edit.views import DraftView
 from tasks.report.chart_data import trips_data
-from tasks.report.pages import render_page
+from tasks.report.pages import page_environment
 from tasks.report.plan import read_plan
 from tasks.report.words import words_in
 
@@ -26,18 +31,33 @@ def editor_page(state: EditorState, view: DraftView, language: Language, links: 
         "lines": [],
         "draft": view.model_dump(mode="json"),
     }
-    return render_page(
-        "editor.html",
-        words,
-        title=" · ".join([record.scenario, words("common.stage", stage=record.stage), words.when(record, most=4)]),
-        depots=list(record.data.terms.depots),
-        buses=any(trip.run_as for trip in plan.trips),
-        data=data,
-        links=links,
-        scripts=" ".join(f"editor/{name}" for name in _SCRIPTS.split()),
-        nonce=nonce,
+    return (
+        _environment()
+        .get_template("editor.html")
+        .render(
+            t=words,
+            title=" · ".join([record.scenario, words("common.stage", stage=record.stage), words.when(record, most=4)]),
+            depots=list(record.data.terms.depots),
+            buses=any(trip.run_as for trip in plan.trips),
+            data=data,
+            links=links,
+            scripts=Markup("\n").join(_asset(f"scripts/{name}.js") for name in _SCRIPTS.split()),
+            styles=_asset("editor.css"),
+            nonce=nonce,
+        )
     )
 
 
 def plans_page(scenario: str, groups: Sequence[tuple[str, Links]], trouble: str | None, language: Language) -> str:
-    return render_page("editor_plans.html", words_in(language), title=scenario, groups=groups, trouble=trouble)
+    template = _environment().get_template("editor_plans.html")
+    return template.render(t=words_in(language), title=scenario, groups=groups, trouble=trouble)
+
+
+@cache
+def _environment() -> Environment:
+    """The editor's templates build on those of the reports."""
+    return page_environment().overlay(loader=ChoiceLoader([PackageLoader(__package__), PackageLoader("tasks.report")]))
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files(__package__).joinpath(name).read_text("utf-8"))

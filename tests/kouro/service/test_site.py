@@ -11,9 +11,9 @@ from starlette.websockets import WebSocketDisconnect
 
 from data_contracts.failures import Failure
 from data_contracts.problems import InputRefused
-from flows.service.guard import Guard
-from flows.service.reports import reports_route
-from flows.service.site import Site
+from kouro.service.guard import Guard
+from kouro.service.reports import reports_route
+from kouro.service.site import Site
 
 HERE = "http://127.0.0.1:4200"
 

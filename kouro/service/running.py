@@ -10,11 +10,11 @@ from prefect.schedules import Schedule
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
+from flows.deployments.register import Deployment, deploy
+from flows.deployments.served import ServedScenario
+from flows.deployments.webhook import set_webhook
 from flows.runtime.connection import ServerProcess
-from flows.service.deployments import Deployment, deploy
-from flows.service.served import ServedScenario
-from flows.service.web import log_file
-from flows.service.webhook import set_webhook
+from kouro.service.web import log_file
 
 _POLL_SECONDS = 1
 _FORM_SECONDS = 5

@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
 from data_contracts.messages import msg, say
-from flows.service.site import Site, is_loopback
+from kouro.service.site import Site, is_loopback
 from tasks.ingest.language import Speech
 
 # The UI may load and call nothing but this server, and stands in no other site's frame.

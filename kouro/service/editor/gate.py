@@ -7,7 +7,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from data_contracts.messages import Language, msg, say
-from flows.service.password import challenge
+from kouro.service.password import challenge
 
 MOST_BYTES = 256 * 1024  # locking every duty of a large network takes a tenth of it
 

@@ -13,13 +13,13 @@ from filelock import Timeout
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
+from flows.deployments.served import ServedScenario, environment, list_served
 from flows.runtime.cluster import Cluster, local_cluster
 from flows.runtime.connection import check_reachable
 from flows.runtime.home import REPORTS, Server, announce, announced, bypass_proxies, kouro_home, set_up_client
 from flows.runtime.interrupts import children_ignoring_interrupts
-from flows.service import web
-from flows.service.served import ServedScenario, environment, list_served
-from flows.service.site import Site
+from kouro.service import web
+from kouro.service.site import Site
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,8 @@ def serve(service: Service, on_ready: Callable[[ServiceAddresses], None]) -> Non
         # These are imported while the server starts.
         from prefect.settings import get_current_settings
 
-        from flows.service.deployments import Deployment, make_schedule
-        from flows.service.running import run_deployments
+        from flows.deployments.register import Deployment, make_schedule
+        from kouro.service.running import run_deployments
 
         schedule, cluster = make_schedule(service.minutes, service.cron), service.cluster
         if cluster.workers:

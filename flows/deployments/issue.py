@@ -7,10 +7,10 @@ from prefect.runtime import flow_run
 
 from data_contracts.messages import msg, say
 from data_contracts.problems import InputRefused
+from flows.deployments.served import find_served, served_speech
 from flows.issue import ISSUE_FLOW, issue_steps
 from flows.monitoring.run_page import RunPage
 from flows.monitoring.states import issue_name, run_state
-from flows.service.served import find_served, served_speech
 from tasks.run.request import IssueRequest, Observer, PlanResult
 
 

@@ -3,11 +3,11 @@
 import pytest
 
 from data_contracts.problems import InputRefused
+from flows.deployments.form import issue_form, plan_form
+from flows.deployments.register import make_schedule
+from flows.deployments.served import environment, find_served, list_served
 from flows.monitoring.events import slug
 from flows.runtime.cluster import Cluster
-from flows.service.deployments import make_schedule
-from flows.service.form import issue_form, plan_form
-from flows.service.served import environment, find_served, list_served
 from kouro.deployment import plan
 from tests.support.dated_runs import PEOPLE, write_dated
 from tests.support.scenarios import write_scenario

@@ -18,13 +18,13 @@ from data_contracts.failures import explain
 from data_contracts.messages import Language, listed, msg
 from data_contracts.model import Model
 from data_contracts.problems import InputRefused
-from flows.service.editing.editors import Editors, NotServed
-from flows.service.editing.gate import Gate, language_of, refusal
-from flows.service.editing.issuing import IssueForm, run_issue
+from kouro.service.editor.editors import Editors, NotServed
+from kouro.service.editor.gate import Gate, language_of, refusal
+from kouro.service.editor.issuing import IssueForm, run_issue
+from kouro.service.editor.page import editor_page, plans_page
 from tasks.edit.basis import editable_plans
 from tasks.edit.editor import Editor, EditorState
 from tasks.edit.edits import Edit, EditConflict, EditRefused
-from tasks.edit.page import editor_page, plans_page
 from tasks.edit.suggestions import suggest
 from tasks.edit.views import DraftView, Presenter, TakersView
 from tasks.report.words import Words, words_in

@@ -7,9 +7,9 @@ from prefect import Flow
 
 from data_contracts.foreign import recognised
 from data_contracts.messages import Language, say
-from flows.service.deployed import plan
-from flows.service.deployed_issue import issue
-from flows.service.served import ServedScenario
+from flows.deployments.issue import issue
+from flows.deployments.plan import plan
+from flows.deployments.served import ServedScenario
 from tasks.ingest.crew_tables import read_base_duties
 from tasks.ingest.language import Speech
 from tasks.ingest.scenario import locate_beside, read_scenario, scenario_file

@@ -9,7 +9,7 @@ from starlette.responses import FileResponse, PlainTextResponse, RedirectRespons
 from starlette.routing import Route
 
 from data_contracts.messages import msg, say
-from flows.service.password import challenge
+from kouro.service.password import challenge
 from tasks.ingest.language import Speech
 
 _FOLDERS = ("latest", "proposed", "runs")

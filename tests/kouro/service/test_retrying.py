@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.testclient import TestClient
 
-from flows.service import retrying
+from kouro.service import retrying
 
 
 @pytest.mark.parametrize(("locked", "status"), [(0, 200), (2, 200), (3, 503)])

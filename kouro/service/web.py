@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 from flows.runtime import database, embedded_server
 from flows.runtime.connection import ServerProcess
 from flows.runtime.home import prefect_home, prefect_variables, server_environment
-from flows.service.site import Site
+from kouro.service.site import Site
 from tasks.store.names import folder_name
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp
 
-    from flows.service.served import ServedScenario
+    from flows.deployments.served import ServedScenario
 
 _CONFIGURATION = "KOURO_WEB"
 
@@ -40,18 +40,18 @@ def start(site: Site, scenarios: Sequence["ServedScenario"], with_prefect: bool)
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(prefect_home() / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     }
-    return ServerProcess("flows.service.web", server_environment(site.password) | settings, log_file().open("w+b"))
+    return ServerProcess("kouro.service.web", server_environment(site.password) | settings, log_file().open("w+b"))
 
 
 def _app(site: Site, given: dict[str, Any]) -> "ASGIApp":
     from starlette.applications import Starlette
 
-    from flows.service.editing.editors import EditingSetup, Editors
-    from flows.service.editing.routes import editor_route
-    from flows.service.guard import Guard
-    from flows.service.reports import reports_route
-    from flows.service.retrying import Retrying
-    from flows.service.served import ServedScenario
+    from flows.deployments.served import ServedScenario
+    from kouro.service.editor.editors import EditingSetup, Editors
+    from kouro.service.editor.routes import editor_route
+    from kouro.service.guard import Guard
+    from kouro.service.reports import reports_route
+    from kouro.service.retrying import Retrying
 
     app = Starlette()
     if given["with_prefect"]:

@@ -9,11 +9,11 @@ from starlette.applications import Starlette
 from starlette.types import ASGIApp
 
 from flows.runtime.embedded_server import listen
-from flows.service.editing.editors import Editors
-from flows.service.editing.routes import editor_route
-from flows.service.guard import Guard
-from flows.service.reports import reports_route
-from flows.service.site import Site
+from kouro.service.editor.editors import Editors
+from kouro.service.editor.routes import editor_route
+from kouro.service.guard import Guard
+from kouro.service.reports import reports_route
+from kouro.service.site import Site
 from tasks.store.names import folder_name
 
 

@@ -18,11 +18,11 @@ from tzlocal import get_localzone_name
 
 from data_contracts.messages import msg, say
 from data_contracts.problems import InputRefused
+from flows.deployments.form import issue_form, plan_form
+from flows.deployments.issue import issue
+from flows.deployments.plan import plan
+from flows.deployments.served import ServedScenario
 from flows.monitoring.events import slug
-from flows.service.deployed import plan
-from flows.service.deployed_issue import issue
-from flows.service.form import issue_form, plan_form
-from flows.service.served import ServedScenario
 from tasks.ingest.language import Speech
 from tasks.store.versions import kouro_version
 

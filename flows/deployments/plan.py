@@ -16,12 +16,12 @@ from data_contracts.failures import Failure
 from data_contracts.messages import msg, say
 from data_contracts.problems import InputRefused
 from data_contracts.settings import Settings
+from flows.deployments.served import ServedScenario, find_served, served_cluster, served_speech
 from flows.monitoring.events import slug
 from flows.monitoring.run_page import SKIPPED, RunPage, on_page
 from flows.monitoring.states import failed, run_name, run_state
 from flows.plan import SCENARIO_FLOW, run_steps
 from flows.runtime.home import prefect_home
-from flows.service.served import ServedScenario, find_served, served_cluster, served_speech
 from tasks.run.request import Observer, PlanRequest, checked_weight, steadiness
 from tasks.run.snapshot import open_scenario
 from tasks.store.manifest import CALENDAR, Absence, Override
