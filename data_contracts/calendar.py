@@ -39,6 +39,11 @@ class Calendar(Model):
         return self.dates.get(date) or self.week[date.weekday()]
 
 
+def is_valid_on(date: datetime.date, valid_from: datetime.date | None, valid_until: datetime.date | None) -> bool:
+    """Whether a row with these dates holds on the date. Both are included, and None is no end."""
+    return (valid_from or date) <= date <= (valid_until or date)
+
+
 def starts_on(days: Collection[str] | None, today: str, tomorrow: str) -> bool:
     """Whether a base duty with these `days` starts on a day of one type, before a day of the other."""
     return not days or today in days or f"{today}{BEFORE}{tomorrow}" in days

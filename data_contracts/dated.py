@@ -2,22 +2,38 @@
 
 import datetime
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.calendar import Calendar
+from data_contracts.calendar import ONE_DAY, Calendar, is_valid_on, starts_on
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
 from data_contracts.solution import Solution
-from data_contracts.stage_input import StageInput
+from data_contracts.stage_input import StageConditions, StageInput
 from data_contracts.verdict import Verdict
+
+
+class DayKind(NamedTuple):
+    """Dates of one kind have the same trains, stations, transfers and rules: the weekdays of stage b, say."""
+
+    stage: str | None  # None before the first, when no train runs
+    day_type: str
+    # Where the date's tables are not those that its stage starts with: the stage's first date that has them.
+    since: datetime.date | None = None
+
+    @property
+    def name(self) -> str:
+        """The kind's name within its stage: "weekday", or "weekday-from-2026-07-21"."""
+        return f"{self.day_type}-from-{self.since}" if self.since else self.day_type
 
 
 @dataclass(frozen=True)
 class ServiceDay:
-    """What runs on the dates of one stage and one day type."""
+    """What runs on the dates of one `DayKind`."""
 
     data: StageInput  # of its repeating plan; for the first day type, that is the stage's own input
     pinned: pl.DataFrame  # DUTIES: all the stage's pins, of which `data` has those that this day type allows
@@ -35,18 +51,68 @@ class CalendarInput:
 
     calendar: Calendar
     starts: dict[str, datetime.date]  # by stage, in order of date
-    days: dict[str, dict[str, ServiceDay]]  # by stage and day type
+    days: dict[str, dict[str, ServiceDay]]  # by stage and `DayKind.name`
     close_to: dict[str, str]  # the earlier stage that a stage keeps close to
     base_duties: pl.DataFrame  # DATED_BASE_DUTIES
-    stations: pl.DataFrame  # STATIONS, with no bed lost
-    transfers: pl.DataFrame  # TRANSFERS, with none lost
+    stations: pl.DataFrame  # STATIONS of the first date, with no bed lost
+    transfers: pl.DataFrame  # TRANSFERS of the first date, with none lost
     absences: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ABSENCES))
     roster: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ROSTER))
+    since: tuple[tuple[datetime.date, datetime.date], ...] = ()  # each date that has a `DayKind.since`, with that
+    without_eve: tuple[str, ...] = ()  # the stages that change no train
+
+    def kind(self, date: datetime.date) -> DayKind:
+        begun = [(start, stage) for stage, start in self.starts.items() if start <= date]
+        return DayKind(max(begun)[1] if begun else None, self.calendar.day_type(date), self._since.get(date))
+
+    def service(self, kind: DayKind) -> ServiceDay | None:
+        return None if kind.stage is None else self.days[kind.stage][kind.name]
+
+    def service_on(self, date: datetime.date) -> ServiceDay | None:
+        return self.service(self.kind(date))
+
+    def is_eve(self, today: DayKind, tomorrow: DayKind) -> bool:
+        """Whether the duties that start on a day of one kind, before a day of the other, have an eve's freedoms."""
+        return today.stage != tomorrow.stage and tomorrow.stage not in self.without_eve
+
+    def terms_on(self, date: datetime.date) -> StageConditions:
+        """The rules of the duties that start on the date. Before the first stage they are that stage's."""
+        return self.days[self.kind(date).stage or next(iter(self.starts))][self.calendar.week[0]].data.terms
+
+    def base_duties_on(self, date: datetime.date) -> pl.DataFrame:
+        """BASE_DUTIES that start on the date. Dates that have the same ones get the same object."""
+        return self._starting(date, self.calendar.day_type(date), self.calendar.day_type(date + ONE_DAY))
+
+    def base_duties_of(self, today: DayKind, next_day_type: str) -> pl.DataFrame:
+        """BASE_DUTIES that start on a day of this kind, before a day of that type."""
+        first = self.starts[today.stage] if today.stage else min(self.starts.values()) - ONE_DAY
+        return self._starting(today.since or first, today.day_type, next_day_type)
+
+    def _starting(self, date: datetime.date, today: str, tomorrow: str) -> pl.DataFrame:
+        found = self._base_duty_tables
+        key = today, tomorrow, frozenset(period for period in self._periods if is_valid_on(date, *period))
+        if key not in found:
+            rows = self.base_duties["days", "valid_from", "valid_until"].iter_rows()
+            starts = [starts_on(days, today, tomorrow) and is_valid_on(date, *period) for days, *period in rows]
+            found[key] = tables.conform(self.base_duties.filter(starts or True), tables.BASE_DUTIES)
+        return found[key]
+
+    @cached_property
+    def _base_duty_tables(self) -> dict[object, pl.DataFrame]:
+        return {}
+
+    @cached_property
+    def _periods(self) -> set[tuple[datetime.date | None, datetime.date | None]]:
+        return set(self.base_duties["valid_from", "valid_until"].iter_rows())
+
+    @cached_property
+    def _since(self) -> dict[datetime.date, datetime.date]:
+        return dict(self.since)
 
 
 @dataclass(frozen=True, eq=False)
 class DatedPlan:
-    """The duties that start on some dates. It names no date, and so outlives a move of one."""
+    """The duties that start on some dates. The plan names none of them, and so outlives a move of one."""
 
     stage: str | None  # of day 1; None before the first stage
     day_type: str
@@ -55,10 +121,25 @@ class DatedPlan:
     repeats: bool  # it can follow itself; otherwise `data` has each day's trips apart
     data: StageInput
     solution: Solution
+    since: datetime.date | None = None  # of each day's `DayKind`
+    next_since: datetime.date | None = None
+
+    @classmethod
+    def of(cls, today: DayKind, tomorrow: DayKind, repeats: bool, data: StageInput, solution: Solution) -> "DatedPlan":
+        days = today.stage, today.day_type, tomorrow.stage or "", tomorrow.day_type
+        return cls(*days, repeats, data, solution, today.since, tomorrow.since)
+
+    @property
+    def today(self) -> DayKind:
+        return DayKind(self.stage, self.day_type, self.since)
+
+    @property
+    def tomorrow(self) -> DayKind:
+        return DayKind(self.next_stage, self.next_day_type, self.next_since)
 
     @property
     def eve(self) -> bool:
-        return self.stage != self.next_stage
+        return self.data.terms.eve
 
     @property
     def gap_of(self) -> str:
@@ -72,7 +153,7 @@ class DatedPlan:
 class CalendarPlan:
     dates: pl.DataFrame  # DATES
     plans: dict[str, DatedPlan]  # by name, in order of first use; a stage's own plan bears the stage's name
-    repeating: dict[str, dict[str, str]]  # the name of the repeating plan, by stage and day type
+    repeating: dict[str, dict[str, str]]  # the name of the repeating plan, by stage and `DayKind.name`
     uncovered: pl.DataFrame  # DATED_UNCOVERED
 
     def by_date(self) -> dict[datetime.date, DatedPlan]:
@@ -84,7 +165,7 @@ class CalendarPlan:
     def amended(self, name: str) -> str | None:
         """The repeating plan of which this one is an amendment."""
         plan = self.plans[name]
-        base = self.repeating.get(plan.stage or "", {}).get(plan.day_type)
+        base = self.repeating.get(plan.stage or "", {}).get(plan.today.name)
         return None if base == name else base
 
 

@@ -160,7 +160,9 @@ EXPECTATIONS = pa.schema(
 
 # A calendar's tables. `days` holds the words of a base duty's cell, and is null for a row that starts on every date.
 _DATE = ("date", pa.date32())
-DATED_BASE_DUTIES = BASE_DUTIES.append(pa.field("days", _NAMES))
+DATED_BASE_DUTIES = pa.schema(
+    [*BASE_DUTIES, ("days", _NAMES), _optional("valid_from", pa.date32()), _optional("valid_until", pa.date32())]
+)
 ABSENCES = pa.schema([_DATE, ("duty", _TEXT)])
 ROSTER = pa.schema([_DATE, ("crew", _TEXT), ("duty", _TEXT)])
 # A row for each date, with the name of its plan. `stage` is null on the first, when no train runs.

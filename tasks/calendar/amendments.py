@@ -32,7 +32,7 @@ class Amendments:
         if (key := (share, work, mornings)) not in self._links:
             if pair.eve:
                 solution = replace(solution, duties=with_earlier_transfers(data, solution.duties))
-            plan = DatedPlan(*pair.today, pair.tomorrow.stage or "", pair.tomorrow.day_type, False, data, solution)
+            plan = DatedPlan.of(pair.today, pair.tomorrow, False, data, solution)
             self._links[key] = ChainLink(share, self.shares.read(pair, solution.duties), plan)
         return self._links[key]
 
@@ -59,7 +59,7 @@ def plan_name(pair: DayPair) -> str:
     """Such as "b-weekday-holiday" for a Friday, and "c-eve" for the date before stage c."""
     if pair.eve:
         return f"{pair.tomorrow.stage}-eve"
-    return f"{pair.today.stage}-{'-'.join(dict.fromkeys(pair.day_types))}"
+    return f"{pair.today.stage}-{'-'.join(dict.fromkeys((pair.today.name, pair.tomorrow.name)))}"
 
 
 def _name(share: Share) -> str:

@@ -36,7 +36,7 @@ class Works:
         return on_day(self.works[date].works, 1) if date in self.works else self.after_the_end
 
     def uncovered(self, date: datetime.date) -> frozenset[int]:
-        return self.shares.crewed(self.shares.dates.running(date)) - self.morning(date) - self.daytime(date)
+        return self.shares.crewed(self.shares.dates.kind(date)) - self.morning(date) - self.daytime(date)
 
     def uncovered_around(self, date: datetime.date) -> Legs:
         return legs_of(self.uncovered(date), self.uncovered(date + ONE_DAY))

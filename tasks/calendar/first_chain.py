@@ -9,11 +9,11 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarPlan, DatedPlan
+from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.amendments import Amendments
 from tasks.calendar.chain import Chain, ChainLink
-from tasks.calendar.dates import DayPair, Running
+from tasks.calendar.dates import DayPair
 from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in
 from tasks.calendar.shares import Share, Work, legs_of, on_day
@@ -31,12 +31,11 @@ class DateInForce(NamedTuple):
 
 
 class FirstChain:
-    def __init__(self, amendments: Amendments, repeating: Mapping[Running, DatedPlan]) -> None:
+    def __init__(self, amendments: Amendments, repeating: Mapping[DayKind, DatedPlan]) -> None:
         self._amendments, self._shares, self._dates = amendments, amendments.shares, amendments.shares.dates
         self._repeating = repeating
         self._usual = {
-            running: self._shares.read(DayPair(running, running), plan.solution.duties)
-            for running, plan in repeating.items()
+            kind: self._shares.read(DayPair(kind, kind), plan.solution.duties) for kind, plan in repeating.items()
         }
         self._carried_over = cache(self._carry_over)
         self._standing: dict[datetime.date, DateInForce] = {}
@@ -55,7 +54,9 @@ class FirstChain:
         pairs = {row[0]: (row[1:3], row[3:5]) for row in rows.iter_rows()} if rows is not None else {}
         outdated = self._outdated(in_force) if in_force else {}
         for date, pair in self._dates.pairs.items():
-            plan = issued.get(date) or (before[date] if pairs.get(date) == pair else None)
+            plan = issued.get(date) or (
+                before[date] if pairs.get(date) == (pair.today[:2], pair.tomorrow[:2]) else None
+            )
             if plan is None:
                 continue
             work = self._shares.read(pair, plan.solution.duties) if date in frozen else self._renamed(pair, plan)
@@ -69,29 +70,29 @@ class FirstChain:
         mornings = {date: self._morning(date, frozen) for date in (*dates.planned, dates.morning_after)}
         lines = (self._link(date, self._share(date, mornings), date in frozen) for date in dates.planned)
         links = dict(zip(dates.planned, self._amendments.waves.run(lines), strict=True))
-        last = self._shares.crewed(dates.running(dates.morning_after)) - mornings[dates.morning_after]
+        last = self._shares.crewed(dates.kind(dates.morning_after)) - mornings[dates.morning_after]
         return Chain(self._shares, {}, last, {}, frozen).amended(links)
 
     def _morning(self, date: datetime.date, frozen: frozenset[datetime.date]) -> frozenset[int]:
         """The trips of the date that the plan of the date before is to work."""
-        running, before, own = self._dates.running(date), self._standing.get(date - ONE_DAY), self._standing.get(date)
-        if running.stage is None:
+        kind, before, own = self._dates.kind(date), self._standing.get(date - ONE_DAY), self._standing.get(date)
+        if kind.stage is None:
             return frozenset()
         if before and before.stays:
             return on_day(before.work.works, 2)
-        morning = on_day(self._usual[running].works, 2)
+        morning = on_day(self._usual[kind].works, 2)
         if own and before and date not in frozen:
             morning = (morning - on_day(own.work.works, 1)) | on_day(before.work.works, 2)
         elif own:
-            morning = self._shares.crewed(running) - self._left_by(running) - on_day(own.work.works, 1)
+            morning = self._shares.crewed(kind) - self._left_by(kind) - on_day(own.work.works, 1)
         morning |= on_day(self._shares.pinned(self._dates.pairs[date - ONE_DAY]), 2)
         pinned = on_day(self._shares.pinned(self._dates.pairs[date]), 1) if date in self._dates.pairs else frozenset()
         return morning - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
 
-    def _left_by(self, running: Running) -> frozenset[int]:
+    def _left_by(self, kind: DayKind) -> frozenset[int]:
         """The trips that the repeating plan leaves uncovered."""
-        worked = {trip for _, trip in self._usual[running].works} if running.stage else set()
-        return self._shares.crewed(running) - worked
+        worked = {trip for _, trip in self._usual[kind].works} if kind.stage else set()
+        return self._shares.crewed(kind) - worked
 
     def _share(self, date: datetime.date, mornings: Mapping[datetime.date, frozenset[int]]) -> Share:
         pair = self._dates.pairs[date]
@@ -134,13 +135,13 @@ class FirstChain:
         solution = replace(solution, search=solution.search.model_copy(update=unproven))
         return _for(pair, replace(plan, repeats=False, data=data, solution=solution))
 
-    def _outdated(self, in_force: CalendarPlan) -> dict[Running, bool]:
+    def _outdated(self, in_force: CalendarPlan) -> dict[DayKind, bool]:
         """Whether the repeating plan now covers more than the one in force."""
         outdated = {}
-        for running, plan in self._repeating.items():
-            if name := in_force.repeating.get(plan.stage or "", {}).get(plan.day_type):
+        for kind, plan in self._repeating.items():
+            if name := in_force.repeating.get(plan.stage or "", {}).get(kind.name):
                 old = amending(plan.data, in_force.plans[name].solution.duties).in_force
-                outdated[running] = len(verify(plan.data, old).uncovered) > len(self._left_by(running))
+                outdated[kind] = len(verify(plan.data, old).uncovered) > len(self._left_by(kind))
         return outdated
 
     def _read(self, pair: DayPair, plan: DatedPlan) -> Work:
@@ -162,11 +163,9 @@ class FirstChain:
 
 def _for(pair: DayPair, plan: DatedPlan) -> DatedPlan:
     """Stages and day types may have other names than when the plan was made."""
-    if (plan.stage, plan.day_type, plan.next_stage, plan.next_day_type) == (*pair.today, *pair.tomorrow):
+    if (plan.today, plan.tomorrow) == (pair.today, pair.tomorrow):
         return plan
-    return DatedPlan(
-        *pair.today, pair.tomorrow.stage or "", pair.tomorrow.day_type, plan.repeats, plan.data, plan.solution
-    )
+    return DatedPlan.of(pair.today, pair.tomorrow, plan.repeats, plan.data, plan.solution)
 
 
 def _timetable(data: StageInput) -> pl.DataFrame:

@@ -5,9 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from data_contracts.calendar import Calendar
-from data_contracts.dated import CalendarInput, ServiceDay
+from data_contracts.dated import CalendarInput, DayKind, ServiceDay
 from data_contracts.problems import InputRefused
-from tasks.calendar.dates import starting
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits
 from tasks.calendar.shares import possible_pins
 from tasks.ingest.calendar_tables import calendar_tables
@@ -54,18 +53,17 @@ def _service_day(stage: StageTables) -> ServiceDay:
 def with_usual_crews(data: CalendarInput) -> CalendarInput:
     """Give each repeating plan the base duties, the limits for rest and the pins of its day type's ordinary dates."""
     calendar = data.calendar
-    terms = next(iter(data.days.values()))[calendar.week[0]].data.terms
-    limits = usual_limits(calendar, tight_rests(calendar, data.base_duties, data.roster, terms))
+    limits = usual_limits(calendar, tight_rests(data))
 
-    def usual(day_type: str, service: ServiceDay) -> ServiceDay:
-        types = day_type, _usually_next(calendar, day_type)
-        base_duties = with_limits(starting(data.base_duties, *types), but_for_pins(limits.get(types, ()), service))
-        own = replace(service.data, base_duties=base_duties)
+    def usual(kind: DayKind) -> ServiceDay:
+        service, next_type = data.days[kind.stage or ""][kind.name], _usually_next(calendar, kind.day_type)
+        own_limits = but_for_pins(limits.get((kind.day_type, next_type), ()), service)
+        own = replace(service.data, base_duties=with_limits(data.base_duties_of(kind, next_type), own_limits))
         return replace(service, data=replace(own, pinned=possible_pins(own, service.pinned)))
 
-    days = {
-        stage: {day_type: usual(day_type, one) for day_type, one in own.items()} for stage, own in data.days.items()
-    }
+    kinds = [DayKind(stage, day_type) for stage in data.starts for day_type in calendar.day_types]
+    kinds += dict.fromkeys(data.kind(date) for date, _ in data.since)
+    days = {stage: {kind.name: usual(kind) for kind in kinds if kind.stage == stage} for stage in data.starts}
     return replace(data, days=days)
 
 

@@ -13,12 +13,11 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
 from data_contracts.causes import Finding
-from data_contracts.dated import CalendarPlan, DatedPlan
+from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.messages import msg
 from data_contracts.names import fold
 from tasks.calendar.amendments import plan_name
 from tasks.calendar.chain import Chain
-from tasks.calendar.dates import Running
 from tasks.calendar.proofs import Proofs
 from tasks.calendar.shares import JOURNEY, on_day
 from tasks.ingest.plan_file import plan_bytes
@@ -26,11 +25,11 @@ from tasks.ingest.plan_file import plan_bytes
 _Row = dict[str, Any]
 
 
-def list_chain(chain: Chain, repeating: Mapping[Running, DatedPlan], proofs: Proofs) -> CalendarPlan:
+def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Proofs) -> CalendarPlan:
     dates, first_type = chain.shares.dates, chain.shares.dates.data.calendar.week[0]
     content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips))
     gaps = [gap for date in (*dates.planned, dates.morning_after) for gap in _gaps(chain, proofs, date)]
-    plans = {stage: repeating[Running(stage, first_type)] for stage in dates.data.starts}
+    plans = {stage: repeating[DayKind(stage, first_type)] for stage in dates.data.starts}
     by_type: dict[str, dict[str, str]] = {stage: {first_type: stage} for stage in plans}
     names = {content(plan): name for name, plan in reversed(plans.items())}
 
@@ -40,9 +39,9 @@ def list_chain(chain: Chain, repeating: Mapping[Running, DatedPlan], proofs: Pro
             plans[name] = plan
         return names[content(plan)]
 
-    for (stage, day_type), plan in repeating.items():
-        if stage and day_type != first_type:
-            by_type[stage][day_type] = name_of(plan, f"{stage}-{day_type}")
+    for kind, plan in repeating.items():
+        if kind.stage and kind.name != first_type:
+            by_type[kind.stage][kind.name] = name_of(plan, f"{kind.stage}-{kind.name}")
     rows, known = [], set(plans)
     for date, (share, _, plan) in chain.links.items():
         pair = share.pair
@@ -52,7 +51,7 @@ def list_chain(chain: Chain, repeating: Mapping[Running, DatedPlan], proofs: Pro
         if name not in known and not plan.repeats and date not in chain.frozen:
             plans[name] = _answering_for(plan, [gap for gap in gaps if gap["plan"] == date])
         known.add(name)
-        rows.append((date, *pair.today, *pair.tomorrow, name))
+        rows.append((date, *pair.today[:2], *pair.tomorrow[:2], name))
     plan_of = {row[0]: row[-1] for row in rows}
     uncovered = tables.frame(tables.DATED_UNCOVERED, [gap | {"plan": plan_of[gap["plan"]]} for gap in gaps])
     return CalendarPlan(tables.frame(tables.DATES, rows), plans, by_type, uncovered)
@@ -67,7 +66,7 @@ def _free_name(taken: Mapping[str, object], *wanted: str) -> str:
 
 def _gaps(chain: Chain, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
     """Rows of DATED_UNCOVERED, but that `plan` is the date of the plan which explains the trip."""
-    service = chain.shares.dates.service(chain.shares.dates.running(date))
+    service = chain.shares.dates.service(chain.shares.dates.kind(date))
     if service is None or not (uncovered := chain.uncovered(date)):
         return
     sides = [(one, day) for one, day in ((date, 1), (date - ONE_DAY, 2)) if one in chain.links]

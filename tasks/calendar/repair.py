@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import DatedPlan
+from data_contracts.dated import DatedPlan, DayKind
 from tasks.calendar.amendments import Amendments
 from tasks.calendar.chain import Chain, ChainLink
-from tasks.calendar.dates import Running
 from tasks.calendar.proofs import Proofs
 from tasks.calendar.rest import limits_in, with_limits
 from tasks.calendar.shares import Share, on_day
@@ -31,7 +30,7 @@ class RepairMove(NamedTuple):
 
 
 class ChainRepair:
-    def __init__(self, amendments: Amendments, proofs: Proofs, repeating: Mapping[Running, DatedPlan]) -> None:
+    def __init__(self, amendments: Amendments, proofs: Proofs, repeating: Mapping[DayKind, DatedPlan]) -> None:
         self._amendments, self._shares, self._proofs = amendments, amendments.shares, proofs
         self._repeating = repeating
 
@@ -52,7 +51,7 @@ class ChainRepair:
         return uncovered and uncovered - self._proofs.uncoverable(date)
 
     def _mend(self, chain: Chain, date: datetime.date) -> Steps[Links | None]:
-        behind = len(chain.uncovered(date)) > (yield from self._par(self._shares.dates.running(date)))
+        behind = len(chain.uncovered(date)) > (yield from self._par(self._shares.dates.kind(date)))
         for move in self._moves(chain, date, behind):
             # First with no limit for rest: that is the same problem on many dates, and if it gains nothing, none will.
             for unlimited in dict.fromkeys((len(move.dates), 0, 1)):
@@ -63,12 +62,12 @@ class ChainRepair:
                     break
         return None
 
-    def _par(self, running: Running) -> Steps[int]:
+    def _par(self, kind: DayKind) -> Steps[int]:
         """How many trips a repeating plan leaves, its mornings being free and its crews' rest no object."""
-        data, solution = self._repeating[running].data, self._repeating[running].solution
+        data, solution = self._repeating[kind].data, self._repeating[kind].solution
         if solution.uncovered.height and limits_in(data.base_duties):
             free = amending(replace(data, base_duties=with_limits(data.base_duties, ())), solution.duties)
-            solution = yield PlanOrder(f"{running.stage}-{running.day_type}", running.stage or "", free)
+            solution = yield PlanOrder(f"{kind.stage}-{kind.name}", kind.stage or "", free)
         return solution.uncovered.height
 
     def _moves(self, chain: Chain, date: datetime.date, behind: bool) -> Iterator[RepairMove]:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.calendar import ONE_DAY, Calendar, starts_on
+from data_contracts.calendar import ONE_DAY, Calendar
 from data_contracts.clock import DAY, MINUTE
-from data_contracts.dated import ServiceDay
-from data_contracts.stage_input import StageConditions
+from data_contracts.dated import CalendarInput, ServiceDay
 
 
 class Turn(NamedTuple):
@@ -51,29 +50,24 @@ class Rest(NamedTuple):
         return self.slack - advance, advance
 
 
-def tight_rests(
-    calendar: Calendar,
-    base_duties: pl.DataFrame,
-    roster: pl.DataFrame,
-    terms: StageConditions,
-    absent: Collection[Turn] = (),
-) -> list[Rest]:
+def tight_rests(data: CalendarInput, absent: Collection[Turn] = ()) -> list[Rest]:
     """The rests that two duties, each legal by itself, could cut short."""
-    rows = defaultdict(list)
-    for row in base_duties.iter_rows(named=True):
-        rows[row["duty"]].append(row)
     turns = defaultdict(list)
-    for date, crew, duty in roster.select("date", "crew", "duty").iter_rows():
-        types, midnight = (calendar.day_type(date), calendar.day_type(date + ONE_DAY)), date.toordinal() * DAY
-        for row in rows[duty]:
-            if starts_on(row["days"], *types) and (date, duty) not in absent:
+    for (date,), rostered in data.roster.group_by("date", maintain_order=True):
+        bases = {row["duty"]: row for row in data.base_duties_on(date).iter_rows(named=True)}
+        terms, midnight = data.terms_on(date), date.toordinal() * DAY
+        for crew, duty in rostered.select("crew", "duty").iter_rows():
+            if (row := bases.get(duty)) and (date, duty) not in absent:
                 sign_off = midnight + row["sign_off"] + DAY * (row["kind"] == "overnight")
-                turns[crew].append((midnight + row["sign_on"], sign_off, Turn(date, duty), row["depot"]))
-    rests, rules = [], {depot: terms.rules_of(depot) for depot in terms.depots}
+                turns[crew].append(
+                    (midnight + row["sign_on"], sign_off, Turn(date, duty), terms.rules_of(row["depot"]))
+                )
+    rests = []
     for own in turns.values():
-        for (_, sign_off, before, depot), (sign_on, _, after, next_depot) in pairwise(sorted(own)):
-            slack = max(0, sign_on - sign_off - rules[next_depot].min_rest * MINUTE)
-            late, early = rules[depot].late_sign_off * MINUTE, rules[next_depot].early_sign_on * MINUTE
+        in_order = sorted(own, key=lambda turn: turn[:3])
+        for (_, sign_off, before, rules), (sign_on, _, after, next_rules) in pairwise(in_order):
+            slack = max(0, sign_on - sign_off - next_rules.min_rest * MINUTE)
+            late, early = rules.late_sign_off * MINUTE, next_rules.early_sign_on * MINUTE
             if slack < late + early:
                 rests.append(Rest(before, after, slack, late, early))
     return sorted(rests)

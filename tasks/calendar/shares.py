@@ -7,8 +7,9 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import DAY, MINUTE
+from data_contracts.dated import DayKind
 from data_contracts.stage_input import StageBan, StageInput
-from tasks.calendar.dates import Dates, DayPair, Running
+from tasks.calendar.dates import Dates, DayPair
 from tasks.calendar.rest import Limit, with_limits
 from tasks.verify import DutyChecker, by_duty
 
@@ -88,15 +89,15 @@ class Shares:
         assert service is not None
         return service.data
 
-    def _trips(self, running: Running) -> pl.DataFrame:
-        service = self.dates.service(running)
+    def _trips(self, kind: DayKind) -> pl.DataFrame:
+        service = self.dates.service(kind)
         return service.data.trips if service else tables.frame(tables.TRIPS)
 
-    def _crewed(self, running: Running) -> frozenset[int]:
-        return frozenset(self._trips(running).filter("needs_crew")["trip"])
+    def _crewed(self, kind: DayKind) -> frozenset[int]:
+        return frozenset(self._trips(kind).filter("needs_crew")["trip"])
 
-    def _trip_numbers(self, running: Running) -> dict[tuple[object, ...], int]:
-        return {row[1:]: row[0] for row in self._trips(running).select("trip", *JOURNEY).iter_rows()}
+    def _trip_numbers(self, kind: DayKind) -> dict[tuple[object, ...], int]:
+        return {row[1:]: row[0] for row in self._trips(kind).select("trip", *JOURNEY).iter_rows()}
 
     def _pinned(self, pair: DayPair) -> Legs:
         return self.legs(pair, self.input(self.whole(pair)).pinned.filter(activity="work"))
@@ -108,12 +109,13 @@ class Shares:
         base_duties = with_limits(self.dates.base_duties(pair), share.limits)
         away = share.away.union(() if undecided else first.terms.unavailable)
         decisions: dict[str, object] = {"unavailable": tuple(duty for duty in base_duties["duty"] if duty in away)}
-        transfers = first.transfers
-        if pair.eve:
+        transfers = _by_day(calendar.transfers if undecided else first.transfers, second.transfers)
+        if pair.today.stage != pair.tomorrow.stage:
             days = (1, first.terms.bans if today else ()), (2, second.terms.bans)
             bans = tuple(StageBan(**ban.model_dump() | {"day": day}) for day, own in days for ban in own)
-            decisions |= {"eve": True, "max_work_days": {}, "bans": bans}
-            transfers = _by_day(calendar.transfers if undecided else first.transfers, second.transfers)
+            decisions |= {"bans": bans}
+        if pair.eve:
+            decisions |= {"eve": True, "max_work_days": {}}
         data = StageInput(
             first.terms.model_copy(update=decisions),
             self._dated_trips(share),
@@ -125,10 +127,10 @@ class Shares:
 
     def _dated_trips(self, share: Share) -> pl.DataFrame:
         days = []
-        for day, running in enumerate(share.pair, start=1):
+        for day, kind in enumerate(share.pair[:2], start=1):
             owed, idle = (pl.col("trip").is_in(sorted(on_day(legs, day))) for legs in (share.owed, share.idle))
             marks = {"day": pl.lit(day), "needs_crew": owed, "rideable": pl.col("rideable") & (owed | ~idle)}
-            days.append(self._trips(running).with_columns(**marks))
+            days.append(self._trips(kind).with_columns(**marks))
         return tables.conform(pl.concat(days).with_columns(trip=pl.int_range(pl.len())), tables.TRIPS)
 
 

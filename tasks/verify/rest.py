@@ -29,10 +29,10 @@ def short_rests(
     calendar: CalendarIndex, workloads: Mapping[datetime.date, Mapping[str, Workload]]
 ) -> Iterator[tuple[datetime.date, Breach]]:
     """Each duty that leaves its base hours towards the other is at fault, as either could give way."""
-    terms = calendar.conditions
     for lines in _lines_by_crew(calendar, workloads).values():
         for before, after in pairwise(sorted(lines)):
-            least = min(terms.rules_of(after.depot).min_rest * MINUTE, after.base_sign_on - before.base_sign_off)
+            rules = calendar.data.terms_on(after.date).rules_of(after.depot)
+            least = min(rules.min_rest * MINUTE, after.base_sign_on - before.base_sign_off)
             rest = after.sign_on - before.sign_off
             if rest >= least:
                 continue

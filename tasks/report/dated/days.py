@@ -6,7 +6,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
-from data_contracts.calendar import ONE_DAY, starts_on
+from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import changed_duties
 from data_contracts.clock import DAY
 from data_contracts.dated import CalendarRecord
@@ -32,7 +32,7 @@ class DateView(NamedTuple):
 class CalendarView:
     def __init__(self, record: CalendarRecord) -> None:
         self.record = record
-        self.plan, self.changed, self._starting = cache(self._read), cache(self._changed), cache(self._base_duties)
+        self.plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
         absent, issued = defaultdict(list), set(record.issued)
         for date, duty in record.data.absences.select("date", "duty").unique(maintain_order=True).iter_rows():
             absent[date].append(duty)
@@ -45,7 +45,7 @@ class CalendarView:
                 date,
                 stage,
                 day_type,
-                next_stage if next_stage != stage else None,
+                next_stage if record.data.is_eve(*map(record.data.kind, (date, date + ONE_DAY))) else None,
                 name,
                 self.href(name),
                 *cover[date],
@@ -58,16 +58,13 @@ class CalendarView:
     def href(self, name: str) -> str:
         return quote(self.record.folders[name])
 
-    def base_duties(self, date: datetime.date) -> dict[str, BaseDutyView]:
-        return self._starting(*map(self.record.data.calendar.day_type, (date, date + ONE_DAY)))
-
     def status(self, date: datetime.date, duty: str) -> Status:
         day = self.dates[date]
         if duty in day.absent:
             return "absent"
         if duty in self.plan(day.plan).duties:
             return "used"
-        unavailable = self.record.data.days[day.stage or day.eve_of or ""][day.day_type].data.terms.unavailable
+        unavailable = self.record.data.terms_on(date).unavailable
         no_crew = date in self._rostered and duty not in self._rostered[date]
         return "unavailable" if no_crew or duty in unavailable else "standby"
 
@@ -81,10 +78,9 @@ class CalendarView:
             return []
         return list(changed_duties(plans[usual].solution.duties, plans[name].solution.duties, plans[name].data))
 
-    def _base_duties(self, today: str, tomorrow: str) -> dict[str, BaseDutyView]:
-        rows = self.record.data.base_duties.select("duty", "depot", "kind", "sign_on", "sign_off", "days")
+    def _base_duties(self, date: datetime.date) -> dict[str, BaseDutyView]:
+        rows = self.record.data.base_duties_on(date).select("duty", "depot", "kind", "sign_on", "sign_off")
         return {
             duty: BaseDutyView(duty, depot, kind, sign_on, sign_off + DAY * (kind == "overnight"))
-            for duty, depot, kind, sign_on, sign_off, days in rows.iter_rows()
-            if starts_on(days, today, tomorrow)
+            for duty, depot, kind, sign_on, sign_off in rows.iter_rows()
         }

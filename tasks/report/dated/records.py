@@ -20,18 +20,15 @@ def dated_record(record: CalendarRecord, name: str) -> StageRecord:
 
 def record_of_date(record: CalendarRecord, date: datetime.date, data: StageInput) -> StageRecord:
     """The date's duties, for that date alone, judged under the input that `tasks.calendar.date_input` gives it."""
-    _, stage, day_type, next_stage, next_day_type, name = record.plan.dates.filter(date=date).row(0)
-    solution = record.plan.plans[name].solution
-    plan = DatedPlan(
-        stage, day_type, next_stage, next_day_type, False, data, replace(solution, uncovered=solution.uncovered.clear())
-    )
+    name = record.plan.dates.filter(date=date)["plan"].item()
+    solution, days = record.plan.plans[name].solution, (record.data.kind(date), record.data.kind(date + ONE_DAY))
+    plan = DatedPlan.of(*days, False, data, replace(solution, uncovered=solution.uncovered.clear()))
     return replace(_record(record, name, plan, (date,)), verdict=verify(data, solution.duties))
 
 
 def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[datetime.date, ...]) -> StageRecord:
-    days, starts = record.data.days, record.data.starts
-    second = days[plan.next_stage][plan.next_day_type]
-    first = None if plan.stage is None else days[plan.stage][plan.day_type]
+    starts = record.data.starts
+    first, second = record.data.service(plan.today), record.data.days[plan.next_stage][plan.tomorrow.name]
     own = plan.repeats and name in starts
     later = [start for start in starts.values() if start > starts[plan.next_stage]]
     return StageRecord(

@@ -74,20 +74,21 @@ class _DatedFeed:
 
     def _add_timetables(self) -> Iterator[tuple[datetime.date, Trains]]:
         data, running = self._view.record.data, defaultdict(list)
-        for date, *timetable in self._view.record.plan.dates["date", "next_stage", "next_day_type"].iter_rows():
-            running[tuple(timetable)].append(date + ONE_DAY)
-        for (stage, day_type), dates in running.items():
-            service = self._service_ids.new(f"trains-{stage}-{day_type}")
-            trains = self.feed.add(service, data.days[stage][day_type].timetable, prefix=f"{stage}:{day_type}:")
-            self._add_week(service, data.calendar, day_type, dates)
+        for date in self._view.dates:
+            running[data.kind(date + ONE_DAY)].append(date + ONE_DAY)
+        for kind, dates in running.items():
+            service, stage = self._service_ids.new(f"trains-{kind.stage}-{kind.name}"), kind.stage or ""
+            trains = self.feed.add(service, data.days[stage][kind.name].timetable, prefix=f"{stage}:{kind.name}:")
+            self._add_week(service, data.calendar, kind.day_type, dates)
             yield from ((date, trains) for date in dates)
 
     def _add_week(self, service: str, calendar: Calendar, day_type: str, dates: list[datetime.date]) -> None:
         """The day type's weekdays, with public holidays and the like as exceptions."""
         week, first, last = [int(one == day_type) for one in calendar.week], dates[0], dates[-1]
+        own = set(dates)
         self.tables["calendar"].append(table_row("calendar", service, *week, first, last))
         for date in (first + days * ONE_DAY for days in range((last - first).days + 1)):
-            if (runs := calendar.day_type(date) == day_type) != week[date.weekday()]:
+            if (runs := date in own) != week[date.weekday()]:
                 row = table_row("calendar_dates", service, date, _ADDED if runs else _REMOVED)
                 self.tables["calendar_dates"].append(row)
 

@@ -37,6 +37,8 @@ class StoredPlan(BaseModel, frozen=True):
     repeats: bool
     split: Artifact
     solved: Artifact
+    since: datetime.date | None = None
+    next_since: datetime.date | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ class PlanStore:
                 repeats=plan.repeats,
                 split=put_input(self._store, plan.data),
                 solved=self._store.put("solve", plan.solution),
+                since=plan.since,
+                next_since=plan.next_since,
             )
         return self._stored[plan]
 

@@ -107,7 +107,7 @@ class WholeChain:
         self.rows += self._rests()
 
     def _rests(self):
-        lines, least = defaultdict(list), self.calendar.conditions.rules.min_rest * MINUTE
+        lines, least = defaultdict(list), self.calendar.data.terms_on(self.calendar.dates[0]).rules.min_rest * MINUTE
         for date, crew, duty in self.calendar.data.roster.sort("date").rows():
             if (date, duty) in self.of_duty and self.calendar.has_crew(date, duty):
                 lines[crew].append(self.of_duty[date, duty])
