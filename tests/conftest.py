@@ -1,16 +1,30 @@
-"""What every test shares: a home of its own, no calls home, and the command line."""
+"""What every test shares: a pinned clock, a home of its own, no calls home, and the command line."""
 
+import datetime
 import gc
 import os
+import runpy
 import shutil
 import signal
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from hypothesis.internal.conjecture import providers
+
+ROOT = Path(__file__).parent.parent
+
+# Every run starts at noon on a Wednesday, or on the day of that week which TEST_WEEKDAY names. The week lies after the
+# calendars of the fixtures. Workers of pytest-xdist inherit the offset.
+_WEEKDAY = ("mon", "tue", "wed", "thu", "fri", "sat", "sun").index(os.environ.get("TEST_WEEKDAY", "wed"))
+TODAY = datetime.date(2026, 12, 7 + _WEEKDAY)
+_NOON = datetime.datetime.combine(TODAY, datetime.time(12))
+os.environ.setdefault("TEST_CLOCK_OFFSET", str(_NOON.timestamp() - time.time()))
+os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT), str(ROOT / "tests/clock")])
+runpy.run_path(str(ROOT / "tests/clock/sitecustomize.py"))
 
 # Set before any test imports Prefect, which reads its settings once.
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "KOURO_"))]:
@@ -36,8 +50,6 @@ settings.register_profile("kouro", derandomize=True, deadline=None, database=Non
 settings.load_profile("kouro")
 # Hypothesis also draws the constants of whichever modules are loaded, so examples would depend on the tests' order.
 providers.is_local_module_file = lambda _: False
-
-ROOT = Path(__file__).parent.parent
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -69,6 +81,12 @@ def cli(capsys):
         return Result(status, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def real_clock(monkeypatch):
+    """The processes that the test starts keep the real time, as OpenSSL does when it checks a new certificate."""
+    monkeypatch.delenv("TEST_CLOCK_OFFSET")
 
 
 @pytest.fixture(scope="session")

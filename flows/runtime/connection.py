@@ -121,4 +121,5 @@ def check_reachable() -> None:
 def _python_path() -> str:
     """The server runs this very copy of Kouro, also where that is not installed."""
     root = Path(__file__).parents[2]
-    return "" if root.name in ("site-packages", "dist-packages") else str(root)
+    own = "" if root.name in ("site-packages", "dist-packages") else str(root)
+    return os.pathsep.join(filter(None, [own, os.environ.get("PYTHONPATH")]))

@@ -1,6 +1,5 @@
 """The command's frame, in processes of its own."""
 
-import os
 import signal
 import subprocess
 import sys
@@ -12,8 +11,7 @@ from tests.conftest import ROOT
 
 
 def python(*arguments, cwd=ROOT):
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    return subprocess.run([sys.executable, *arguments], cwd=cwd, env=environment, capture_output=True, text=True)
+    return subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
 
 
 @pytest.fixture

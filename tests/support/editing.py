@@ -14,7 +14,6 @@ from flows.runtime.home import prefect_variables
 from kouro.service.editor.alone import editor_app
 from kouro.service.editor.editors import EditingSetup, Editors
 from kouro.service.site import Site
-from tests.conftest import ROOT
 
 IMG = "<img src=x onerror=alert(1)>"
 SPARES = f"A-04,A,day,06:30,15:00\n{IMG},A,overnight,16:00,10:00\n"
@@ -77,7 +76,7 @@ class Tab:
 def editing(planned, *options):
     """The real `kouro edit`, and its page's address."""
     command = [sys.executable, "-m", "kouro", "edit", planned.scenario, "--out", planned.out, "--no-browser", *options]
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+    environment = os.environ | {"PYTHONUTF8": "1"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", env=environment) as process:
         try:
             yield process, next(found[0] for line in process.stdout if (found := re.search(r"http://\S+", line)))

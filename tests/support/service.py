@@ -16,8 +16,6 @@ from pathlib import Path
 import httpx
 import psutil
 
-from tests.conftest import ROOT
-
 # Services take turns on one home, whose database is then built only once. It is not that of `prefect_server`.
 HOME = str(Path(os.environ["KOURO_HOME"]) / "served")
 PATIENCE = 600  # seconds; a busy machine may have to compile the solver first
@@ -102,7 +100,7 @@ class Api:
 class Serving:
     def __init__(self, folder, arguments, variables):
         self.folder, self._log = folder, folder / "serve.log"
-        self.environment = environment(KOURO_HOME=HOME, PYTHONPATH=str(ROOT)) | variables
+        self.environment = environment(KOURO_HOME=HOME) | variables
         with self._log.open("w") as log:
             self.process = psutil.Popen(
                 [sys.executable, "-m", "kouro", "serve", "--port", "0", *map(str, arguments)],

@@ -106,6 +106,7 @@ def test_a_trade_off_on_the_cluster_gives_the_local_points(scheduler, planned, c
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("real_clock")
 def test_local_workers_keep_to_loopback_wait_for_the_earlier_stage_and_end_with_the_run(planned, tmp_path):
     edit(planned.scenario / "scenario.toml", 'name = "full"', 'name = "full"\nkeep_close_to = "previous"')
     run = start(planned.scenario, "--out", tmp_path / "fresh", "--workers", 2)
