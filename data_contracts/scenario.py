@@ -47,6 +47,7 @@ class Ban(Model):
 class Stage(Model):
     name: Name
     date: Date
+    running: bool = False  # of the first stage: its trains ran before its date too
     reopens: tuple[Section, ...] = ()
     timetable: TimetableSource | None = None
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`

@@ -52,6 +52,12 @@ def calendar_errors(loaded: Loaded) -> Iterator[Problem]:
 def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
     scenario, calendar = loaded.scenario, loaded.scenario.calendar
     assert loaded.base_duties is not None
+    first = scenario.stages_by_date()[0]
+    for number, stage in enumerate(scenario.stages, start=1):
+        if stage.running and calendar is None:
+            yield Problem.of(loaded.file, f"stages[{number}].running", "dates.no_calendar")
+        elif stage.running and stage is not first:
+            yield Problem.of(loaded.file, f"stages[{number}].running", "dates.running_later", first=first.name)
     if calendar is None:
         for place in _timetables_by_type(loaded):
             yield Problem.of(loaded.file, place, "dates.no_calendar")
