@@ -11,7 +11,7 @@ from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
 from data_contracts.stage_record import StageRecord
-from tasks.edit.trips import TripIndex, ends, starts
+from tasks.duties.trips import TripIndex, ends, starts
 from tasks.report.dated.records import dated_record, record_of_date
 from tasks.run.dated.chains import dated_breach
 from tasks.run.dated.checking import DutiesByDate, terms_of_date

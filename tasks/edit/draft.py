@@ -12,7 +12,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from data_contracts.messages import WITH_CODES, Text, msg
 from data_contracts.model import Model
 from data_contracts.problems import InputRefused
-from tasks.edit.trips import Activities, Duties, with_changes
+from tasks.duties.trips import Activities, Duties, with_changes
 from tasks.store.out import Store
 
 

@@ -11,12 +11,12 @@ from filelock import FileLock
 
 from data_contracts.messages import Language, msg
 from data_contracts.problems import InputRefused
+from tasks.duties.trips import changed, duties_of, duties_table, with_changes
 from tasks.edit.basis import Basis, EditTarget, Watch, load_basis
 from tasks.edit.draft import Draft, DraftBase, DraftRebase, DraftStep, DraftTurn, Journal, JournalLine
 from tasks.edit.edits import CatchUp, DraftEdit, Edit, EditConflict, EditRefused
 from tasks.edit.merging import Drift, drift_of
 from tasks.edit.repair import Repair
-from tasks.edit.trips import changed, duties_of, duties_table, with_changes
 from tasks.edit.workbench import JudgedPlan, Workbench
 from tasks.ingest.plan_file import plan_bytes
 from tasks.store.files import hash_value

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from tasks.duties.trips import Duties, changed, duties_of, duties_table, with_changes
 from tasks.edit.draft import Draft
-from tasks.edit.trips import Duties, changed, duties_of, duties_table, with_changes
 from tasks.edit.workbench import Workbench
 from tasks.verify.in_force import amending
 

@@ -12,9 +12,9 @@ from data_contracts.messages import msg
 from data_contracts.settings import Settings
 from data_contracts.solution import Progress
 from data_contracts.stage_input import StageInput
+from tasks.duties.trips import changed, duties_of, duties_table, worked
 from tasks.edit.draft import DraftStep
 from tasks.edit.edits import EditRefused
-from tasks.edit.trips import changed, duties_of, duties_table, worked
 from tasks.edit.workbench import JudgedPlan, Workbench
 from tasks.solve import solve_stage
 from tasks.solve.compiling import compile_solver

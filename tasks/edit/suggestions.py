@@ -7,8 +7,8 @@ from data_contracts.breach import Breach, read_breaches
 from data_contracts.messages import msg
 from data_contracts.rulebook import rule_title
 from data_contracts.verdict import Verdict
+from tasks.duties.trips import Activities, Duties, ends, starts, with_changes, worked
 from tasks.edit.edits import Move, SwapTails
-from tasks.edit.trips import Activities, Duties, ends, starts, with_changes, worked
 from tasks.edit.workbench import JudgedPlan, Work, Workbench
 
 # Of several breaches, the first of these says most about why not. A duty's length and its rests come after them.

@@ -11,12 +11,12 @@ from data_contracts.messages import msg
 from data_contracts.model import Model
 from data_contracts.rulebook import rule_title
 from data_contracts.verdict import Figures
+from tasks.duties.trips import Activities, Duties, changed, duties_table, ends, starts, worked
 from tasks.edit.basis import Basis
 from tasks.edit.editor import EditorState
 from tasks.edit.edits import Move, SwapTails
 from tasks.edit.merging import Drift
 from tasks.edit.suggestions import Hindrance, Taker
-from tasks.edit.trips import Activities, Duties, changed, duties_table, ends, starts, worked
 from tasks.edit.workbench import JudgedPlan
 from tasks.report.chart_data import duty_data, standby_data
 from tasks.report.plan import BaseDutyView, Duty, TripView, read_duty, read_plan

@@ -9,10 +9,10 @@ from data_contracts.breach import Breach, breach_table
 from data_contracts.messages import msg
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
+from tasks.duties.routing import Routed, Router
+from tasks.duties.trips import DAYS, Activities, Duties, changed, ends, starts, worked
 from tasks.edit.draft import DraftStep
 from tasks.edit.edits import DutyEdit, EditRefused, LockEdit, Move, PlanEdit, SwapTails
-from tasks.edit.routing import Routed, Router
-from tasks.edit.trips import DAYS, Activities, Duties, changed, ends, starts, worked
 from tasks.verify import Activity, PlanChecker
 
 Work = Mapping[str, Activities]  # the trips that some duties are to work from now on

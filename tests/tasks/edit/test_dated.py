@@ -1,9 +1,9 @@
 """What the dates before and after need of the one that is edited."""
 
 from tasks.calendar import date_input
+from tasks.duties.trips import duties_of, with_changes
 from tasks.edit.dated import stranded_riders
 from tasks.edit.edits import DutyEdit
-from tasks.edit.trips import duties_of, with_changes
 from tasks.edit.workbench import Workbench
 from tests.support.calendars import SHUTTLE, july, make_calendar
 from tests.support.stages import make_plan

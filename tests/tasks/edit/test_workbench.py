@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data_contracts.rulebook import rule_title
+from tasks.duties.trips import duties_of, duties_table, with_changes
 from tasks.edit.edits import DutyEdit, EditRefused, LockEdit, Move, SwapTails
 from tasks.edit.suggestions import suggest
-from tasks.edit.trips import duties_of, duties_table, with_changes
 from tasks.edit.workbench import Workbench
 from tasks.verify import verify
 from tests.support.stages import make_plan, make_stage

@@ -5,8 +5,8 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from tasks.edit.routing import Router
-from tasks.edit.trips import duties_of, worked
+from tasks.duties.routing import Router
+from tasks.duties.trips import duties_of, worked
 from tasks.verify import DutyChecker
 from tests.support.stages import make_plan, make_rules, make_stage
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from data_contracts.clock import DAY, MINUTE
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageInput
-from tasks.edit.trips import Activities, Run, TripIndex, ends, starts
+from tasks.duties.trips import Activities, Run, TripIndex, ends, starts
 from tasks.verify import Activity
 
 _MOST_DEADHEADS = 12  # in one way

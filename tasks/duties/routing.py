@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.stage_input import StageInput
-from tasks.edit.deadheads import DeadheadNetwork, Leg
-from tasks.edit.trips import Activities, TripIndex, ends, starts, worked
+from tasks.duties.deadheads import DeadheadNetwork, Leg
+from tasks.duties.trips import Activities, TripIndex, ends, starts, worked
 from tasks.verify import Activity, DutyChecker
 
 _Ends = tuple[Activity | None, Activity | None]  # the worked trips on either side of a way
