@@ -1,6 +1,7 @@
 """What the planning of a calendar reads and returns, and what the verifier finds in a chain of dates."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY, Calendar, is_valid_on, starts_on
+from data_contracts.issuing import Issue, Misfit
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
@@ -181,6 +183,28 @@ class ChainVerdict:
 
 
 @dataclass(frozen=True)
+class IssueEvent:
+    """One issue or withdrawal, as the reports list it."""
+
+    run: str
+    by: str
+    reason: str
+    at: datetime.datetime
+    revisions: Mapping[datetime.date | str, int]  # by date, or without a calendar by stage
+    withdrawn: bool = False
+    plans: Mapping[datetime.date, DatedPlan] = field(default_factory=dict)  # as they were issued
+    roster: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ROSTER))  # the people who were told
+
+
+@dataclass(frozen=True)
+class CalendarProposal:
+    """The amendment that waits to be issued."""
+
+    record: "CalendarRecord"  # the calendar as it would then be; its `folders` are those in `proposed`
+    misfits: dict[datetime.date, Misfit]  # for each date to amend
+
+
+@dataclass(frozen=True)
 class CalendarRecord:
     """A planned calendar, whole: all that its reports are drawn from."""
 
@@ -192,6 +216,9 @@ class CalendarRecord:
     verdicts: dict[str, Verdict]  # by plan
     folders: dict[str, str]  # by plan, relative to the folder of `index.html`
     inputs: dict[str, str] = field(default_factory=dict)  # each input file's SHA-256, by its name in the scenario
-    issued: tuple[datetime.date, ...] = ()
+    issues: dict[datetime.date, Issue] = field(default_factory=dict)  # of the dates that crews have
     warnings: tuple[Problem, ...] = ()
     made: datetime.datetime | None = None  # when the run started; a phone's calendar keeps the later of two entries
+    what_if: bool = False
+    log: tuple[IssueEvent, ...] = ()  # oldest first
+    proposal: CalendarProposal | None = None

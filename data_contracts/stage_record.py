@@ -59,6 +59,7 @@ class StageRecord:
     amends: Issue | None = None  # crews had `previous_plan`. Without an `issue` of its own, this plan is a proposal
     misfit: Misfit | None = None  # on an issued plan that no longer fits, and on its proposal
     dated: PlanDates | None = None  # None without a calendar
+    what_if: bool = False  # the plan was only tried out, and no crew may work it
 
     @property
     def proposed(self) -> bool:

@@ -62,6 +62,7 @@ def load_record(store: Store, manifest: Manifest, entry: StageEntry) -> StageRec
         date=entry.date,
         until=entry.until,
         run=entry.run,
+        what_if=manifest.what_if,
         inputs=manifest.input_hashes,
         draft=stage.draft,
         closed=tuple(stage.closed),

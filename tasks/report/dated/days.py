@@ -33,7 +33,7 @@ class CalendarView:
     def __init__(self, record: CalendarRecord) -> None:
         self.record = record
         self.plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
-        absent, issued = defaultdict(list), set(record.issued)
+        absent, issued = defaultdict(list), record.issues
         for date, duty in record.data.absences.select("date", "duty").unique(maintain_order=True).iter_rows():
             absent[date].append(duty)
         self._rostered = defaultdict(set)

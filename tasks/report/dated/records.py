@@ -37,6 +37,7 @@ def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[dat
         date=starts[plan.next_stage] if own or not dates else dates[0],
         until=min(later, default=record.data.calendar.until + ONE_DAY) if own or not dates else dates[-1] + ONE_DAY,
         run=record.run,
+        what_if=record.what_if,
         inputs=record.inputs,
         draft=second.draft or bool(first and first.draft),
         closed=(first or second).closed,

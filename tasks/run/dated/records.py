@@ -34,7 +34,8 @@ def load_calendar_record(store: Store, entry: CalendarEntry, manifest: Manifest 
         verdicts={plan.name: store.get(Verified, plan.verified).verdict for plan in entry.plans},
         folders=unlisted | {plan.name: plan.folder for plan in entry.plans},
         inputs=manifest.input_hashes,
-        issued=tuple(entry.issued),
+        issues={date: given.issue for date, given in entry.issued.items()},
+        what_if=manifest.what_if,
         warnings=store.get(Validated, manifest.validated).warnings,
         made=manifest.started,
     )
