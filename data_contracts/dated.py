@@ -62,9 +62,16 @@ class CalendarInput:
     roster: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ROSTER))
     since: tuple[tuple[datetime.date, datetime.date], ...] = ()  # each date that has a `DayKind.since`, with that
     without_eve: tuple[str, ...] = ()  # the stages that change no train
+    running: bool = False  # the first stage's trains ran before its date too
+
+    @cached_property
+    def lead_in(self) -> datetime.date | None:
+        """The first date of a running railway. Its crews work the next morning, but its own trips do not count."""
+        return min(self.starts.values()) - ONE_DAY if self.running else None
 
     def kind(self, date: datetime.date) -> DayKind:
-        begun = [(start, stage) for stage, start in self.starts.items() if start <= date]
+        counts_as = date + ONE_DAY if date == self.lead_in else date
+        begun = [(start, stage) for stage, start in self.starts.items() if start <= counts_as]
         return DayKind(max(begun)[1] if begun else None, self.calendar.day_type(date), self._since.get(date))
 
     def service(self, kind: DayKind) -> ServiceDay | None:

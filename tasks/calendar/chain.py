@@ -29,6 +29,8 @@ class Works:
 
     def morning(self, date: datetime.date) -> frozenset[int]:
         """The trips of the date that the plan of the date before works."""
+        if date == self.shares.dates.data.lead_in:  # crews who were already out work all that its own plan leaves
+            return self.shares.crewed(self.shares.dates.kind(date)) - self.daytime(date)
         before = self.works.get(date - ONE_DAY)
         return on_day(before.works, 2) if before else frozenset()
 

@@ -85,7 +85,8 @@ class FirstChain:
             morning = (morning - on_day(own.work.works, 1)) | on_day(before.work.works, 2)
         elif own:
             morning = self._shares.crewed(kind) - self._left_by(kind) - on_day(own.work.works, 1)
-        morning |= on_day(self._shares.pinned(self._dates.pairs[date - ONE_DAY]), 2)
+        if date - ONE_DAY in self._dates.pairs:
+            morning |= on_day(self._shares.pinned(self._dates.pairs[date - ONE_DAY]), 2)
         pinned = on_day(self._shares.pinned(self._dates.pairs[date]), 1) if date in self._dates.pairs else frozenset()
         return morning - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
 

@@ -34,6 +34,7 @@ def calendar_input(loaded: Loaded) -> CalendarInput:
         scenario.calendar,
         starts={stage.name: stage.date for stage in stages},
         days={stage: {day_type: _service_day(one) for day_type, one in own.items()} for stage, own in days.items()},
+        running=stages[0].running,
         close_to={stage.name: earlier.name for stage in stages if (earlier := scenario.close_to_stage(stage))},
         base_duties=dated.base_duties,
         stations=dated.stations,

@@ -13,9 +13,10 @@ from tasks.verify.in_force import amending
 
 def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) -> dict[DayKind, DatedPlan]:
     """Each stage's own plan, and those of the other kinds of day that occur in it."""
-    first_type, occurring = dates.data.calendar.week[0], {pair.tomorrow for pair in dates.pairs.values()}
+    kinds = [dates.kind(date) for date in (*dates.planned, dates.morning_after)]
+    first_type, occurring = dates.data.calendar.week[0], set(kinds)
     usual = [DayKind(stage, day_type) for stage in dates.data.starts for day_type in dates.data.calendar.day_types]
-    later = dict.fromkeys(pair.tomorrow for pair in dates.pairs.values() if pair.tomorrow.since)
+    later = dict.fromkeys(kind for kind in kinds if kind.stage and kind.since)
     occurring |= {kind._replace(since=None) for kind in later}
     wanted = [*(kind for kind in usual if kind in occurring or kind.day_type == first_type), *later]
     plans: dict[DayKind, DatedPlan] = {}

@@ -35,7 +35,7 @@ class CalendarIndex:
 
     def trips_to_crew(self, date: datetime.date) -> dict[tuple[str | None, str, int, str, int], int]:
         """The numbers of the date's trips, by vehicle, places and times."""
-        return self._crewed(self.data.kind(date))
+        return {} if date == self.data.lead_in else self._crewed(self.data.kind(date))
 
     def has_crew(self, date: datetime.date, duty: str) -> bool:
         return (date, duty) not in self._absent and (date not in self._rostered or duty in self._rostered[date])

@@ -27,7 +27,9 @@ def july(day):
     return datetime.date(2026, 7, day)
 
 
-def make_calendar(stages, until, base_duties=CREWS, *, absences=(), roster=(), week=WEEK, holidays=(), **common):
+def make_calendar(
+    stages, until, base_duties=CREWS, *, absences=(), roster=(), week=WEEK, holidays=(), running=False, **common
+):
     """Each stage is (day of July, trains) or (day, trains, its own arguments for `make_stage`), by name.
 
     Trains may be a table by day type. A base duty may end in its `days`. Absences are "DAY DUTY", and the roster's
@@ -47,6 +49,7 @@ def make_calendar(stages, until, base_duties=CREWS, *, absences=(), roster=(), w
         starts={name: july(stage[0]) for name, stage in stages.items()},
         days=days,
         close_to={},
+        running=running,
         base_duties=tables.frame(tables.DATED_BASE_DUTIES, rows),
         stations=whole.stations,
         transfers=whole.transfers,

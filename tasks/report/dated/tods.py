@@ -74,8 +74,9 @@ class _DatedFeed:
 
     def _add_timetables(self) -> Iterator[tuple[datetime.date, Trains]]:
         data, running = self._view.record.data, defaultdict(list)
-        for date in self._view.dates:
-            running[data.kind(date + ONE_DAY)].append(date + ONE_DAY)
+        for date in (*self._view.dates, data.calendar.until + ONE_DAY):
+            if data.kind(date).stage:
+                running[data.kind(date)].append(date)
         for kind, dates in running.items():
             service, stage = self._service_ids.new(f"trains-{kind.stage}-{kind.name}"), kind.stage or ""
             trains = self.feed.add(service, data.days[stage][kind.name].timetable, prefix=f"{stage}:{kind.name}:")

@@ -88,6 +88,18 @@ def test_an_uncovered_trip_has_its_date_cause_and_remedy():
     assert gap["cause"] and gap["explanation"] and gap["remedy"]
 
 
+@pytest.mark.parametrize(("first", "plan"), [(7, "a"), (11, "a-weekday-holiday"), (13, "a-holiday-weekday")])
+def test_on_a_running_railway_the_first_date_is_ordinary_and_its_trips_are_not_counted(first, plan):
+    record = planned({"a": (first, TWO_TYPES)}, first + 1, running=True)
+    assert record.plan.dates["stage", "plan"].row(0) == ("a", plan)
+    assert record.chain.dates["trips", "uncovered"].rows() == [(0, 0), (4, 0), (4, 0)]
+
+
+def test_an_absence_on_a_running_railways_first_date_costs_only_the_next_morning():
+    record = planned({"a": (7, SHUTTLE)}, 7, running=True, transfers=(), absences=["6 D1", "6 D2", "6 N1"])
+    assert record.plan.uncovered["date", "start"].rows() == [(july(7), 6 * 3600)]
+
+
 @pytest.mark.slow
 def test_moving_a_later_stage_asks_for_no_new_plan_of_the_first():
     first, second = Solver(), Solver()
