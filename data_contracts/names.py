@@ -17,9 +17,16 @@ def fold(name: str) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that was most likely meant, if any is close."""
+    return next(iter(nearest_few(name, known, 1)), None)
+
+
+def nearest_few(name: str, known: Iterable[str], most: int = 3) -> list[str]:
+    """The known names that are close, the closest first. Of several, those that hold it (as a surname) lead."""
     by_key = {fold(other).casefold()[:_LONGEST_COMPARED]: other for other in sorted(known, reverse=True)}
-    close = difflib.get_close_matches(fold(name).casefold()[:_LONGEST_COMPARED], by_key, n=1, cutoff=0.5)
-    return by_key[close[0]] if close else None
+    typed = fold(name).casefold()[:_LONGEST_COMPARED]
+    close = difflib.get_close_matches(typed, by_key, n=most, cutoff=0.5)
+    longer = sorted(key for key in by_key if most > 1 and typed in key)
+    return [by_key[key] for key in dict.fromkeys((*longer, *close))][:most]
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """How Kouro says that input is wrong."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from data_contracts.messages import Message, Text, lines, listed, msg
 
@@ -15,6 +15,7 @@ class Problem:
     message: Text
     remedy: Text
     value: str | None = None
+    personal: bool = False  # its value and remedy name people, which only the terminal may show
 
     @classmethod
     def of(
@@ -49,7 +50,9 @@ class InputRefused(Exception):
         return InputRefused([Problem.of(file, place, code, found, remedy, **values)])
 
     def __str__(self) -> str:
-        return lines(map(str, self.problems))
+        """As logs, events and webhooks get it."""
+        advice = msg("absence.withheld")
+        return lines(str(replace(one, value=None, remedy=advice) if one.personal else one) for one in self.problems)
 
 
 def refusal(file: str, place: str, message: str, remedy: str, value: str | None = None) -> InputRefused:

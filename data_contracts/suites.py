@@ -80,7 +80,7 @@ DATED_BASE_DUTIES = replace(
     name="dated_base_duties",
     expectations=tuple(one for one in BASE_DUTIES.expectations if one != _unique("duty")),
 )
-ABSENCES = Suite("absences", (), tuple(_filled("date", "duty")))
+ABSENCES = Suite("absences", (), tuple(_filled("date")))
 ROSTER = Suite("roster", (), tuple(_filled("date", "crew")))
 
 # `stations` counts the different stations among a row's two.

@@ -163,7 +163,9 @@ _DATE = ("date", pa.date32())
 DATED_BASE_DUTIES = pa.schema(
     [*BASE_DUTIES, ("days", _NAMES), _optional("valid_from", pa.date32()), _optional("valid_until", pa.date32())]
 )
-ABSENCES = pa.schema([_DATE, ("duty", _TEXT)])
+# A row for each base duty that has no crew. `crew` is the person, if the absence is by name. `leaves_at` is a time on
+# the date's clock, if the absence begins after the base duty's sign-on.
+ABSENCES = pa.schema([_DATE, ("duty", _TEXT), ("crew", _TEXT), ("leaves_at", _INT)])
 ROSTER = pa.schema([_DATE, ("crew", _TEXT), ("duty", _TEXT)])
 # A row for each date, with the name of its plan. `stage` is null on the first, when no train runs.
 DATES = pa.schema(

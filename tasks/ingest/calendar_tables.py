@@ -26,6 +26,9 @@ def calendar_tables(loaded: Loaded) -> CalendarTables:
         table_or_empty(loaded.base_duties, tables.DATED_BASE_DUTIES),
         table_or_empty(loaded.stations, tables.STATIONS),
         table_or_empty(loaded.transfers, tables.TRANSFERS),
-        absences.unique().sort("date", "duty"),
+        # Of two absences that take one duty, the earlier counts.
+        absences.drop_nulls("duty")
+        .sort("date", "duty", "leaves_at", "crew")
+        .unique(["date", "duty"], keep="first", maintain_order=True),
         table_or_empty(loaded.roster, tables.ROSTER).unique().sort("date", "duty"),
     )

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,8 +18,9 @@ _REIWA = re.compile(r"(?:令和|\br) ?([0-9]{1,2})(?=[年./-])")
 _SERIAL = re.compile(r"[4-7][0-9]{4}")  # Excel's count of days, in a cell that lost its format
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _YEAR = r"(?:[-/., ]+([0-9]{4}|[0-9]{2}))?"
-_NUMBERS = re.compile(rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}}){_YEAR}\.?")
-_JAPANESE = re.compile(r"([0-9]{1,2})月([0-9]{1,2})日")
+_NUMBERS = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})(?:[-/., ]+([0-9]{4}|[0-9]{1,2}))?\.?")
+_ORDERS = ("mdy", "dmy", "ymd")
+_JAPANESE = re.compile(r"(?:([0-9]{2})年)?([0-9]{1,2})月([0-9]{1,2})日")
 _DAY_FIRST = re.compile(rf"([0-9]{{1,2}})[-. ]*{MONTH_NAME}{_YEAR}")
 _MONTH_FIRST = re.compile(rf"{MONTH_NAME}[- ]*([0-9]{{1,2}}){_YEAR}")
 _NEAR = datetime.timedelta(days=62)  # how far outside the calendar a date that has no year may lie
@@ -30,6 +31,14 @@ class Period(NamedTuple):
 
     first: datetime.date
     last: datetime.date
+
+    def holds(self, date: datetime.date) -> bool:
+        return self.first <= date <= self.last
+
+    def dates_between(self, first: datetime.date, last: datetime.date) -> list[datetime.date]:
+        """The period's dates from one date to another, both included."""
+        days = range(max(first, self.first).toordinal(), min(last, self.last).toordinal() + 1)
+        return list(map(datetime.date.fromordinal, days))
 
     def near(self, date: datetime.date) -> bool:
         return self.first - date <= _NEAR and date - self.last <= _NEAR
@@ -51,19 +60,31 @@ def plain(text: str) -> str:
 
 
 def read_dates(texts: Iterable[str], period: Period) -> dict[str, datetime.date]:
-    """7/8 may be in July or in August, so it is read only if the other such cells, or the period, rule out one."""
+    """7/8 may be in July or in August, and 26/07/13 in 2026 or in 2013.
+
+    Such a date is read only if the table's other dates, or the period, leave one order of year, month and day.
+    """
     bare = {text: _WEEKDAY.sub("", plain(text)) for text in texts}
     dates = {typed: date for typed, text in bare.items() if (date := _clear_date(text, period))}
     numbers = {typed: match.groups() for typed, text in bare.items() if (match := _NUMBERS.fullmatch(text))}
-    readings = [
-        {typed: period.date_of(int(parts[month]), int(parts[1 - month]), parts[2]) for typed, parts in numbers.items()}
-        for month in (0, 1)
-    ]
+    readings = [{typed: _in_order(parts, order, period) for typed, parts in numbers.items()} for order in _ORDERS]
     possible = [reading for reading in readings if all(reading.values())]
     if len(possible) > 1:
-        possible = [one for one in possible if all(date and period.near(date) for date in one.values())] or possible
-    sure = {typed: date for one in possible for typed, date in one.items() if date and date == possible[0][typed]}
-    return dates | {typed: date for typed, date in sure.items() if date == possible[-1][typed]}
+        # An old row may lie far from the period, so one order needs only some date near it where the others have none.
+        near = [[bool(date and period.near(date)) for date in reading.values()] for reading in possible]
+        best = [one for one, hits in zip(possible, near, strict=True) if all(hits)]
+        possible = best or [one for one, hits in zip(possible, near, strict=True) if any(hits)] or possible
+    agreed = {typed: {reading[typed] for reading in possible} for typed in numbers}
+    return dates | {typed: date for typed, found in agreed.items() if len(found) == 1 and (date := found.pop())}
+
+
+def _in_order(parts: Sequence[str | None], order: str, period: Period) -> datetime.date | None:
+    """The date of two or three numbers, in an order such as "dmy"."""
+    typed = [part for part in parts if part]
+    named = dict(zip(order if len(typed) == 3 else order.replace("y", ""), typed, strict=True))
+    if len(named.get("y", "00")) == 1 or len(named["d"]) > 2:
+        return None
+    return period.date_of(int(named["m"]), int(named["d"]), named.get("y"))
 
 
 def _clear_date(text: str, period: Period) -> datetime.date | None:
@@ -72,9 +93,14 @@ def _clear_date(text: str, period: Period) -> datetime.date | None:
     if _SERIAL.fullmatch(text):
         return _SERIAL_ZERO + datetime.timedelta(days=int(text))
     if match := _JAPANESE.fullmatch(text):
-        return period.date_of(int(match[1]), int(match[2]))
+        return period.date_of(int(match[2]), int(match[3]), match[1])
     if match := _DAY_FIRST.fullmatch(text):
-        return period.date_of(MONTHS.index(match[2]) + 1, int(match[1]), match[3])
+        day, month, year = match[1], MONTHS.index(match[2]) + 1, match[3]
+        date = period.date_of(month, int(day), year)
+        if year and len(year) == len(day) == 2 and not (date and period.near(date)):  # 26-Jul-13
+            year_first = period.date_of(month, int(year), day)
+            return year_first if year_first and period.near(year_first) else date
+        return date
     if match := _MONTH_FIRST.fullmatch(text):
         return period.date_of(MONTHS.index(match[1]) + 1, int(match[2]), match[3])
     return None

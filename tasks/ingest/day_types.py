@@ -1,11 +1,13 @@
 """The day types of a scenario: public holidays, and the days on which each base duty starts."""
 
+import datetime
 import re
 from collections.abc import Collection
 
 import polars as pl
 
-from data_contracts.calendar import BEFORE, ONE_DAY, starts_on
+from data_contracts.calendar import BEFORE, ONE_DAY, Calendar, starts_on
+from data_contracts.clock import DAY
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import Problem
@@ -66,3 +68,19 @@ def starting(base_duties: pl.DataFrame, today: str, tomorrow: str) -> pl.DataFra
     """The rows that start on a day of one type, before a day of the other."""
     starts = [starts_on(days, today, tomorrow) for days in base_duties["days"].to_list()]
     return base_duties.filter(pl.Series(starts, dtype=pl.Boolean))
+
+
+class BaseHours:
+    """The base duties that start on each date, with their sign-on and sign-off on that date's clock."""
+
+    def __init__(self, calendar: Calendar, base_duties: pl.DataFrame) -> None:
+        self._calendar, self._base_duties = calendar, base_duties.drop_nulls(["duty", "kind", "sign_on", "sign_off"])
+        self._by_types: dict[tuple[str, str], dict[str, tuple[int, int]]] = {}
+
+    def on(self, date: datetime.date) -> dict[str, tuple[int, int]]:
+        types = self._calendar.day_type(date), self._calendar.day_type(date + ONE_DAY)
+        if types not in self._by_types:
+            sign_off = pl.col("sign_off") + DAY * (pl.col("kind") == "overnight").cast(pl.Int32)
+            rows = starting(self._base_duties, *types).select("duty", "sign_on", sign_off).iter_rows()
+            self._by_types[types] = {duty: (start, end) for duty, start, end in rows}
+        return self._by_types[types]

@@ -14,14 +14,15 @@ from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import BUS, TimetableSource
 from tasks.ingest import crew_tables
+from tasks.ingest.absences import read_absences
 from tasks.ingest.book.places import BookPlaces
-from tasks.ingest.day_types import period_of, split_days, starting, with_public_holidays
+from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
 from tasks.ingest.plan_file import read_plan_rows
-from tasks.ingest.roster import read_absences, read_roster
+from tasks.ingest.roster import read_roster
 from tasks.ingest.settings_file import book_places, read_settings
 from tasks.ingest.sheet import is_book, read_sheets, sheet_in
 from tasks.ingest.spelling import respell
@@ -161,8 +162,11 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
     absences = roster = None
     if calendar := scenario.calendar:
         period, duties = period_of(scenario), set() if base_duties is None else set(base_duties["duty"].drop_nulls())
-        absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), period, duties))
         roster = reader.table(calendar.roster, lambda path: read_roster(read_sheets(path), period, duties))
+        # Names can be judged only against a roster that was read.
+        if base_duties is not None and (roster is not None or not calendar.roster):
+            known = period, duties, BaseHours(calendar, base_duties), roster
+            absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
     transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts))
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
     plans = reader.tables(_plan_files(scenario), read_plan_rows)

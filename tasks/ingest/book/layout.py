@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec
-from tasks.ingest import crew_tables, long_form, plan_file, roster
+from tasks.ingest import absences, crew_tables, long_form, plan_file, roster
 from tasks.ingest.book.keys import Slot
 from tasks.ingest.table import Column
 from tasks.ingest.toml_file import Key
@@ -42,7 +42,7 @@ TABLE_COLUMNS: dict[str, Sequence[Column]] = {
     "base_duties": crew_tables.BASE_DUTY_COLUMNS,
     "transfers": crew_tables.TRANSFER_COLUMNS,
     "jobs": crew_tables.JOB_COLUMNS,
-    "absences": roster.ABSENCE_COLUMNS,
+    "absences": absences.ABSENCE_COLUMNS,
     "roster": roster.ROSTER_COLUMNS,
     "pinned": plan_file.PLAN_COLUMNS,
     "keep_close_to": plan_file.PLAN_COLUMNS,

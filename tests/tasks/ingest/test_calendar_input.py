@@ -58,7 +58,8 @@ def test_absences_and_roster_become_tables(tmp_path):
     absences = "日付,行路\n2026/7/15,Ａ-01\n"
     validation = validate(dated(tmp_path, 'absent = { 2026-07-10 = ["A-02"] }', absences=absences, roster=ROSTER))
     assert validation.warnings == ()
-    assert validation.calendar.absences.rows() == [(date(2026, 7, 10), "A-02"), (date(2026, 7, 15), "A-01")]
+    absent = validation.calendar.absences["date", "duty"].rows()
+    assert absent == [(date(2026, 7, 10), "A-02"), (date(2026, 7, 15), "A-01")]
     assert validation.calendar.roster["crew"].to_list() == ["Abe", "Baba", "Chiba"]
     assert validation.calendar.base_duties["days"].to_list()[2:] == [
         ["weekday>weekday", "holiday"],
@@ -146,6 +147,8 @@ def test_numbered_duties_in_a_row_are_no_dates(tmp_path):
         (["7.8.2026", "15.7.26"], [(8, 7), (7, 15)]),
         (["1/8/2026"], [(8, 1)]),
         (["7/8/2026", "7/7/2026"], [None, (7, 7)]),
+        (["26/07/13", "26-07-09", "26.8.1", "26年7月9日"], [(7, 13), (7, 9), (8, 1), (7, 9)]),
+        (["13/07/26", "13-Jul-26", "26-Jul-13"], [(7, 13)] * 3),
         (["2/30", "later"], [None, None]),
     ],
 )
