@@ -1,12 +1,12 @@
 """The track as lines: chains of stations that a train diagram or a schematic can lay along one axis."""
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
 from statistics import median
 
 from data_contracts.stage_record import StageRecord
+from tasks.ingest.network.graph import shortest_path
 
 Link = frozenset[str]  # two neighbouring stations
 Call = tuple[str, int, int]  # station, arrival, departure
@@ -124,14 +124,8 @@ class Network:
                 self.neighbours[other].append(one)
 
     def _search(self, origin: str, destination: str) -> list[str]:
-        queue, seen = [(0, [origin])], set()
-        while queue:
-            cost, way = heapq.heappop(queue)
-            if way[-1] == destination:
-                return way
-            if way[-1] not in seen:
-                seen.add(way[-1])
-                for other in self.neighbours.get(way[-1], ()):
-                    step = _CLOSED_DETOUR if link(way[-1], other) in self._closed else 1
-                    heapq.heappush(queue, (cost + step, [*way, other]))
-        return []
+        track = {
+            one: {other: _CLOSED_DETOUR if link(one, other) in self._closed else 1 for other in others}
+            for one, others in self.neighbours.items()
+        }
+        return shortest_path(track, origin, destination) or []

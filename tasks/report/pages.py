@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from data_contracts.stage_record import StageRecord
@@ -20,17 +20,23 @@ def render_page(template: str, words: Words, **context: object) -> str:
 
 
 def page_title(record: StageRecord, words: Words) -> str:
-    """Names the plan wherever a page may be read on its own."""
+    """The title names the plan, since a page may be read on its own."""
     marks = [words(f"common.{mark}") for mark in ("draft", "edited") if getattr(record, mark)]
     if record.proposed:
         marks.append(words("issuing.proposed"))
     return " · ".join([record.scenario, words.subject(record), *marks])
 
 
+def with_what_if(text: str, what_if: bool, words: Words) -> str:
+    """The mark comes first, where no narrow window or column cuts it off."""
+    return f"{words('common.what_if')} · {text}" if what_if else text
+
+
 @cache
-def page_environment() -> Environment:
+def page_environment(*packages: str) -> Environment:
+    """The templates of the reports, and those of other packages that build on them."""
     environment = Environment(
-        loader=PackageLoader("tasks.report"),
+        loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "tasks.report")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

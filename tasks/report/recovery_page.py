@@ -57,4 +57,6 @@ def write_recovery_page(
             )
             closed_before = closed
     overview = calendar and calendar_overview(calendar, words)
-    write_page("index.html", path, words, stages=stages, schematic=schematic, calendar=overview, by_date=BY_DATE)
+    what_if = any(record.what_if for record in records)
+    context = {"stages": stages, "schematic": schematic, "calendar": overview, "by_date": BY_DATE}
+    write_page("index.html", path, words, what_if=what_if, **context)

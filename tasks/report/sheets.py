@@ -11,6 +11,7 @@ from data_contracts.clock import DAY, MINUTE
 
 _A4 = 9
 _WIDEST = 60
+_PURPLE = "#5B21B6"
 
 
 class Time(NamedTuple):
@@ -24,11 +25,12 @@ class Percentage(NamedTuple):
 
 
 class Sheets:
-    def __init__(self, book: Workbook, title: str) -> None:
-        self._book = book
+    def __init__(self, book: Workbook, title: str, warning: str | None = None) -> None:
+        """The title heads each printed page. A warning stands on every sheet, on screen too."""
+        self._book, self._warning = book, warning
         self._title = title[:100].replace("&", "&&")  # & starts a code in a page header
         line = {"bottom": 1, "bottom_color": "#D0D5DB", "valign": "top"}
-        self._header = book.add_format({"bold": True, "bg_color": "#E4E9F0", "bottom": 1})
+        self._header = book.add_format({"bold": True, "bg_color": "#DDD0F7" if warning else "#E4E9F0", "bottom": 1})
         self._plain = book.add_format(line)
         self._text = book.add_format({**line, "num_format": "@"})  # so that editing 0123 or =1+1 keeps it text
         self._long_text = book.add_format({**line, "text_wrap": True})
@@ -49,6 +51,11 @@ class Sheets:
             sheet.write_string(0, column, header, self._header)
             for row, value in enumerate(values, 1):
                 self._write(sheet, row, column, value, self._seconds if exact else self._minutes)
+        if self._warning:  # in a box above the headings, since a cell would be read back as part of the table
+            sheet.set_row(0, 40)
+            sheet.set_tab_color(_PURPLE)
+            look = {"fill": {"color": _PURPLE}, "font": {"color": "white", "bold": True}, "line": {"none": True}}
+            sheet.insert_textbox(0, 0, self._warning, {"width": 7 * _width(self._warning) + 30, "height": 26, **look})
         sheet.freeze_panes(1, 1)
         if filters:
             sheet.autofilter(0, 0, len(rows), len(headers) - 1)

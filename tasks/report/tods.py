@@ -113,6 +113,8 @@ def _event(kind: str, origin: str, start: int, destination: str, end: int) -> Ro
 
 def _notes(record: StageRecord, last: datetime.date, words: Words) -> Iterator[str]:
     yield page_title(record, words)
+    if record.what_if:
+        yield words("common.what_if_note")
     yield words("tods.about", run=record.run)
     if record.draft:
         yield words("common.draft_note")

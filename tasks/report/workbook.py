@@ -14,7 +14,7 @@ from tasks.report import bookings, findings
 from tasks.report.amendment_files import add_notice_sheets
 from tasks.report.amendments import Notice
 from tasks.report.itinerary import crews_of
-from tasks.report.pages import page_title
+from tasks.report.pages import page_title, with_what_if
 from tasks.report.plan import PlanView
 from tasks.report.sheets import Percentage, Sheets, Time
 from tasks.report.words import Words
@@ -33,7 +33,8 @@ def write_workbook(plan: PlanView, path: Path, words: Words, notice: Notice | No
     with Workbook(content, {"in_memory": True}) as book:
         # The stage's date, not the clock's, so that one plan always gives the same bytes.
         book.set_properties({"created": datetime.datetime.combine(plan.record.date, datetime.time())})
-        sheets = Sheets(book, page_title(plan.record, words))
+        title = with_what_if(page_title(plan.record, words), plan.record.what_if, words)
+        sheets = Sheets(book, title, words("common.what_if_note") if plan.record.what_if else None)
         sheets.add(words("sheet.summary"), headers("item value key"), list(_summary(plan, words)), filters=False)
         duty_columns = "duty depot kind status base_sign_on base_sign_off sign_on sign_off work_days spread work_s"
         duty_columns += " break_s sleep_s sleeps_at longest_spell_s deadheads driving_s longest_stretch_s"
@@ -56,6 +57,8 @@ def _summary(plan: PlanView, words: Words) -> Rows:
     """The third column names the figure as summary.json does."""
     record, search = plan.record, plan.record.solution.search
     figures = record.verdict.figures
+    if record.what_if:
+        yield [words("common.what_if"), words("common.what_if_note"), None]
     yield [words("column.scenario"), record.scenario, None]
     yield [words("column.stage"), record.stage, None]
     if record.dated:

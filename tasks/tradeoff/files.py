@@ -3,13 +3,12 @@
 from pathlib import Path
 
 import polars as pl
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from data_contracts.scenario import Language
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.plan_file import write_plan
-from tasks.report.words import duration, read_asset, words_in
+from tasks.report.pages import page_environment
+from tasks.report.words import words_in
 from tasks.store.files import flush, swap_in
 from tasks.store.names import folder_name
 from tasks.store.out import Store
@@ -56,14 +55,7 @@ def _table(tradeoff: TradeOff) -> pl.DataFrame:
 
 
 def _draw(tradeoff: TradeOff, folder: Path, language: Language) -> None:
-    environment = Environment(
-        loader=PackageLoader("tasks.tradeoff"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["duration"] = duration
+    environment = page_environment("tasks.tradeoff")
     context = {
         "t": words_in(language),
         "tradeoff": tradeoff,
@@ -71,7 +63,6 @@ def _draw(tradeoff: TradeOff, folder: Path, language: Language) -> None:
         "panels": plot.panels(tradeoff.points),
         "keys": KEYS,
         "duties_file": _duties_file,
-        "base_style": Markup(read_asset("styles/base.css")),
     }
     for name in PAGE, PLOT:
         (folder / name).write_text(environment.get_template(name).render(context), encoding="utf-8")

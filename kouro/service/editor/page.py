@@ -1,10 +1,8 @@
 """The editor's two pages: the chart, and the list of plans that can be edited."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from importlib.resources import files
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader
 from markupsafe import Markup
 
 from data_contracts.scenario import Language
@@ -32,7 +30,7 @@ def editor_page(state: EditorState, view: DraftView, language: Language, links: 
         "draft": view.model_dump(mode="json"),
     }
     return (
-        _environment()
+        page_environment(__package__)
         .get_template("editor.html")
         .render(
             t=words,
@@ -49,14 +47,8 @@ def editor_page(state: EditorState, view: DraftView, language: Language, links: 
 
 
 def plans_page(scenario: str, groups: Sequence[tuple[str, Links]], trouble: str | None, language: Language) -> str:
-    template = _environment().get_template("editor_plans.html")
+    template = page_environment(__package__).get_template("editor_plans.html")
     return template.render(t=words_in(language), title=scenario, groups=groups, trouble=trouble)
-
-
-@cache
-def _environment() -> Environment:
-    """The editor's templates build on those of the reports."""
-    return page_environment().overlay(loader=ChoiceLoader([PackageLoader(__package__), PackageLoader("tasks.report")]))
 
 
 def _asset(name: str) -> Markup:

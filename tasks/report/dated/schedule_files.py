@@ -13,7 +13,7 @@ from data_contracts.dated import CalendarRecord
 from tasks.ingest.csv_file import write_csv
 from tasks.report.dated.schedules import Schedule, ScheduleLine
 from tasks.report.itinerary import Entry
-from tasks.report.pages import write_page
+from tasks.report.pages import with_what_if, write_page
 from tasks.report.words import Words, clock
 
 _FIRST_SEQUENCE = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
@@ -61,11 +61,13 @@ def _icalendar(record: CalendarRecord, schedule: Schedule, words: Words) -> byte
     calendar = Calendar()
     calendar.add("prodid", "-//Kouro//Crew schedule//EN")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", f"{record.scenario} · {schedule.crew}")
+    calendar.add("x-wr-calname", with_what_if(f"{record.scenario} · {schedule.crew}", record.what_if, words))
     for date, lines in groupby(schedule.lines, key=lambda line: line.day.date):
         for number, line in enumerate(lines):
             # Not by the duty's name, so that the entry is replaced too when the roster gives the crew another.
-            uid = uuid.uuid5(uuid.NAMESPACE_URL, repr((record.scenario, schedule.crew, str(date), number)))
+            # A what-if's entry must never replace a real one.
+            key = record.scenario, schedule.crew, str(date), number, *["what-if"] * record.what_if
+            uid = uuid.uuid5(uuid.NAMESPACE_URL, repr(key))
             calendar.add_component(_event(record, uid, line, words))
     return bytes(calendar.to_ical())
 
@@ -73,7 +75,7 @@ def _icalendar(record: CalendarRecord, schedule: Schedule, words: Words) -> byte
 def _event(record: CalendarRecord, uid: uuid.UUID, line: ScheduleLine, words: Words) -> Event:
     """Times have no zone, as a timetable's have none. A later run's entry has the same UID, and replaces this one."""
     made = (record.made or _FIRST_SEQUENCE).astimezone(datetime.UTC)
-    title = words("calendar.event", duty=line.base.name)
+    title = with_what_if(words("calendar.event", duty=line.base.name), record.what_if, words)
     event = Event()
     event.add("uid", str(uid))
     event.add("dtstamp", made)

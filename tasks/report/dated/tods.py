@@ -96,6 +96,8 @@ class _DatedFeed:
 
 def _notes(record: CalendarRecord, words: Words) -> Iterator[str]:
     yield record.scenario
+    if record.what_if:
+        yield words("common.what_if_note")
     yield words("calendar.tods", run=record.run, last=record.data.calendar.until + ONE_DAY)
     if any(service.draft for own in record.data.days.values() for service in own.values()):
         yield words("common.draft_note")

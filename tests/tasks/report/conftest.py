@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.browser import chromium
-from tests.tasks.report.records import make_record, write_files
+from tests.tasks.report.records import make_calendar_record, make_record, write_files
 
 
 @pytest.fixture(scope="session")
@@ -12,6 +12,11 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def record(folder):
     return make_record(folder)
+
+
+@pytest.fixture(scope="session")
+def calendar():
+    return make_calendar_record()
 
 
 @pytest.fixture(scope="module")

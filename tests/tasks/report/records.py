@@ -1,16 +1,19 @@
 """Records to draw, made without the solver or the store."""
 
+import datetime
 import re
 from dataclasses import replace
 
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.issuing import Issue
 from data_contracts.solution import Search
 from tasks.ingest.scenario import load_scenario
 from tasks.ingest.stage_tables import find_stage, stage_tables
 from tasks.report.edited import unplanned_record, with_duties
 from tests.support import scenarios
+from tests.support.calendars import CREWS, LATER, SHUTTLE, july, make_calendar, planned_record
 from tests.support.stages import make_plan
 
 # The tiny scenario with a second depot, and a meal in the evening.
@@ -81,3 +84,19 @@ def make_record(scenario, stage="full", plan=PLAN, reasons=(), **changes):
     solution = replace(record.solution, search=search, uncovered=tables.frame(tables.UNCOVERED, reasons))
     usual = {"edited": False, "run": "20260701-090000-0a1b", "inputs": {"scenario.toml": "5e" * 32}}
     return replace(record, solution=solution, **usual | changes)
+
+
+TRAINS = {"weekday": SHUTTLE, "holiday": (*LATER[:3], "V1 A 21:00 B 22:00")}
+ANN = "=<b>Ann/1"
+ISSUES = {july(8): Issue(revision=1, by="Sato", reason="", at=datetime.datetime(2026, 7, 7, 9, tzinfo=datetime.UTC))}
+ROSTER = [
+    f"{day} {crew} {duty}"
+    for day in range(8, 15)
+    for crew, duty in ((ANN, "D1"), ("Bob", "D2"), ("Cy" if day % 2 else "Di", "N1"))
+]
+
+
+def make_calendar_record():
+    """From Thursday the 9th. Monday is a holiday, and on Tuesday nobody works the last train or the next first one."""
+    options = {"transfers": ["A B 40 06:00 27:00"], "roster": ROSTER, "absences": ["14 N1"], "holidays": [13]}
+    return replace(planned_record(make_calendar({"a": (9, TRAINS)}, 14, CREWS, **options)), issues=ISSUES)

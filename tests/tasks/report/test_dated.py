@@ -9,30 +9,19 @@ import polars as pl
 import pytest
 from icalendar import Calendar
 
-from data_contracts.issuing import Issue
 from tasks.report import write_index, write_stage_reports
 from tasks.report.dated import BY_DATE, dated_record, write_calendar_reports
 from tasks.report.itinerary import Itineraries
 from tasks.report.plan import read_plan
 from tasks.report.words import words_in
-from tests.support.calendars import CREWS, LATER, SHUTTLE, july, make_calendar, planned_record
+from tests.support.calendars import CREWS, SHUTTLE, july, make_calendar, planned_record
+from tests.tasks.report.records import ANN
 from tests.tasks.report.tods_rules import check_tods, read, service_dates
-
-TRAINS = {"weekday": SHUTTLE, "holiday": (*LATER[:3], "V1 A 21:00 B 22:00")}
-ANN = "=<b>Ann/1"
-ISSUES = {july(8): Issue(revision=1, by="Sato", reason="", at=datetime.datetime(2026, 7, 7, 9, tzinfo=datetime.UTC))}
-ROSTER = [
-    f"{day} {crew} {duty}"
-    for day in range(8, 15)
-    for crew, duty in ((ANN, "D1"), ("Bob", "D2"), ("Cy" if day % 2 else "Di", "N1"))
-]
 
 
 @pytest.fixture(scope="module")
-def record():
-    """From Thursday the 9th. Monday is a holiday, and on Tuesday nobody works the last train or the next first one."""
-    options = {"transfers": ["A B 40 06:00 27:00"], "roster": ROSTER, "absences": ["14 N1"], "holidays": [13]}
-    return replace(planned_record(make_calendar({"a": (9, TRAINS)}, 14, CREWS, **options)), issues=ISSUES)
+def record(calendar):
+    return calendar
 
 
 @pytest.fixture(scope="module")
