@@ -14,8 +14,8 @@ from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron, Interval, Schedule
 from prefect.types.entrypoint import EntrypointType
-from tzlocal import get_localzone_name
 
+from data_contracts.local_zone import local_zone
 from data_contracts.messages import msg, say
 from data_contracts.problems import InputRefused
 from flows.deployments.form import issue_form, plan_form
@@ -36,16 +36,10 @@ def make_schedule(minutes: float | None, cron: str | None) -> Schedule | None:
     if cron is None:
         return None
     try:
-        return Cron(cron, timezone=_local_zone(), slug=_SCHEDULE)
+        return Cron(cron, timezone=local_zone(), slug=_SCHEDULE)
     except ValueError:
         remedy = msg("serve.cron.remedy")
         raise InputRefused.of("--cron", "", "serve.cron", found=cron, remedy=remedy) from None
-
-
-def _local_zone() -> str:
-    with suppress(LookupError, ValueError):  # a container may name no zone, or two
-        return get_localzone_name() or "UTC"
-    return "UTC"
 
 
 class Deployment:

@@ -1,14 +1,17 @@
 """Prefect answers 503 when two writes meet in SQLite. Its own client then asks again; its UI and scripts do not."""
 
-import asyncio
-
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from tenacity import AsyncRetrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
-_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
+_ATTEMPTS = 7
+
+
+class _Busy(Exception):
+    pass
 
 
 class Retrying:
-    """The refused request's transaction was rolled back, so repeating it does nothing twice."""
+    """Repeats a request that met a locked database. Its transaction was rolled back, so nothing is done twice."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -17,14 +20,14 @@ class Retrying:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         heard: list[Message] = []
-        for pause in _PAUSES:
-            if await self._attempt(scope, heard, receive, send, last=False):
-                return
-            await asyncio.sleep(pause)
-        await self._attempt(scope, heard, receive, send, last=True)
+        async for attempt in AsyncRetrying(
+            retry=retry_if_exception_type(_Busy), wait=wait_exponential(0.05), stop=stop_after_attempt(_ATTEMPTS)
+        ):
+            with attempt:
+                await self._attempt(scope, heard, receive, send, attempt.retry_state.attempt_number == _ATTEMPTS)
 
-    async def _attempt(self, scope: Scope, heard: list[Message], receive: Receive, send: Send, last: bool) -> bool:
-        """Whether the request has been answered. `heard` keeps its body for the next attempt."""
+    async def _attempt(self, scope: Scope, heard: list[Message], receive: Receive, send: Send, last: bool) -> None:
+        """`heard` keeps the request's body for the next attempt."""
         unread, busy = list(heard), False
 
         async def receive_again() -> Message:
@@ -44,4 +47,5 @@ class Retrying:
         except Exception:  # Starlette raises an error again after it has answered for it
             if not busy:
                 raise
-        return not busy
+        if busy:
+            raise _Busy

@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from tasks.store.moves import move, patiently
+from tasks.store.moves import move, retry_while_held
 
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux, RENAME_SWAP on macOS
@@ -41,7 +41,7 @@ def flush(path: Path) -> None:
     """Get a file, or a folder's files, onto the disk, so that no rename can outlive its content."""
     for file in path.rglob("*") if path.is_dir() else [path]:
         if file.is_file():
-            with patiently(partial(file.open, "r+b")) as opened:
+            with retry_while_held(partial(file.open, "r+b")) as opened:
                 os.fsync(opened.fileno())
 
 

@@ -11,7 +11,7 @@ from kouro.service import retrying
 
 @pytest.mark.parametrize(("locked", "status"), [(0, 200), (2, 200), (3, 503)])
 def test_it_is_repeated_with_its_body_but_not_for_ever(monkeypatch, locked, status):
-    monkeypatch.setattr(retrying, "_PAUSES", (0, 0))
+    monkeypatch.setattr(retrying, "_ATTEMPTS", 3)
     bodies = []
 
     async def write(request):

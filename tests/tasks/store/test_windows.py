@@ -20,7 +20,7 @@ class Holds:
 
     def __init__(self, monkeypatch):
         self.files, self.moments = set(), 0
-        monkeypatch.setattr(moves, "PAUSES", (0, 0, 0))
+        monkeypatch.setattr(moves, "WAIT", lambda _: 0)
         monkeypatch.setattr("tasks.store.files._exchange", lambda *_: False)
         for name in ("rename", "replace"):
             monkeypatch.setattr(os, name, self._moving(getattr(os, name)))
