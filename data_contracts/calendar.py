@@ -2,13 +2,17 @@
 
 import datetime
 from collections.abc import Collection
+from functools import cache
 from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from data_contracts.clock import DAY, HOUR
 from data_contracts.dates import Date
 from data_contracts.messages import msg
 from data_contracts.model import FileName, Model, Name
+from data_contracts.names import did_you_mean, fold
 
 ONE_DAY = datetime.timedelta(days=1)
 BEFORE = ">"  # in a base duty's `days`: "weekday>holiday" is a weekday before a holiday
@@ -20,6 +24,14 @@ def _seven(value: object) -> object:
     return value
 
 
+@cache
+def _zone_name(typed: str) -> str:
+    names = {name.casefold(): name for name in available_timezones() - {"localtime", "Factory"}}
+    if name := names.get(fold(typed).replace(" ", "_").casefold()):
+        return name
+    raise ValueError(msg("timeline.no_zone", hint=did_you_mean(typed, names.values())))
+
+
 class Calendar(Model):
     until: Date
     week: Annotated[tuple[Name, ...], BeforeValidator(_seven)]
@@ -29,6 +41,7 @@ class Calendar(Model):
     absences: FileName | None = None
     absent: dict[Date, tuple[Name, ...]] = Field(default_factory=dict)  # more absences, as the run form gives them
     roster: FileName | None = None
+    time_zone: Annotated[Name, AfterValidator(_zone_name)] | None = None  # where None, ingest fills in the machine's
 
     @property
     def day_types(self) -> tuple[str, ...]:
@@ -37,6 +50,23 @@ class Calendar(Model):
 
     def day_type(self, date: datetime.date) -> str:
         return self.dates.get(date) or self.week[date.weekday()]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """A calendar that was stored without a zone has days of 24 hours."""
+        return ZoneInfo(self.time_zone or "UTC")
+
+    def midnight(self, date: datetime.date) -> int:
+        """When the date's service day starts, in Unix seconds: at noon less twelve hours, as in GTFS."""
+        return int(datetime.datetime.combine(date, datetime.time(12), self.zone).timestamp()) - 12 * HOUR
+
+    def moment(self, date: datetime.date, seconds: int) -> datetime.datetime:
+        """A time of the date's service day, such as 29:15, as the zone's clocks show it."""
+        return datetime.datetime.fromtimestamp(self.midnight(date) + seconds, self.zone)
+
+    def clock_change(self, date: datetime.date) -> int:
+        """The seconds by which the date's service day is longer than 24 hours: -3600 before summer time starts."""
+        return self.midnight(date + ONE_DAY) - self.midnight(date) - DAY
 
 
 def is_valid_on(date: datetime.date, valid_from: datetime.date | None, valid_until: datetime.date | None) -> bool:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from functools import cached_property
+from typing import Self
 
 import polars as pl
 from pydantic import ConfigDict, Field
@@ -11,6 +12,7 @@ from data_contracts import tables
 from data_contracts.model import Model
 from data_contracts.rules import Rules
 from data_contracts.scenario import Ban, Depot, Objective
+from data_contracts.service_days import ClockChanges, midnight, trip_rows
 
 
 class StageBan(Ban):
@@ -18,7 +20,7 @@ class StageBan(Ban):
 
     model_config = ConfigDict(from_attributes=True)  # so that a plain Ban will do
 
-    day: Literal[1, 2] | None = None  # the day of the duties on which it holds; None for both
+    day: int | None = None  # the service day whose trains it bans; None for every day
 
 
 class StageConditions(Model):
@@ -37,6 +39,11 @@ class StageConditions(Model):
     change_weight: float = 0.5
     # The last date before a stage: transfers stand anywhere, no cap holds, and overnight duties may work one day.
     eve: bool = False
+    clock_changes: ClockChanges = ()
+
+    def midnight(self, day: int) -> int:
+        """When a service day starts, in elapsed seconds from the start of day 1."""
+        return midnight(day, self.clock_changes)
 
     def rules_of(self, depot: str) -> Rules:
         """What the depot's duties are held to."""
@@ -63,3 +70,8 @@ class StageInput:
     # The DUTIES to amend, and those of them that break no rule here. Without any, the plan is made afresh.
     in_force: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
     still_legal: tuple[str, ...] = ()
+
+    @cached_property
+    def trip_rows(self) -> pl.DataFrame:
+        """Every way in which a duty's row can name a trip; see `service_days.trip_rows`."""
+        return trip_rows(self.trips, self.terms.clock_changes)

@@ -7,6 +7,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
+from data_contracts.service_days import ROW_KEY, trip_rows
 from data_contracts.stage_input import StageInput
 from tasks.ingest.crew_tables import DUTY_HEADINGS, SPAN_COLUMNS
 from tasks.ingest.csv_file import clock_columns, csv_bytes
@@ -16,7 +17,6 @@ from tasks.ingest.sheet import read_sheets
 from tasks.ingest.spelling import respell
 from tasks.ingest.table import DUTY_DAY, TIME, Column, PartlyRead, choice, read_table
 
-_JOURNEY = ["vehicle", "from", "start", "to", "end"]
 BETWEEN_TRAINS = " / "
 PLAN_COLUMNS = (
     Column("duty", DUTY_HEADINGS),
@@ -30,8 +30,8 @@ PLAN_COLUMNS = (
 
 def with_trains(duties: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
     """PLAN: the duties with the trains of each trip."""
-    trains = trips.select(*_JOURNEY, "trains").unique(_JOURNEY, keep="first")
-    return duties.select(tables.DUTIES.names).join(trains, on=_JOURNEY, how="left", maintain_order="left")
+    trains = trip_rows(trips).select(*ROW_KEY, "trains")
+    return duties.select(tables.DUTIES.names).join(trains, on=ROW_KEY, how="left", maintain_order="left")
 
 
 def plan_bytes(duties: pl.DataFrame, trips: pl.DataFrame) -> bytes:
