@@ -53,6 +53,7 @@ class Stage(Model):
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`
     draft: DraftOptions = DraftOptions()
     jobs: FileName | None = None  # replaces the scenario's jobs for this stage
+    rules: FileName | None = None  # the keys that differ in this stage
     max_work_days: dict[Name, Whole] = Field(default_factory=dict)
     objective: Objective = "shortest"
     extra_work_days_percent: Amount = 5  # what "balanced" may spend where there is no cap

@@ -74,11 +74,16 @@ BASE_DUTIES = Suite(
     ),
 )
 
-# With a calendar a name may have several rows, which are judged with their `days`.
+# With a calendar a name may have several rows, which are judged with their `days` and their dates.
 DATED_BASE_DUTIES = replace(
     BASE_DUTIES,
     name="dated_base_duties",
     expectations=tuple(one for one in BASE_DUTIES.expectations if one != _unique("duty")),
+)
+DATED_STATIONS = replace(
+    STATIONS,
+    name="dated_stations",
+    expectations=tuple(one for one in STATIONS.expectations if one != _unique("station")),
 )
 ABSENCES = Suite("absences", (), tuple(_filled("date")))
 ROSTER = Suite("roster", (), tuple(_filled("date", "crew")))

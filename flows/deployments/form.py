@@ -11,6 +11,7 @@ from flows.deployments.issue import issue
 from flows.deployments.plan import plan
 from flows.deployments.served import ServedScenario
 from tasks.ingest.crew_tables import read_base_duties
+from tasks.ingest.day_types import period_of
 from tasks.ingest.language import Speech
 from tasks.ingest.scenario import locate_beside, read_scenario, scenario_file
 
@@ -20,7 +21,7 @@ def plan_form(served: ServedScenario) -> dict[str, Any]:
     file = scenario_file(served.path)
     scenario = read_scenario(file)
     stages = [stage.name for stage in scenario.stages_by_date()]
-    duties = read_base_duties(locate_beside(file)(scenario.base_duties), 0)["duty"].drop_nulls()
+    duties = read_base_duties(locate_beside(file)(scenario.base_duties), 0, period_of(scenario))["duty"].drop_nulls()
 
     schema = _form(plan, served)
     fields = schema["properties"]

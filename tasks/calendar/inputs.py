@@ -1,17 +1,20 @@
 """From a scenario's files to all that decides the plans of its dates."""
 
+import datetime
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
-from data_contracts.calendar import Calendar
+from data_contracts.calendar import ONE_DAY, Calendar, is_valid_on
 from data_contracts.dated import CalendarInput, DayKind, ServiceDay
 from data_contracts.problems import InputRefused
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits
 from tasks.calendar.shares import possible_pins
 from tasks.ingest.calendar_tables import calendar_tables
+from tasks.ingest.dated_rows import Validity, periods_of
 from tasks.ingest.scenario import Loaded, load_scenario
-from tasks.ingest.stage_tables import StageTables, scenario_track, stage_tables
+from tasks.ingest.stage_tables import StageTables, find_stage, scenario_track, stage_tables
 from tasks.split.stage_input import stage_input
 from tasks.split.trips import split_trips
 
@@ -42,7 +45,36 @@ def calendar_input(loaded: Loaded) -> CalendarInput:
         absences=dated.absences,
         roster=dated.roster,
     )
+    data = replace(data, since=_other_rows_since(loaded, data), without_eve=_with_the_same_trains(data))
+    for kind in dict.fromkeys(data.kind(date) for date, _ in data.since):
+        stage = find_stage(scenario, kind.stage or "")
+        data.days[stage.name][kind.name] = _service_day(stage_tables(loaded, stage, track, kind.day_type, kind.since))
     return with_usual_crews(data)
+
+
+def _other_rows_since(loaded: Loaded, data: CalendarInput) -> tuple[tuple[datetime.date, datetime.date], ...]:
+    """Each date on which other rows hold than on its stage's date, with the stage's first date that has those."""
+    periods = periods_of([loaded.stations, loaded.base_duties, loaded.transfers])
+
+    def valid(date: datetime.date) -> frozenset[Validity]:
+        return frozenset(period for period in periods if is_valid_on(date, *period))
+
+    found, first_with, date = [], dict[object, datetime.date](), min(data.starts.values()) - ONE_DAY
+    while date <= data.calendar.until + ONE_DAY:
+        if (stage := data.kind(date).stage) and valid(date) != valid(data.starts[stage]):
+            found.append((date, first_with.setdefault((stage, valid(date)), date)))
+        date += ONE_DAY
+    return tuple(found)
+
+
+def _with_the_same_trains(data: CalendarInput) -> tuple[str, ...]:
+    """The stages that change no train of the stage before, on any day type."""
+
+    def trains(stage: str) -> list[set[tuple[object, ...]]]:
+        days = (data.days[stage][day_type].data for day_type in data.calendar.day_types)
+        return [set(day.trips.select("from", "start", "to", "end", "needs_crew").iter_rows()) for day in days]
+
+    return tuple(stage for before, stage in pairwise(data.starts) if trains(stage) == trains(before))
 
 
 def _service_day(stage: StageTables) -> ServiceDay:

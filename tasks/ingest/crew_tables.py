@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -9,10 +10,12 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.clock import DAY
 from data_contracts.messages import msg
+from tasks.ingest.date_cells import Period, read_dates
+from tasks.ingest.dated_rows import VALIDITY
 from tasks.ingest.long_form import STATION_HEADINGS
 from tasks.ingest.midnight import spans_past_midnight
 from tasks.ingest.sheet import read_sheets
-from tasks.ingest.table import FLAG, TIME, WHOLE, Column, PartlyRead, choice, read_table
+from tasks.ingest.table import FLAG, TIME, WHOLE, CellType, Column, PartlyRead, choice, read_table
 
 DUTY_HEADINGS = "行路 行路名 行路番号 仕業 仕業番号 基本行路 duty_id duty_name"
 _FROM = Column("from", "発駅 出発駅 始発駅 乗車駅 出発地 開始場所 開始駅 起点 自 origin from_station")
@@ -22,6 +25,10 @@ SPAN_COLUMNS = (
     Column("start", "発時刻 出発時刻 開始 開始時刻 発 start_time departure", TIME),
     _TO,
     Column("end", "着時刻 到着時刻 終了 終了時刻 着 end_time arrival", TIME),
+)
+VALIDITY_COLUMNS = (
+    Column("valid_from", "適用開始 適用開始日 有効開始日 開始日 from_date start_date effective_from", required=False),
+    Column("valid_until", "適用終了 適用終了日 有効終了日 終了日 valid_to until to_date end_date", required=False),
 )
 STATION_COLUMNS = (
     Column("station", f"{STATION_HEADINGS} name"),
@@ -42,6 +49,7 @@ STATION_COLUMNS = (
         replace(WHOLE, blanks=TIME.blanks),
         required=False,
     ),
+    *VALIDITY_COLUMNS,
 )
 _KIND = choice(day="日勤 日勤行路 日帰り", overnight="泊 泊まり 泊り 泊行路 泊まり行路 夜勤 宿泊 徹夜")
 BASE_DUTY_COLUMNS = (
@@ -51,6 +59,7 @@ BASE_DUTY_COLUMNS = (
     Column("sign_on", "出勤 出勤時刻 出勤時間 始業 始業時刻 開始 開始時刻", TIME),
     Column("sign_off", "退勤 退勤時刻 退勤時間 終業 終業時刻 終了 終了時刻", TIME),
     Column("days", "運転日 適用日 施行日 曜日 曜日区分 平休 day_types", required=False),
+    *VALIDITY_COLUMNS,
 )
 TRANSFER_COLUMNS = (
     replace(_FROM, aliases=f"{_FROM.aliases} 発 出発 発地 から"),
@@ -59,6 +68,7 @@ TRANSFER_COLUMNS = (
     Column("minutes", "所要時間 所要時分 所要分 所要 分 時間 min mins duration", WHOLE),
     Column("first", "始発 始発時刻 初発 初電 運行開始 利用開始 earliest", TIME, required=False),
     Column("last", "最終 最終時刻 最終着 終電 運行終了 利用終了 latest", TIME, required=False),
+    *VALIDITY_COLUMNS,
 )
 JOB_COLUMNS = (
     Column("job", "作業 作業名 作業番号 name"),
@@ -67,24 +77,31 @@ JOB_COLUMNS = (
 )
 
 
-def read_stations(path: Path) -> pl.DataFrame:
-    return _read(path, STATION_COLUMNS, ("stations", "駅"))
+def read_stations(path: Path, period: Period) -> pl.DataFrame:
+    return _read(path, with_dates(STATION_COLUMNS, period), ("stations", "駅"))
 
 
-def read_transfers(path: Path, day_starts: int) -> pl.DataFrame:
-    transfers, last = _read(path, TRANSFER_COLUMNS, ("transfers", "特殊便乗")), pl.col("last")
+def read_transfers(path: Path, day_starts: int, period: Period) -> pl.DataFrame:
+    transfers, last = _read(path, with_dates(TRANSFER_COLUMNS, period), ("transfers", "特殊便乗")), pl.col("last")
     after_midnight = (last < pl.col("first")) & (last < day_starts)
     return transfers.with_columns(pl.when(after_midnight).then(last + DAY).otherwise(last))
 
 
-def read_base_duties(path: Path, day_starts: int) -> pl.DataFrame:
-    duties = _read(path, BASE_DUTY_COLUMNS, ("base_duties", "基本行路"))
+def read_base_duties(path: Path, day_starts: int, period: Period) -> pl.DataFrame:
+    duties = _read(path, with_dates(BASE_DUTY_COLUMNS, period), ("base_duties", "基本行路"))
     return spans_past_midnight(duties, "sign_on", "sign_off", day_starts, pl.col("kind") == "day")
 
 
 def read_jobs(path: Path, day_starts: int) -> pl.DataFrame:
     jobs = _read(path, JOB_COLUMNS, ("jobs", "作業")).with_columns(pl.col("type").fill_null(tables.UNTYPED_JOB))
     return spans_past_midnight(jobs, "start", "end", day_starts, pl.lit(True))
+
+
+def with_dates(columns: Sequence[Column], period: Period) -> list[Column]:
+    """The columns of dates get their type here, since a date with no year is one near the period."""
+    read, blanks = partial(read_dates, period=period), TIME.blanks
+    date = CellType(read, pl.Date, msg("dates.a_date"), msg("dates.a_date.remedy"), blanks)
+    return [replace(column, type=date) if column.name in ("date", *VALIDITY) else column for column in columns]
 
 
 def _read(path: Path, columns: Sequence[Column], sheet_names: Sequence[str]) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from bisect import bisect_right
 from collections.abc import Collection
 
 import polars as pl
@@ -13,6 +14,7 @@ from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import Problem
 from data_contracts.scenario import ScenarioSpec
 from tasks.ingest.date_cells import Period
+from tasks.ingest.dated_rows import change_dates, rows_on
 from tasks.ingest.model_file import STAND_INS
 
 MAX_YEARS = 5  # of a calendar; more is a mistyped year
@@ -20,8 +22,7 @@ MAX_YEARS = 5  # of a calendar; more is a mistyped year
 
 def period_of(scenario: ScenarioSpec) -> Period:
     """From the eve of the first stage to `until`; and some period where validation will refuse those dates."""
-    assert scenario.calendar
-    until = scenario.calendar.until
+    until = scenario.calendar.until if scenario.calendar else max(stage.date for stage in scenario.stages)
     first = min((stage.date for stage in scenario.stages if stage.date != STAND_INS["date"]), default=until)
     sound = first <= until and until.year - first.year <= MAX_YEARS and 1 < first.year < 9990
     return Period(first - ONE_DAY, until) if sound else Period(first, first)
@@ -75,12 +76,13 @@ class BaseHours:
 
     def __init__(self, calendar: Calendar, base_duties: pl.DataFrame) -> None:
         self._calendar, self._base_duties = calendar, base_duties.drop_nulls(["duty", "kind", "sign_on", "sign_off"])
-        self._by_types: dict[tuple[str, str], dict[str, tuple[int, int]]] = {}
+        self._changes = sorted(change_dates([base_duties]))
+        self._known: dict[tuple[str, str, int], dict[str, tuple[int, int]]] = {}
 
     def on(self, date: datetime.date) -> dict[str, tuple[int, int]]:
         types = self._calendar.day_type(date), self._calendar.day_type(date + ONE_DAY)
-        if types not in self._by_types:
+        if (key := (*types, bisect_right(self._changes, date))) not in self._known:
             sign_off = pl.col("sign_off") + DAY * (pl.col("kind") == "overnight").cast(pl.Int32)
-            rows = starting(self._base_duties, *types).select("duty", "sign_on", sign_off).iter_rows()
-            self._by_types[types] = {duty: (start, end) for duty, start, end in rows}
-        return self._by_types[types]
+            rows = starting(rows_on(self._base_duties, date), *types).select("duty", "sign_on", sign_off).iter_rows()
+            self._known[key] = {duty: (start, end) for duty, start, end in rows}
+        return self._known[key]

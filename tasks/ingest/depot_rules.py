@@ -1,4 +1,4 @@
-"""A depot's own rules file: the keys that differ, laid over the scenario's rules."""
+"""The rules file of a depot or a stage: the keys that differ, laid over the scenario's rules."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,10 @@ from tasks.ingest.settings_file import read_settings
 
 
 def read_depot_rules(path: Path, general: Rules) -> tuple[Rules | None, list[Problem]]:
-    """The depot's whole rules. `[day]` and `[overnight]` merge key by key; a list replaces the scenario's."""
+    """The whole rules, with `general` for the keys that the file lacks.
+
+    `[day]` and `[overnight]` merge key by key; a list replaces the general one.
+    """
     toml, inherited = read_settings(path), general.model_dump(mode="json", exclude_none=True)
     values = inherited | toml.values
     for kind in KINDS:

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
 
 import polars as pl
 
-from data_contracts.messages import msg
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused, Problem
-from tasks.ingest.crew_tables import DUTY_HEADINGS
-from tasks.ingest.date_cells import Period, read_dates
+from tasks.ingest.crew_tables import DUTY_HEADINGS, with_dates
+from tasks.ingest.date_cells import Period
 from tasks.ingest.roster_grid import CREW_HEADINGS, read_roster_grid
 from tasks.ingest.sheet import Sheet
 from tasks.ingest.spelling import respell, unify
-from tasks.ingest.table import CellType, Column, PartlyRead, columns_found, header_key, read_table
+from tasks.ingest.table import Column, PartlyRead, columns_found, header_key, read_table
 
 DATE, DUTY = Column("date", "日付 年月日 月日 勤務日 日 day"), Column("duty", f"{DUTY_HEADINGS} 勤務")
 CREW = Column("crew", CREW_HEADINGS)
@@ -32,7 +30,7 @@ _NO_DUTY = {"", "ー", "–", "—", *map(header_key, f"{_DAY_OFF} {_MORNING_AFT
 
 def read_roster(sheets: Sequence[Sheet], period: Period, duties: Collection[str]) -> pl.DataFrame:
     """ROSTER with `row`, from a list or a grid. `heading` is that of the duty's column."""
-    columns = _dated(ROSTER_COLUMNS, period)
+    columns = with_dates(ROSTER_COLUMNS, period)
     try:
         grid = None if len(columns_found(sheets, columns)) == len(columns) else read_roster_grid(sheets, period)
         table, problems = read_table(sheets, columns, ("roster", "勤務表")) if grid is None else (grid, [])
@@ -63,11 +61,6 @@ def _one_spelling(roster: pl.DataFrame) -> pl.DataFrame:
 
 def _is_mark(text: str, duties: Collection[str]) -> bool:
     return text not in duties and header_key(text) in _NO_DUTY
-
-
-def _dated(columns: Sequence[Column], period: Period) -> list[Column]:
-    date = CellType(partial(read_dates, period=period), pl.Date, msg("dates.a_date"), msg("dates.a_date.remedy"))
-    return [replace(column, type=date) if column is DATE else column for column in columns]
 
 
 def without_people(problem: Problem) -> Problem:

@@ -1,5 +1,6 @@
 """The ingest step: a scenario with its rules and every table that it names."""
 
+import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from data_contracts.timetable_source import BUS, TimetableSource
 from tasks.ingest import crew_tables
 from tasks.ingest.absences import read_absences
 from tasks.ingest.book.places import BookPlaces
+from tasks.ingest.dated_rows import rows_on, stations_on
 from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.gtfs import read_details
@@ -32,6 +34,14 @@ from tasks.ingest.timetable import read_timetable
 SCENARIO_FILE, SCENARIO_BOOK = "scenario.toml", "scenario.xlsx"
 Locate = Callable[[str], Path]  # from a file's name in the scenario to where it lies
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class StageRules:
+    """The whole rules of a stage that has a file of its own, and those of each depot that has one too."""
+
+    rules: Rules
+    depot_rules: dict[str, Rules]
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,7 @@ class Loaded:
     absences: pl.DataFrame | None = None
     roster: pl.DataFrame | None = None
     places: BookPlaces | None = None  # of a scenario in a workbook
+    stage_rules: dict[str, StageRules] = field(default_factory=dict)
 
     def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """As a planner looks for them: in a workbook, by sheet and cell."""
@@ -70,6 +81,19 @@ class Loaded:
         duties = self.base_duties
         duties = starting(duties, day_type, day_type) if day_type and duties is not None else duties
         return replace(self, scenario=self.scenario.on(day_type), base_duties=duties)
+
+    def as_of(self, date: datetime.date) -> "Loaded":
+        """With only those rows of the stations, base duties and transfers that hold on the date."""
+        return replace(
+            self,
+            stations=None if self.stations is None else stations_on(self.stations, date),
+            base_duties=None if self.base_duties is None else rows_on(self.base_duties, date),
+            transfers=None if self.transfers is None else rows_on(self.transfers, date),
+        )
+
+    def under_rules_of(self, stage: Stage) -> "Loaded":
+        own = self.stage_rules.get(stage.name)
+        return replace(self, rules=own.rules, depot_rules=own.depot_rules) if own else self
 
     def timetable_files(self) -> list[tuple[str, Imported]]:
         """Each timetable that was read, once, with its file's name."""
@@ -132,9 +156,9 @@ def named_files(scenario: ScenarioSpec) -> list[str]:
     """Every file or GTFS folder that the scenario names, as written there."""
     small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers, scenario.gtfs_details)
     timetables = (source.file for source in _sources(scenario))
-    depot_rules = (depot.rules for depot in scenario.depots.values())
+    own_rules = [*(depot.rules for depot in scenario.depots.values()), *(stage.rules for stage in scenario.stages)]
     dated = (scenario.calendar.absences, scenario.calendar.roster) if scenario.calendar else ()
-    return _distinct([*small, *dated, *depot_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
+    return _distinct([*small, *dated, *own_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
 
 
 def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FILE) -> Loaded:
@@ -148,26 +172,30 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
         rules = rules.model_copy(update={"ride_only": (*rules.ride_only, BUS)})
     reader.types = [name for depot in scenario.depots.values() for name in depot.train_types or ()]
     reader.types += (*rules.empty_stock, *rules.ride_only) if rules else ()
-    depot_rules = {
-        name: own
-        for name, depot in scenario.depots.items()
-        if rules and depot.rules and (own := reader.rules(depot.rules, rules))
+    depot_rules = reader.depot_rules(scenario, rules) if rules else {}
+    stage_rules = {
+        stage.name: StageRules(own, reader.depot_rules(scenario, own))
+        for stage in scenario.stages
+        if rules and stage.rules and (own := reader.rules(stage.rules, rules))
     }
-    stations = reader.table(scenario.stations, crew_tables.read_stations)
+    period = period_of(scenario)
+    stations = reader.table(scenario.stations, lambda path: crew_tables.read_stations(path, period))
     if stations is not None:
         reader.stations = stations["station"].drop_nulls().to_list()
-    base_duties = reader.table(scenario.base_duties, lambda path: crew_tables.read_base_duties(path, day_starts))
+    base_duties = reader.table(
+        scenario.base_duties, lambda path: crew_tables.read_base_duties(path, day_starts, period)
+    )
     if base_duties is not None:
         base_duties = split_days(respell(base_duties, scenario.depots, "depot"), scenario.day_types)
     absences = roster = None
     if calendar := scenario.calendar:
-        period, duties = period_of(scenario), set() if base_duties is None else set(base_duties["duty"].drop_nulls())
+        duties = set() if base_duties is None else set(base_duties["duty"].drop_nulls())
         roster = reader.table(calendar.roster, lambda path: read_roster(read_sheets(path), period, duties))
         # Names can be judged only against a roster that was read.
         if base_duties is not None and (roster is not None or not calendar.roster):
             known = period, duties, BaseHours(calendar, base_duties), roster
             absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
-    transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts))
+    transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts, period))
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
     plans = reader.tables(_plan_files(scenario), read_plan_rows)
     imported = {source: timetable for source in sources if (timetable := reader.timetable(source)) is not None}
@@ -186,6 +214,7 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
         timetables={source.model_dump_json(): timetable for source, timetable in imported.items()},
         problems=tuple(dict.fromkeys(reader.problems)),
         depot_rules=depot_rules,
+        stage_rules=stage_rules,
         absences=absences,
         roster=roster,
         places=book_places(locate(file), scenario, locate),
@@ -219,7 +248,7 @@ class _Reader:
         self.types: list[str] = []
 
     def rules(self, name: str, general: Rules | None = None) -> Rules | None:
-        """With `general`, the file is a depot's."""
+        """With `general`, the file is a depot's or a stage's."""
         try:
             path = self.locate(name)
             rules, problems = read_depot_rules(path, general) if general else read_model(read_settings(path), Rules)
@@ -227,6 +256,10 @@ class _Reader:
             rules, problems = None, list(error.problems)
         self.problems += problems if sheet_in(name) else _named(name, problems)
         return rules
+
+    def depot_rules(self, scenario: ScenarioSpec, general: Rules) -> dict[str, Rules]:
+        named = ((name, depot.rules) for name, depot in scenario.depots.items() if depot.rules)
+        return {name: own for name, file in named if (own := self.rules(file, general))}
 
     def table(self, name: str | None, read: Callable[[Path], pl.DataFrame]) -> pl.DataFrame | None:
         if name is None:

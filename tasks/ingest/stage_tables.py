@@ -1,5 +1,6 @@
-"""One stage's share of a scenario: its timetable, drafted if need be, and its tables as they stand on its date."""
+"""One stage's part of a scenario: its timetable, drafted if need be, and its tables as they stand on its date."""
 
+import datetime
 from dataclasses import dataclass
 
 import polars as pl
@@ -57,12 +58,19 @@ def on_rails(calls: pl.DataFrame, rules: Rules | None) -> pl.DataFrame:
 
 
 def stage_tables(
-    loaded: Loaded, stage: Stage, track: network.Track | None = None, day_type: str | None = None
+    loaded: Loaded,
+    stage: Stage,
+    track: network.Track | None = None,
+    day_type: str | None = None,
+    date: datetime.date | None = None,
 ) -> StageTables:
-    """The tables of a plan that repeats on days of that type, or of the calendar's first."""
+    """The tables of a plan that repeats on days of that type, or of the calendar's first.
+
+    Their rows are those that hold on `date`, or else on the stage's own.
+    """
     track = scenario_track(loaded) if track is None else track
     day_type = day_type or next(iter(loaded.scenario.day_types), None)
-    loaded, stage = loaded.on(day_type), stage.on(day_type)
+    loaded, stage = loaded.on(day_type).as_of(date or stage.date).under_rules_of(stage), stage.on(day_type)
     scenario = loaded.scenario
     imported = loaded.timetable(stage.timetable or scenario.timetable)
     if loaded.rules is None or loaded.stations is None or loaded.base_duties is None or imported is None:
@@ -72,7 +80,7 @@ def stage_tables(
     gtfs = imported.gtfs
     if stage.timetable is None:
         imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file)
-    decisions = stage.model_dump(include=set(StageConditions.model_fields))
+    decisions = stage.model_dump(include=set(StageConditions.model_fields) - {"rules"})
     decisions |= {"depot_rules": loaded.depot_rules, "deadhead_weight": scenario.deadhead_weight}
     close_to_stage = scenario.close_to_stage(stage)
     return StageTables(

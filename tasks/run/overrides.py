@@ -7,6 +7,7 @@ from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import ScenarioSpec, Stage
 from tasks.ingest.crew_tables import read_base_duties
+from tasks.ingest.day_types import period_of
 from tasks.ingest.stage_tables import find_stage
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.snapshot import Snapshot
@@ -110,6 +111,7 @@ def _existing(duties: tuple[str, ...], snapshot: Snapshot) -> tuple[str, ...]:
     """Without those that have left the base duties, which would have every later run refused."""
     with suppress(InputRefused):  # validation will say what is wrong with the file
         if duties:
-            known = set(read_base_duties(snapshot.locate(snapshot.scenario.base_duties), 0)["duty"])
+            file, period = snapshot.locate(snapshot.scenario.base_duties), period_of(snapshot.scenario)
+            known = set(read_base_duties(file, 0, period)["duty"])
             return tuple(duty for duty in duties if duty in known)
     return duties

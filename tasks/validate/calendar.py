@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.calendar import BEFORE, ONE_DAY, Calendar, starts_on
+from data_contracts.calendar import BEFORE, Calendar, starts_on
 from data_contracts.clock import DAY
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import Problem, row_place, stage_place
-from tasks.ingest.day_types import MAX_YEARS, period_of, starting
+from tasks.ingest.dated_rows import VALIDITY, Validity
+from tasks.ingest.day_types import MAX_YEARS, BaseHours, period_of
 from tasks.ingest.model_file import STAND_INS
 from tasks.ingest.scenario import Loaded
+from tasks.validate.dated_rows import first_common_date
 
 
 class _Entry(NamedTuple):
@@ -67,7 +69,7 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
     for stage in scenario.stages:
         if stage.date > calendar.until:
             yield Problem.of(loaded.file, stage_place(stage.name), "dates.stage_late", until=calendar.until)
-    period, starts = period_of(scenario), _Starts(calendar, loaded.base_duties)
+    period, starts = period_of(scenario), BaseHours(calendar, loaded.base_duties)
     absences, turns = _absences(loaded), _turns(loaded)
     yield from _first_of([one for one in absences if not period.first <= one.date <= period.last], "dates.outside")
     for entries in absences, turns:
@@ -86,20 +88,6 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
         )
 
 
-class _Starts:
-    def __init__(self, calendar: Calendar, base_duties: pl.DataFrame) -> None:
-        self.calendar = calendar
-        self.hours: dict[tuple[str, ...], dict[str, tuple[int, int]]] = {}
-        sign_off = pl.col("sign_off") + DAY * (pl.col("kind") == "overnight").cast(pl.Int32)
-        for pair in itertools.product(calendar.day_types, repeat=2):
-            rows = starting(base_duties, *pair).select("duty", "sign_on", sign_off).iter_rows()
-            self.hours[pair] = {duty: (start, end) for duty, start, end in rows}
-
-    def on(self, date: datetime.date) -> dict[str, tuple[int, int]]:
-        """The base duties that start on the date, with their hours on its clock."""
-        return self.hours[self.calendar.day_type(date), self.calendar.day_type(date + ONE_DAY)]
-
-
 def _timetables_by_type(loaded: Loaded) -> dict[str, list[str]]:
     named = {"timetables": loaded.scenario.timetables}
     named |= {f"stages[{n}].timetables": stage.timetables for n, stage in enumerate(loaded.scenario.stages, start=1)}
@@ -115,17 +103,18 @@ def _unknown_type(calendar: Calendar, name: str, file: str, place: str) -> Itera
 def _days_errors(calendar: Calendar, base_duties: pl.DataFrame, file: str) -> Iterator[Problem]:
     """A name may have several rows, if no date fits two."""
     pairs = list(itertools.product(calendar.day_types, repeat=2))
-    taken: dict[tuple[str, ...], int] = {}
-    for duty, days, row in base_duties.select("duty", "days", "row").iter_rows():
+    rows: dict[str, list[tuple[int, list[tuple[str, ...]], Validity]]] = defaultdict(list)
+    for duty, days, row, first, last in base_duties.select("duty", "days", "row", *VALIDITY).iter_rows():
         for word in days or ():
             for name in [word] if word in calendar.day_types else word.split(BEFORE, 1):
                 yield from _unknown_type(calendar, name, file, row_place(row, "days"))
         fitting = [pair for pair in pairs if starts_on(days, *pair)]
-        clashes = [pair for pair in fitting if taken.setdefault((duty, *pair), row) != row]
-        if duty and clashes:
-            (today, tomorrow), other = clashes[0], taken[duty, *clashes[0]]
+        at_once = ((other, own) for other, own, valid in rows[duty] if first_common_date(valid, (first, last)))
+        if duty and (clash := next(((other, pair) for other, own in at_once for pair in fitting if pair in own), None)):
+            other, (today, tomorrow) = clash
             place = row_place(row, "duty")
             yield Problem.of(file, place, "dates.two_rows", duty, other=other, today=today, tomorrow=tomorrow)
+        rows[duty].append((row, fitting, (first, last)))
 
 
 def _absences(loaded: Loaded) -> list[_Entry]:
@@ -161,7 +150,7 @@ def _shared_duties(roster: pl.DataFrame, file: str) -> Iterator[Problem]:
             yield Problem.of(file, row_place(row, heading), "dates.two_crews", duty, date=date, other=other)
 
 
-def _overlaps(roster: pl.DataFrame, starts: _Starts, file: str) -> Iterator[_Entry]:
+def _overlaps(roster: pl.DataFrame, starts: BaseHours, file: str) -> Iterator[_Entry]:
     """The duties that start before their crew's last one has ended."""
     by_crew = defaultdict(list)
     turns = roster.unique(["date", "duty"], keep="first", maintain_order=True)

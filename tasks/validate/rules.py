@@ -1,4 +1,4 @@
-"""Rules that cannot work together, in the scenario's file and in each depot's own."""
+"""Rules that cannot work together, in the scenario's file and in those of depots and stages."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -34,13 +34,18 @@ def rule_warnings(loaded: Loaded) -> Iterator[Problem]:
 
 
 def _in_each_file(loaded: Loaded, check: Callable[[Rules, str], Iterator[Problem]]) -> Iterator[Problem]:
-    """What a depot merely inherits is reported once, in the scenario's rules."""
-    general = list(check(loaded.rules, loaded.scenario.rules)) if loaded.rules else []
-    yield from general
-    known = {(problem.place, problem.message, problem.value) for problem in general}
-    for depot, rules in loaded.depot_rules.items():
-        own = check(rules, loaded.scenario.depots[depot].rules or "")
-        yield from (problem for problem in own if (problem.place, problem.message, problem.value) not in known)
+    """A problem that a depot or a stage merely inherits is reported once, in the file that causes it."""
+    scenario, known = loaded.scenario, set[object]()
+    files = [(loaded.rules, scenario.rules)] if loaded.rules else []
+    files += [(rules, scenario.depots[depot].rules or "") for depot, rules in loaded.depot_rules.items()]
+    for stage in scenario.stages:
+        if own := loaded.stage_rules.get(stage.name):
+            files += [(rules, stage.rules or "") for rules in (own.rules, *own.depot_rules.values())]
+    for rules, file in files:
+        for problem in check(rules, file):
+            if (alike := (problem.place, problem.message, problem.value)) not in known:
+                known.add(alike)
+                yield problem
 
 
 def _errors(rules: Rules, file: str) -> Iterator[Problem]:

@@ -13,11 +13,13 @@ from data_contracts.scenario import Stage
 from data_contracts.stage_input import StageInput
 from tasks.ingest import network
 from tasks.ingest.calendar_tables import CalendarTables, calendar_tables
+from tasks.ingest.dated_rows import has_dates
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage, on_rails, scenario_track, stage_tables
 from tasks.split.stage_input import split_stage
 from tasks.validate import sense
 from tasks.validate.calendar import calendar_errors, calendar_warnings
+from tasks.validate.dated_rows import dated_row_errors, dated_row_warnings
 from tasks.validate.expectations import SuiteResult, run_suite
 from tasks.validate.names import Names
 from tasks.validate.rules import rule_errors, rule_warnings
@@ -52,7 +54,7 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
     errors = list(loaded.problems)
     errors += [one for outcome in outcomes for one in outcome.problems if (one.file, one.place) not in unreadable]
     errors += [*names.errors(), *sense.stage_errors(scenario, loaded.file), *calendar_errors(loaded)]
-    errors += rule_errors(loaded)
+    errors += [*rule_errors(loaded), *dated_row_errors(loaded)]
     if not _track_is_known(loaded, errors):
         raise InputRefused(_arranged(errors))
 
@@ -64,7 +66,7 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
         raise InputRefused(_arranged(errors))
 
     general = [*names.warnings(), *sense.stage_warnings(scenario, loaded.file), *calendar_warnings(loaded)]
-    general += rule_warnings(loaded)
+    general += [*rule_warnings(loaded), *dated_row_warnings(loaded)]
     if loaded.base_duties is not None and loaded.rules:
         general += sense.base_duty_warnings(loaded.base_duties, loaded.rules, scenario.base_duties)
     prepared, days = {}, {}
@@ -87,7 +89,8 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
 def _run_suites(loaded: Loaded) -> Iterator[SuiteResult]:
     scenario = loaded.scenario
     if loaded.stations is not None:
-        yield run_suite(suites.STATIONS, loaded.stations, scenario.stations)
+        suite = suites.DATED_STATIONS if has_dates(loaded.stations) else suites.STATIONS
+        yield run_suite(suite, loaded.stations, scenario.stations)
     if loaded.base_duties is not None:
         duties = loaded.base_duties.with_columns(day_sign_on=pl.when(pl.col("kind") == "day").then("sign_on"))
         suite = suites.DATED_BASE_DUTIES if scenario.calendar else suites.BASE_DUTIES

@@ -13,7 +13,9 @@ import xlwt
 from data_contracts.clock import HOUR
 from data_contracts.problems import InputRefused
 from tasks.ingest.crew_tables import read_base_duties
+from tasks.ingest.date_cells import Period
 from tasks.ingest.scenario import load_scenario
+from tests.support.calendars import july
 from tests.support.exports import CASES, refusal_of
 from tests.support.saving import as_workbook
 
@@ -117,7 +119,8 @@ def ods(row, _=None):
 
 def hours(tmp_path, data):
     (tmp_path / "duties").write_bytes(data)
-    return [time / HOUR for time in read_base_duties(tmp_path / "duties", 0).select("sign_on", "sign_off").row(0)]
+    duties = read_base_duties(tmp_path / "duties", 0, Period(july(1), july(31)))
+    return [time / HOUR for time in duties.select("sign_on", "sign_off").row(0)]
 
 
 def test_japanese_times():
