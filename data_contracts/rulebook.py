@@ -49,6 +49,7 @@ RULEBOOK = (
     RuleEntry("max_without_break", "max_without_break", workload=True, lifted={"max_without_break": None}),
     RuleEntry("night", "night", workload=True, lifted={"night": ()}),
     RuleEntry("min_rest", "min_rest", workload=True),
+    RuleEntry("periods", "periods", workload=True),
     RuleEntry("unavailable", "unavailable"),
     RuleEntry("ban", "bans"),
     RuleEntry("max_work_days", "max_work_days"),

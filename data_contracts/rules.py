@@ -1,10 +1,10 @@
 """The labour rules. Durations are minutes, as in the rules file."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from data_contracts.clock import format_clock, parse_clock
+from data_contracts.clock import MINUTE, format_clock, parse_clock
 from data_contracts.model import Model, Name, Positive, Whole
 
 Kind = Literal["day", "overnight"]
@@ -59,6 +59,19 @@ class OvernightLimits(DayLimits):
     after_sleep: Whole = 0
 
 
+class PeriodLimits(Model):
+    """What one crew's duties may add up to, in any `days` dates that end with one of them."""
+
+    days: Annotated[int, Field(ge=1, le=366)]
+    max_work: Positive | None = None
+    max_driving: Positive | None = None
+
+    def limits(self) -> dict[str, int]:
+        """Seconds, by the keys that are set."""
+        minutes = {"max_work": self.max_work, "max_driving": self.max_driving}
+        return {key: most * MINUTE for key, most in minutes.items() if most}
+
+
 class Rules(Model):
     sign_on: Whole
     sign_off: Whole
@@ -72,6 +85,7 @@ class Rules(Model):
     min_break: Whole
     max_without_break: Positive | None = None
     min_rest: Whole = 0  # between one duty of a crew and its next, where a roster says which those are
+    periods: tuple[PeriodLimits, ...] = ()
     breaks: tuple[BreakRule, ...] = ()
     meals: tuple[Meal, ...] = Field(default=(), max_length=15)  # pricing keeps a bit for each meal of two days
     day: DayLimits

@@ -57,6 +57,9 @@ BASE_DUTIES = pa.schema(
         # Further limits, on the clocks of sign_on and sign_off, by which a calendar keeps min_rest.
         _optional("earliest_sign_on", _INT),
         _optional("latest_sign_off", _INT),
+        # The seconds that `periods` leave for this duty, beside its crew's duties of other dates.
+        _optional("work_left", _INT),
+        _optional("driving_left", _INT),
     ]
 )
 TRANSFERS = pa.schema(

@@ -7,7 +7,10 @@ from functools import cache
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.causes import Finding, read_finding
 from data_contracts.dated import DatedPlan
+from data_contracts.messages import msg
+from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
 from tasks.calendar.chain import Chain, ChainLink
 from tasks.calendar.dates import DayPair
@@ -32,6 +35,7 @@ class Amendments:
         if (key := (share, work, mornings)) not in self._links:
             if pair.eve:
                 solution = replace(solution, duties=with_earlier_transfers(data, solution.duties))
+            solution = self._naming_periods(work, share, data, solution)
             plan = DatedPlan.of(pair.today, pair.tomorrow, False, data, solution)
             self._links[key] = ChainLink(share, self.shares.read(pair, solution.duties), plan)
         return self._links[key]
@@ -45,6 +49,16 @@ class Amendments:
                 return chain
             links = self.waves.run([self.of(chain.links[date].work, shares[date]) for date in unfit])
             chain = chain.amended(dict(zip(unfit, links, strict=True)))
+
+    def _naming_periods(self, work: Work, share: Share, data: StageInput, solution: Solution) -> Solution:
+        """A trip that loses its crew when duties are shortened for a period has that period as its cause."""
+        shortened = sorted({duty for duty, column, left in share.limits if work.hours.get((duty, column), left) > left})
+        rows = solution.uncovered.to_dicts() if shortened else []
+        for row in rows:
+            if self.shares.legs(share.pair, data.trips[row["trip"]]) <= work.works:
+                explanation, remedy = msg("cause.periods.shortened", duties=shortened), read_finding(row).remedy
+                row |= Finding("rule", "periods", explanation, remedy).cells()
+        return replace(solution, uncovered=tables.frame(tables.UNCOVERED, rows)) if rows else solution
 
     def _amending(self, work: Work, share: Share, mornings: Work | None) -> StageInput:
         data = self.shares.input(share)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import DatedPlan
+from tasks.calendar.periods import CrewPeriod
 from tasks.calendar.rest import Limit, Rest, Turn, tightest
 from tasks.calendar.shares import Legs, Share, Shares, Work, legs_of, on_day
 
@@ -56,9 +57,35 @@ class Works:
             if self.beyond(rest.before, "sign_off") + self.beyond(rest.after, "sign_on") > rest.slack:
                 yield rest
 
-    def room(self, date: datetime.date) -> frozenset[Limit]:
-        """The limits that give this date all the slack which the other dates' duties leave."""
+    def hours(self, turn: Turn, column: str = "work_left") -> int:
+        """The seconds of a turn's work or driving. Standing by counts nothing."""
+        work = self.works.get(turn.date)
+        return work.hours.get((turn.duty, column), 0) if work else 0
+
+    def excess(self, period: CrewPeriod) -> int:
+        """The seconds by which a crew exceeds the period; 0 or less if it does not."""
+        return -self._spare(period) if self.hours(period.turns[-1]) else 0
+
+    def _spare(self, period: CrewPeriod) -> int:
+        return period.most - sum(self.hours(turn, period.column) for turn in period.turns)
+
+    def keeps_limits(self, date: datetime.date) -> bool:
+        """Whether the crews of the date have their rest, and exceed no period."""
+        periods = self.shares.dates.periods.get(date, ())
+        return not any(self.short_rests(date)) and all(self.excess(period) <= 0 for period in periods)
+
+    def room(self, date: datetime.date, *, no_worse: bool = False) -> frozenset[Limit]:
+        """The limits that give this date all the slack which the other dates' duties leave.
+
+        With `no_worse`, a duty whose crew already exceeds a period may stay as long as it is.
+        """
         limits = []
+        for period in self.shares.dates.periods.get(date, ()):
+            if period.turns[-1].date == date or self.hours(period.turns[-1]):
+                own = {turn: most for turn, most in zip(period.turns, period.longest, strict=True) if turn.date == date}
+                spare = max(0, self._spare(period)) if no_worse else self._spare(period)
+                hours = {turn: self.hours(turn, period.column) + spare // len(own) for turn in own}
+                limits += [period.limit(turn, hours[turn]) for turn in own if hours[turn] < own[turn]]
         for rest in self.shares.dates.rests.get(date, ()):
             left = rest.slack - self.beyond(rest.after, "sign_on"), rest.slack - self.beyond(rest.before, "sign_off")
             room = rest.shares() if rest.before.date == rest.after.date else left

@@ -8,6 +8,7 @@ import polars as pl
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput, DayKind
+from tasks.calendar.periods import CrewPeriod, tight_periods
 from tasks.calendar.rest import Rest, Turn, tight_rests, usual_limits
 
 
@@ -40,6 +41,11 @@ class Dates:
         for rest in tight_rests(data, absent):
             for date in {rest.before.date, rest.after.date}:
                 self.rests[date].append(rest)
+        self.all_periods = list(tight_periods(data, absent))
+        self.periods: dict[datetime.date, list[CrewPeriod]] = defaultdict(list)
+        for period in self.all_periods:
+            for date in {turn.date for turn in period.turns}:
+                self.periods[date].append(period)
 
     def base_duties(self, pair: DayPair) -> pl.DataFrame:
         return self.data.base_duties_of(pair.today, pair.tomorrow.day_type)

@@ -15,7 +15,7 @@ from tasks.calendar.amendments import Amendments
 from tasks.calendar.chain import Chain, ChainLink
 from tasks.calendar.dates import DayPair
 from tasks.calendar.repeating import afresh
-from tasks.calendar.rest import but_for_pins, limits_in
+from tasks.calendar.rest import but_for_pins, limits_in, with_limits
 from tasks.calendar.shares import Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
 from tasks.verify import verify
@@ -180,7 +180,7 @@ def _basis(data: StageInput) -> str:
             afresh(data),
             terms=data.terms.model_copy(update={"unavailable": ()}),
             trips=_timetable(data),
-            base_duties=data.base_duties.drop("earliest_sign_on", "latest_sign_off"),
+            base_duties=with_limits(data.base_duties, ()),
             reference=pl.DataFrame(),
         )
     )

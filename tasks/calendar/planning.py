@@ -12,6 +12,7 @@ from tasks.calendar.proofs import Proofs
 from tasks.calendar.repair import ChainRepair
 from tasks.calendar.repeating import plan_repeating
 from tasks.calendar.shares import Shares
+from tasks.calendar.shortening import keep_periods
 from tasks.calendar.waves import Solve, Waves
 
 
@@ -35,6 +36,6 @@ def plan_calendar(
     repeating = plan_repeating(dates, waves, in_force)
     first = FirstChain(amendments, repeating)
     first.start_from(in_force, issued, frozen)
-    chain = amendments.fit(first.plan(frozen))
+    chain = keep_periods(amendments, amendments.fit(first.plan(frozen)))
     chain = ChainRepair(amendments, proofs, repeating).run(chain)
     return list_chain(chain, repeating, proofs)

@@ -40,7 +40,7 @@ class ChainRepair:
             dates = [date for date in (*chain.links, self._shares.dates.morning_after) if self._open(chain, date)]
             start, taken = chain, set[datetime.date]()
             for links in self._amendments.waves.run([self._mend(chain, date) for date in dates]):
-                if links and taken.isdisjoint(links) and _gains(chain, links) and _rested(chain, links):
+                if links and taken.isdisjoint(links) and _gains(chain, links) and _keeps_limits(chain, links):
                     chain = chain.amended(links)
                     taken.update(links)
             if chain is start:
@@ -56,7 +56,7 @@ class ChainRepair:
             # First with no limit for rest: that is the same problem on many dates, and if it gains nothing, none will.
             for unlimited in dict.fromkeys((len(move.dates), 0, 1)):
                 links = yield from self._attempt(chain, move, unlimited)
-                if links and _rested(chain, links):
+                if links and _keeps_limits(chain, links):
                     return links
                 if not links and unlimited == len(move.dates):
                     break
@@ -93,7 +93,7 @@ class ChainRepair:
             if step >= unlimited:
                 share = replace(share, limits=trial.room(date))
             links[date] = yield from self._amendments.of(trial.links[date].work, share)
-            if _gains(chain, links) and (unlimited == len(move.dates) or _rested(chain, links)):
+            if _gains(chain, links) and (unlimited == len(move.dates) or _keeps_limits(chain, links)):
                 return links
         return None
 
@@ -120,6 +120,6 @@ def _gains(chain: Chain, links: Links) -> bool:
     return fewer and all(after.agrees(date) for date in links)
 
 
-def _rested(chain: Chain, links: Links) -> bool:
+def _keeps_limits(chain: Chain, links: Links) -> bool:
     after = chain.amended(links)
-    return not any(any(after.short_rests(date)) for date in links)
+    return all(after.keeps_limits(date) for date in links)

@@ -12,6 +12,8 @@ from data_contracts.calendar import ONE_DAY, Calendar
 from data_contracts.clock import DAY, MINUTE
 from data_contracts.dated import CalendarInput, ServiceDay
 
+PERIOD_COLUMNS = {"max_work": "work_left", "max_driving": "driving_left"}  # of BASE_DUTIES, by the key of a period
+
 
 class Turn(NamedTuple):
     """A base duty on one date."""
@@ -21,10 +23,10 @@ class Turn(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """How far a duty may go beyond its base hours at one end."""
+    """How far a duty may go beyond its base hours at one end, or how much of a period's hours it may use."""
 
     duty: str
-    end: str  # "sign_on" or "sign_off"
+    end: str  # "sign_on" or "sign_off"; or one of PERIOD_COLUMNS
     seconds: int
 
 
@@ -93,12 +95,13 @@ def tightest(limits: Iterable[Limit]) -> frozenset[Limit]:
 
 
 def with_limits(base_duties: pl.DataFrame, limits: Iterable[Limit]) -> pl.DataFrame:
-    beyond: dict[str, dict[str, int]] = {"sign_on": {}, "sign_off": {}}
+    beyond: dict[str, dict[str, int]] = {end: {} for end in ("sign_on", "sign_off", *PERIOD_COLUMNS.values())}
     for duty, end, seconds in limits:
         beyond[end][duty] = seconds
-    early, late = (pl.Series([of.get(duty) for duty in base_duties["duty"]], dtype=pl.Int32) for of in beyond.values())
+    names = base_duties["duty"].to_list()
+    early, late, *left = (pl.Series(end, [of.get(duty) for duty in names], pl.Int32) for end, of in beyond.items())
     return base_duties.with_columns(
-        earliest_sign_on=pl.col("sign_on") - early, latest_sign_off=pl.col("sign_off") + late
+        *left, earliest_sign_on=pl.col("sign_on") - early, latest_sign_off=pl.col("sign_off") + late
     )
 
 
@@ -106,6 +109,7 @@ def limits_in(base_duties: pl.DataFrame) -> frozenset[Limit]:
     """The reverse of `with_limits`."""
     beyond = base_duties.select(
         "duty",
+        *PERIOD_COLUMNS.values(),
         sign_on=pl.col("sign_on") - pl.col("earliest_sign_on"),
         sign_off=pl.col("latest_sign_off") - pl.col("sign_off"),
     )

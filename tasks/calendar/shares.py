@@ -39,6 +39,7 @@ class Work:
     works: Legs = frozenset()
     rides: Legs = frozenset()
     beyond: dict[tuple[str, str], int] = field(default_factory=dict)  # seconds past the base hours, by duty and end
+    hours: dict[tuple[str, str], int] = field(default_factory=dict)  # seconds, by duty and one of PERIOD_COLUMNS
 
     @property
     def used(self) -> set[str]:
@@ -60,6 +61,7 @@ class Shares:
         self.dates = dates
         self.crewed, self.input, self.pinned = cache(self._crewed), cache(self._input), cache(self._pinned)
         self._numbers = cache(self._trip_numbers)
+        self._checker = cache(lambda pair: DutyChecker(self.input(self.whole(pair))))
         self.nothing = Work()
 
     def whole(self, pair: DayPair, away: frozenset[str] = frozenset()) -> Share:
@@ -81,7 +83,14 @@ class Shares:
             beyond[row["duty"], "sign_on"] = row["sign_on"] - (row["start"] - rules.sign_on * MINUTE)
             beyond[row["duty"], "sign_off"] = row["end"] + rules.sign_off * MINUTE - base_off
         works, rides = (self.legs(pair, duties.filter(activity=kind)) for kind in ("work", "ride"))
-        return Work(duties, works, rides, beyond)
+        return Work(duties, works, rides, beyond, self._hours(pair, duties) if self.dates.all_periods else {})
+
+    def _hours(self, pair: DayPair, duties: pl.DataFrame) -> dict[tuple[str, str], int]:
+        checker, hours = self._checker(pair), dict[tuple[str, str], int]()
+        for duty, activities in by_duty(duties).items():
+            timeline = checker.lay_out(duty, activities)
+            hours |= {(duty, "work_left"): timeline.work, (duty, "driving_left"): timeline.driving}
+        return hours
 
     def _stage(self, pair: DayPair) -> StageInput:
         """Of the stage whose decisions the duties keep."""

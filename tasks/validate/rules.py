@@ -14,6 +14,7 @@ from tasks.ingest.network.graph import shortest_paths
 from tasks.ingest.scenario import Loaded
 
 _MINUTES = msg("sense.minutes")
+_LEAST_A_DAY = 15 * MINUTE  # a period that allows less was written in hours
 
 
 def rule_errors(loaded: Loaded) -> Iterator[Problem]:
@@ -26,7 +27,7 @@ def rule_warnings(loaded: Loaded) -> Iterator[Problem]:
     yield from _in_each_file(loaded, _warnings)
     scenario = loaded.scenario
     if not (scenario.calendar and scenario.calendar.roster):
-        yield from _in_each_file(loaded, _rest_without_roster)
+        yield from _in_each_file(loaded, _needing_a_roster)
     if loaded.transfers is not None and scenario.transfers:
         too_short = loaded.transfers.filter(pl.col("last") - pl.col("first").fill_null(0) < pl.col("minutes") * MINUTE)
         for row, minutes in too_short.select("row", "minutes").rows():
@@ -63,6 +64,13 @@ def _errors(rules: Rules, file: str) -> Iterator[Problem]:
     if rules.overnight.min_sleep >= rules.overnight.max_spread > preparation:
         sleep, spread = rules.overnight.min_sleep, rules.overnight.max_spread
         yield Problem.of(file, "overnight.min_sleep", "sense.sleep", str(sleep), max_spread=spread)
+    for number, period in enumerate(rules.periods, start=1):
+        if not period.limits():
+            yield Problem.of(file, f"periods[{number}]", "sense.period_empty")
+        for key, most in period.limits().items():
+            if most < period.days * _LEAST_A_DAY:
+                place = f"periods[{number}].{key}"
+                yield Problem.of(file, place, "sense.period_short", str(most // MINUTE), _MINUTES, n=period.days)
     for number, meal in enumerate(rules.meals, start=1):
         opens, closes = meal.window
         if closes <= opens:
@@ -115,9 +123,8 @@ def _most_inside(window: tuple[int, int], spread: int) -> int:
     return days * length + (min(rest, length) if length <= DAY else length)
 
 
-def _rest_without_roster(rules: Rules, file: str) -> Iterator[Problem]:
-    if rules.min_rest:
-        yield Problem.of(file, "min_rest", "sense.no_roster")
+def _needing_a_roster(rules: Rules, file: str) -> Iterator[Problem]:
+    yield from (Problem.of(file, key, "sense.no_roster") for key in ("min_rest", "periods") if getattr(rules, key))
 
 
 def longest_trip(data: StageInput) -> tuple[int, str]:

@@ -1,4 +1,4 @@
-"""Checking the plans of all dates together: each duty under its date's terms, each trip worked once, and rest."""
+"""Checking all dates together: each duty under its date's terms, each trip worked once, rest and periods."""
 
 import datetime
 from collections import defaultdict
@@ -17,6 +17,7 @@ from data_contracts.messages import msg
 from data_contracts.stage_input import StageInput
 from tasks.verify.dates import CalendarIndex, DateKind
 from tasks.verify.duty import DutyChecker, Workload
+from tasks.verify.periods import exceeded_periods
 from tasks.verify.plan import verify
 from tasks.verify.rest import short_rests
 from tasks.verify.rows import Activity, by_duty
@@ -49,6 +50,7 @@ class _CheckedPlan:
         self.figures = verdict.figures
         self.breaches = [breach for breach in read_breaches(verdict.breaches) if breach.rule not in _ACROSS_DATES]
         self.workloads = {row[0]: Workload(*row) for row in verdict.workloads.iter_rows()}
+        self.driving = {duty: self.checker.lay_out(duty, rows).driving for duty, rows in by_duty(duties).items()}
         self.aboard: dict[tuple[str, int], dict[_Journey, list[_Aboard]]] = defaultdict(dict)  # by activity and day
         for duty, activities in by_duty(duties).items():
             for position, activity in enumerate(activities):
@@ -77,7 +79,9 @@ class _ChainCheck:
             found += [(date, breach) for breach in plan.breaches if not self._excused(date, breach)]
             found += [*self._worked_twice(date), *self._riding_nothing(date)]
         found += self._worked_twice(dates[-1] + ONE_DAY)
-        found += short_rests(self._calendar, {date: plan.workloads for date, plan in self._plans.items()})
+        workloads = {date: plan.workloads for date, plan in self._plans.items()}
+        found += short_rests(self._calendar, workloads)
+        found += exceeded_periods(self._calendar, workloads, {date: plan.driving for date, plan in self._plans.items()})
         found.sort(key=lambda pair: pair[0])
         breaches = _dated([date for date, _ in found], breach_table(breach for _, breach in found))
         return ChainVerdict(breaches, self._uncovered_table(), tables.frame(tables.DATE_FIGURES, self._figures()))

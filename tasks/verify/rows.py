@@ -65,6 +65,8 @@ class BaseDuty(NamedTuple):
     sign_off: int
     earliest_sign_on: int | None = None
     latest_sign_off: int | None = None
+    work_left: int | None = None
+    driving_left: int | None = None
 
     @property
     def last_midnight(self) -> int:
