@@ -16,8 +16,8 @@ def local_zone() -> str:
     variable = os.environ.get("TZ", "").removeprefix(":")
     if not variable or variable.startswith("/"):
         with suppress(LookupError, ValueError):  # a container may name no zone, or two
-            if name := get_localzone_name():
-                return name
+            if stated := get_localzone_name():
+                return stated
     zones = available_timezones() - {"localtime", "Factory"}
     if variable in zones:
         return variable

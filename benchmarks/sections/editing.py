@@ -53,6 +53,7 @@ class TimedPage:
     def __init__(self, address: str) -> None:
         self._client = httpx.Client(base_url=address.partition("?")[0], params={"stage": "c"}, trust_env=False)
         self._client.timeout = httpx.Timeout(600)
+        self._client.get("", params=httpx.URL(address).params)  # the link signs in
         self.random, self.seconds = random.Random(0), defaultdict(list)
         view = self._client.get("draft").raise_for_status().json()
         self._revision, self.base_duties = view["revision"], len(view["duties"])

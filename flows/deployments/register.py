@@ -79,10 +79,21 @@ async def deploy(
     issuing = await add(issue, description=say(msg("issue.deployment"), language))
     deployment = Deployment(served, identity, issuing)
     await deployment.refresh_form(client)
+    await _only_schedule(client, identity, schedule is not None)
     await _drop_overdue(client, identity)
     if schedule and schedule.interval and schedule.anchor_date:
         await _schedule_first(client, identity, schedule.anchor_date)
     return deployment
+
+
+async def _only_schedule(client: PrefectClient, deployment: UUID, scheduled: bool) -> None:
+    """The command line decides. Prefect would keep an earlier start's schedule, and a pause from the UI."""
+    for found in await client.read_deployment_schedules(deployment):
+        if not scheduled or found.slug != _SCHEDULE:
+            await client.delete_deployment_schedule(deployment, found.id)
+        elif not found.active:
+            await client.update_deployment_schedule(deployment, found.id, active=True)
+    await client.resume_deployment(deployment)
 
 
 async def _schedule_first(client: PrefectClient, deployment: UUID, start: datetime.datetime) -> None:

@@ -14,6 +14,7 @@ from prefect.exceptions import ObjectNotFound
 
 from data_contracts.messages import msg, say
 from flows.monitoring.webhook import deliver
+from flows.runtime.home import prefect_home
 from tasks.run.dated.misfits import in_words
 from tasks.run.dated.news import news_by_stage
 from tasks.run.proposals import in_short
@@ -56,16 +57,16 @@ def emit(scenario: str, payloads: Sequence[Payload], worded: Callable[[str], str
     resource = {"prefect.resource.id": resource_id(scenario), "prefect.resource.name": scenario}
     for payload in payloads:
         emit_event(payload["event"], resource, payload=payload)
-    url = _webhook_url(scenario) if payloads else None
-    return deliver(url, payloads) if url else []
-
-
-def _webhook_url(scenario: str) -> str | None:
+    outbox = prefect_home() / "outbox" / f"{slug(scenario)}.json"
+    if not payloads and not outbox.exists():
+        return []
     try:
         block = get_client(sync_client=True).read_block_document_by_name(webhook_name(scenario), SECRET)
-    except (ObjectNotFound, httpx.HTTPError):
-        return None
-    return str(block.data["value"])
+    except ObjectNotFound:
+        return []
+    except httpx.HTTPError:
+        return deliver(None, payloads, outbox)
+    return deliver(str(block.data["value"]), payloads, outbox)
 
 
 def news(result: PlanResult, links: dict[str, str], url: str | None) -> Iterator[Payload]:

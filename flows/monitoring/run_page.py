@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from uuid import UUID
 
 import httpx
-from prefect import get_client, get_run_logger
+from prefect import State, get_client, get_run_logger
 from prefect.client.schemas.actions import ArtifactCreate, ArtifactUpdate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.sorting import FlowRunSort
@@ -19,6 +19,7 @@ from data_contracts.failures import Failure
 from data_contracts.messages import Language, msg, say
 from data_contracts.problems import InputRefused
 from data_contracts.solution import Progress, activity
+from flows.monitoring import cancelling
 from flows.monitoring.events import slug
 from tasks.run.proposals import in_short
 from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, RunCancelled, StageOutcome
@@ -48,6 +49,7 @@ class RunPage(Observer):
         self._client = get_client(sync_client=True)  # the flow's own, which is open
         self.warnings: dict[str, None] = {}
         self.stages = self._settled = 0
+        self.issuing = self._committed = False
         self._bar: UUID | None = None
         self._asked = time.monotonic()
         self._logged: dict[str, float] = {}
@@ -92,10 +94,25 @@ class RunPage(Observer):
             return
         with suppress(*_UNHEARD):
             for run in {self._run.id, UUID(flow_run.id)}:
-                state = self._client.read_flow_run(run).state
-                if state and (state.is_cancelling() or state.is_cancelled()):
+                if cancelling.is_cancelled(self._client, run):
                     raise RunCancelled
         self._asked = time.monotonic()
+
+    def on_commit(self) -> None:
+        """A planning run may still be cancelled after this. An issue or a withdrawal may not."""
+        with suppress(*_UNHEARD):
+            if self.issuing and not self._committed:
+                cancelling.pass_last_chance(self._client, self._run.id)
+                self._committed = True
+            elif not self.issuing and cancelling.is_cancelled(self._client, self._run.id):
+                raise RunCancelled
+
+    def ending(self, state: State) -> State:
+        """The run ends in this state, even if Cancel was pressed after its last chance."""
+        if self._committed:
+            with suppress(*_UNHEARD):
+                cancelling.overrule_cancellation(self._client, self._run.id, state)
+        return state
 
     def show(self, result: PlanResult, links: dict[str, str], url: str | None) -> None:
         """The log comes first on the page, so it has the gist too."""

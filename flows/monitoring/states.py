@@ -65,6 +65,11 @@ def stage_run_name() -> str:
 
 def run_state(page: RunPage, work: Callable[[], PlanResult], planning: bool = True) -> State:
     """Do a run's work, show what came of it on its page, and emit its events."""
+    page.issuing = not planning
+    return page.ending(_state_after(page, work, planning))
+
+
+def _state_after(page: RunPage, work: Callable[[], PlanResult], planning: bool) -> State:
     try:
         result = work()
     except RunCancelled as cancel:

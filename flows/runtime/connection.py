@@ -67,13 +67,14 @@ class EmbeddedServer(ServerProcess):
 @contextmanager
 def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Flows called in this block have a server. `while_starting` is called if one has to be started."""
-    if os.environ.get("PREFECT_API_URL"):
+    server = announced()
+    named = os.environ.get("PREFECT_API_URL", "").rstrip("/").replace("//localhost:", f"//{LOOPBACK}:")
+    if named and not (server and server.api_url == named):  # this home's own server needs no password typed
         check_reachable()
         yield
         return
     _check_room()
     with ExitStack() as stack:
-        server = announced()
         if server is None:
             embedded = EmbeddedServer()
             stack.callback(embedded.stop)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -15,6 +16,7 @@ from tasks.store.long_paths import ordinary
 
 LOOPBACK = "127.0.0.1"
 REPORTS = "KOURO_REPORTS"  # `Server.reports` as JSON, for the runs that `kouro serve` starts
+_PASSWORD = "password"
 _NO_PROXY = ("no_proxy", "NO_PROXY")
 
 
@@ -30,9 +32,29 @@ def kouro_home() -> Path:
 
 
 def prefect_home() -> Path:
-    folder = kouro_home() / "prefect"
-    folder.mkdir(parents=True, exist_ok=True)
+    """Only its owner may enter it: Prefect's database holds the logs, the webhook's address and the key to that."""
+    home, folder = kouro_home(), kouro_home() / "prefect"
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    only_ours = {entry.name for entry in home.iterdir()} <= {"prefect", _PASSWORD}  # KOURO_HOME may name any folder
+    for private in (folder, home) if only_ours else (folder,):
+        if private.stat().st_mode & 0o077:
+            private.chmod(0o700)
     return folder
+
+
+def password_file() -> Path:
+    return kouro_home() / _PASSWORD
+
+
+def home_password() -> str:
+    """The password of a service that was given none. It is made once, so that an open tab outlasts a restart."""
+    with FileLock(prefect_home() / "password.lock"):
+        file = password_file()
+        file.touch(0o600)
+        file.chmod(0o600)
+        if not file.read_text("utf-8").strip():
+            file.write_text(secrets.token_hex(24), "utf-8")
+        return file.read_text("utf-8").strip()
 
 
 def set_up_client(verbose: bool = False) -> None:

@@ -1,5 +1,6 @@
 """`kouro edit`: change a plan on its chart, in a browser."""
 
+import html
 import os
 import sys
 import threading
@@ -11,7 +12,7 @@ import typer
 from data_contracts.dates import given_date
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
-from flows.runtime.home import LOOPBACK, prefect_variables
+from flows.runtime.home import LOOPBACK, password_file, prefect_home, prefect_variables
 from kouro import terminal
 from kouro.commands import options
 
@@ -49,13 +50,15 @@ def edit(
         editor = editors.open(folder_name(served.name), stage, day)
         if editor.state().to_undo:
             terminal.say(msg("editor.resumed", file=terminal.short_path(editor.target.draft_file)))
-    address = editor_url(site.url, served.name, stage, day)
+    address = site.signing_in(editor_url(site.url, served.name, stage, day))
 
     def ready() -> None:
         terminal.say(msg("editor.ready", url=address), "bold")
+        if site.made_password:
+            terminal.say(msg("serve.signs_in", file=password_file()))
         terminal.say(msg("editor.serving"))
         if browser and _has_desktop():
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            threading.Thread(target=webbrowser.open, args=(_leading_to(address, site.port),), daemon=True).start()
 
     serve_editor(editors, site, ready)
     terminal.say(msg("editor.stopped"))
@@ -70,6 +73,13 @@ def _site(host: str, port: int | None, password: str | None, url: str | None) ->
         if port is not None or url:
             raise
         return Site(host, 0, password, url).checked()  # another plan is being edited
+
+
+def _leading_to(address: str, port: int) -> str:
+    """A private page that leads on to the address. Any user can read a browser's command line, password and all."""
+    page = prefect_home() / f"open-{port}.html"
+    page.write_text(f'<meta http-equiv="refresh" content="0; url={html.escape(address)}">', "utf-8")
+    return page.as_uri()
 
 
 def _has_desktop() -> bool:

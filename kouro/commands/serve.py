@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.messages import msg
-from flows.runtime.home import LOOPBACK
+from flows.runtime.home import LOOPBACK, password_file
 from kouro import terminal
 from kouro.commands import options
 from kouro.service.editor.addresses import editor_url
@@ -53,7 +53,7 @@ def serve(
         raise typer.BadParameter(
             msg("usage.minutes", least_minutes=_LEAST_MINUTES, most_minutes=_MOST_MINUTES), param_hint="--every"
         )
-    if webhook is not None and not is_http(webhook):
+    if webhook is not None and not is_http(webhook) and not _is_chat(webhook):
         raise typer.BadParameter(msg("usage.address"), param_hint="--webhook")
     if port is None:
         port = _REPORTS_PORT if service.is_joining() else _UI_PORT
@@ -65,15 +65,24 @@ def serve(
     terminal.say(msg("command.serve.stopped"))
 
 
+def _is_chat(address: str) -> bool:
+    from flows.monitoring.webhook import is_chat
+
+    return is_chat(address)
+
+
 def _print_ready(ready: "ServiceAddresses") -> None:
-    terminal.say(msg("command.serve.ui", ui=ready.ui), "bold")
+    site, link = ready.site, ready.site.signing_in
+    terminal.say(msg("command.serve.ui", ui=link(f"{ready.ui}/")), "bold")
     for served, form in ready.forms.items():
         terminal.say(f"\n{served.name}", "bold")
-        terminal.say(msg("command.serve.form", form=form))
-        terminal.say(msg("command.serve.reports", url=ready.site.reports_url(served.name)))
-        terminal.say(msg("command.serve.editor", url=editor_url(ready.site.url, served.name)))
+        terminal.say(msg("command.serve.form", form=link(form)))
+        terminal.say(msg("command.serve.reports", url=link(f"{site.reports_url(served.name)}/")))
+        terminal.say(msg("command.serve.editor", url=link(editor_url(site.url, served.name))))
         terminal.say(msg("command.serve.files", out=terminal.short_path(served.out)))
     terminal.say()
+    if site.made_password:
+        terminal.say(msg("serve.signs_in", file=password_file()))
     if ready.schedule:
         terminal.say(msg("command.serve.schedule", schedule=ready.schedule))
     terminal.say(msg("command.serve.serving"))

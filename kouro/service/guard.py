@@ -3,14 +3,18 @@
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+from starlette.requests import Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
 from data_contracts.messages import msg, say
+from kouro.service.password import sign_in
 from kouro.service.site import Site, is_loopback
 from tasks.ingest.language import Speech
 
+MOST_BYTES = 32 * 2**20  # of a request's body
 # The UI may load and call nothing but this server, and stands in no other site's frame.
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
 
@@ -19,7 +23,7 @@ class Guard:
     """CORS only hides the answer from such a page: its request still acts, and websockets are exempt."""
 
     def __init__(self, app: ASGIApp, site: Site) -> None:
-        self._app, self._site = app, site
+        self._app, self._site = RequestBodyLimitMiddleware(app, MOST_BYTES), site
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_policy(message: Message) -> None:
@@ -30,7 +34,8 @@ class Guard:
             await send(message)
 
         if scope["type"] == "lifespan" or self._admits(Headers(scope=scope)):
-            await self._app(scope, receive, send_with_policy)
+            signed_in = sign_in(Request(scope), self._site.password) if scope["type"] == "http" else None
+            await (signed_in or self._app)(scope, receive, send_with_policy)
         elif scope["type"] == "websocket":
             await WebSocketClose()(scope, receive, send)
         else:
@@ -41,7 +46,8 @@ class Guard:
         if origin not in (None, f"http://{host}", f"https://{host}", self._site.url):
             return False
         try:
-            # Any site can point a name of its own at this machine's loopback. It would not know a password.
-            return bool(self._site.password) or is_loopback(urlsplit(f"//{host}").hostname)
+            # Any site can point a name of its own at this machine's loopback.
+            for_others = bool(self._site.password) and not self._site.made_password
+            return for_others or is_loopback(urlsplit(f"//{host}").hostname)
         except ValueError:
             return False

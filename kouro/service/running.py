@@ -2,23 +2,66 @@
 
 import asyncio
 import signal
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, Self
+from uuid import UUID
 
+import httpx
 from prefect import get_client
+from prefect.client.schemas import FlowRun
 from prefect.runner import Runner
 from prefect.schedules import Schedule
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
 from flows.deployments.register import Deployment, deploy
 from flows.deployments.served import ServedScenario
 from flows.deployments.webhook import set_webhook
+from flows.monitoring.cancelling import TAKES_EFFECT, restore_finished
 from flows.runtime.connection import ServerProcess
+from kouro import terminal
 from kouro.service.web import log_file
 
 _POLL_SECONDS = 1
 _FORM_SECONDS = 5
 _RUNS_EACH = 3  # at once, for each scenario: a scheduled one, one from the UI and a what-if
+
+
+class _Runner(Runner):
+    """Prefect's runner, but it outlasts a server that is away, and never stops an issue that is taking effect."""
+
+    _away = False
+
+    async def __aenter__(self) -> Self:
+        await super().__aenter__()
+        poller: Any = self._scheduled_run_poller
+        poller._get_scheduled_flow_runs = partial(self._due_runs, poller._get_scheduled_flow_runs)
+        return self
+
+    async def _due_runs(self, ask: Callable[[], Awaitable[list[Any]]]) -> list[Any]:
+        """Prefect's own loop would end after three failures in a row."""
+        server = self._client.api_url.copy_with(userinfo=b"")
+        try:
+            with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):  # the next poll is the retry
+                runs = await ask()
+        except httpx.HTTPError as failure:
+            if not self._away and not self.stopping:
+                said = str(failure).partition("\n")[0] or type(failure).__name__
+                terminal.warn(msg("serve.away", url=server, said=said))
+            self._away = True
+            return []
+        if self._away:
+            terminal.say(msg("serve.back", url=server))
+        self._away = False
+        return runs
+
+    async def _cancel_run(self, flow_run: FlowRun | UUID, state_msg: str | None = None) -> None:
+        run = await self._client.read_flow_run(flow_run if isinstance(flow_run, UUID) else flow_run.id)
+        if TAKES_EFFECT not in run.tags:
+            await super()._cancel_run(run, state_msg)
 
 
 async def run_deployments(
@@ -28,8 +71,8 @@ async def run_deployments(
     web: ServerProcess,
     on_ready: Callable[[Sequence[Deployment]], None],
 ) -> None:
-    """Until Ctrl-C or SIGTERM, which cancel the runs at work."""
-    runner = Runner(
+    """Serve until Ctrl-C or SIGTERM, which cancel the runs at work."""
+    runner = _Runner(
         name="kouro",
         query_seconds=_POLL_SECONDS,
         prefetch_seconds=0,
@@ -50,6 +93,8 @@ async def run_deployments(
             if web.has_ended():
                 await runner.astop()
                 raise Failure(msg("serve.web_stopped", log_file=log_file()))
-            for deployment in deployments:
-                await deployment.refresh_form(client)
+            with suppress(httpx.HTTPError), temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+                await restore_finished(client)
+                for deployment in deployments:
+                    await deployment.refresh_form(client)
         await running

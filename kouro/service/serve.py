@@ -57,8 +57,7 @@ def serve(service: Service, on_ready: Callable[[ServiceAddresses], None]) -> Non
     bypass_proxies(site.local_url)
     if own:
         os.environ.update(PREFECT_API_URL=f"{site.local_url}/api", PREFECT_UI_URL=site.url)
-        os.environ.pop("PREFECT_API_AUTH_STRING", None)
-        os.environ.update({"PREFECT_API_AUTH_STRING": site.password} if site.password else {})
+        os.environ["PREFECT_API_AUTH_STRING"] = site.password or ""
     os.environ["PYTHONUTF8"] = "1"  # the runner reads its runs' output as UTF-8, whatever Windows' code page
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:

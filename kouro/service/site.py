@@ -4,15 +4,16 @@ import errno
 import ipaddress
 import socket
 from dataclasses import dataclass, field, replace
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
 from data_contracts.failures import Failure, reason_of
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from flows.runtime.embedded_server import listen
-from flows.runtime.home import LOOPBACK
+from flows.runtime.home import LOOPBACK, home_password
 from tasks.store.names import folder_name
 
+TOKEN = "token"  # the query parameter by which a link signs in
 _EVERY_ADDRESS = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
 
@@ -22,6 +23,7 @@ class Site:
     port: int
     password: str | None = field(default=None, repr=False)
     public_url: str | None = None  # of a proxy in front of it
+    made_password: bool = False  # none was given, so the site is for this machine alone and its links sign in
 
     @property
     def local_url(self) -> str:
@@ -37,8 +39,14 @@ class Site:
     def reports_url(self, scenario: str) -> str:
         return f"{self.url}/reports/{quote(folder_name(scenario), safe='')}"
 
+    def signing_in(self, url: str) -> str:
+        """A link to print. A password that the user chose is never printed."""
+        if not (self.made_password and url.startswith(self.url)):
+            return url
+        return url + ("&" if "?" in url else "?") + urlencode({TOKEN: self.password})
+
     def checked(self) -> "Site":
-        """The site, if it is safe and its port is free. Port 0 becomes any that is."""
+        """The site with a password, if it is safe and its port is free. Port 0 becomes any that is."""
         if self.public_url and (not is_http(self.public_url) or urlsplit(self.url).path):
             remedy = msg("serve.url.remedy")
             raise InputRefused.of("--url", "", "serve.url", found=self.public_url, remedy=remedy)
@@ -46,11 +54,12 @@ class Site:
             if not self.password and not is_loopback(host):
                 remedy = msg("serve.open.remedy")
                 raise InputRefused.of(option, "", "serve.open", found=host, remedy=remedy)
-        if self.password and not (self.password.isascii() and self.password.isprintable()):
+        password = self.password or home_password()
+        if not (password.isascii() and password.isprintable()):
             raise InputRefused.of("KOURO_PASSWORD", "", "serve.not_ascii")
         try:
             with listen(self.host, self.port) as listener:
-                return replace(self, port=listener.getsockname()[1])
+                return replace(self, port=listener.getsockname()[1], password=password, made_password=not self.password)
         except OSError as failure:
             if failure.errno == errno.EADDRINUSE:
                 raise Failure(msg("serve.port", port=self.port)) from None

@@ -94,7 +94,7 @@ class Api:
         return "\n".join(line["message"] for line in self.post("/logs/filter", logs={"flow_run_id": {"any_": [run]}}))
 
     def cancel(self, run):
-        self.post(f"/flow_runs/{run}/set_state", state={"type": "CANCELLING"})
+        self.post(f"/flow_runs/{run}/set_state", state={"type": "CANCELLING"}, force=True)  # as the UI does
 
 
 class Serving:
@@ -119,7 +119,9 @@ class Serving:
         eventually(lambda: "Ctrl-C stops it" in self.output or self.process.poll() is not None, "the start")
         assert self.process.poll() is None, self.output
         self.url = re.search(r"Reports +(http://[^/]+)", self.output)[1]
-        self.api = Api(f"{self.url}/api", self.environment.get("KOURO_PASSWORD"))
+        made = re.search(r"token=(\w+)", self.output)
+        self.password = made[1] if made else self.environment["KOURO_PASSWORD"]
+        self.api = Api(f"{self.url}/api", self.password)
 
     def command(self, *arguments):
         """Start another command on the same home."""

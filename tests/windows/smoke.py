@@ -138,7 +138,8 @@ def serve():
     try:
         reports = serving.until(lambda: re.search(r"http://\S+/reports/\S+", serving.output))[0]
         serving.until(Path("共有/latest/index.html").exists)
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(reports) as page:
+        browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+        with browser.open(reports) as page:
             assert b"<html" in page.read()
     finally:
         serving.press_ctrl_c().ends(0)

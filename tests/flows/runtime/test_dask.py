@@ -75,6 +75,18 @@ def test_a_cluster_gives_the_local_plans_although_a_worker_is_killed(scheduler, 
 
 
 @pytest.mark.slow
+def test_a_local_cluster_takes_nobody_who_lacks_its_key(scheduler):
+    from distributed import Client, Security
+
+    address = scheduler.scheduler.address
+    with pytest.raises(OSError):
+        Client(address.replace("tls", "tcp"), timeout=1, set_as_default=False)
+    with pytest.raises(OSError):
+        Client(address, security=Security.temporary(), timeout=1, set_as_default=False)
+    assert scheduler.submit(sum, [1, 2]).result() == 3
+
+
+@pytest.mark.slow
 def test_ctrl_c_frees_the_workers(scheduler, tmp_path):
     heard = len(scheduler.get_events("kouro"))
     run = start(

@@ -193,9 +193,12 @@ def test_another_service_joins_this_server_and_solves_on_its_own_workers(service
         assert run["state_name"] == "Completed", run["state"]["message"]
         assert f"]({guest.url}/reports/guest/runs/" in service.api.artifact(run["id"], "markdown")["data"]
         assert f"]({guest.url}/edit/guest/)" in service.api.artifact(run["id"], "markdown")["data"]
-        editor = httpx.get(f"{guest.url}/edit/guest/draft?stage=first", trust_env=False, timeout=PATIENCE)
+        editor = httpx.get(
+            f"{guest.url}/edit/guest/draft?stage=first", auth=("", guest.password), trust_env=False, timeout=PATIENCE
+        )
         assert editor.json()["tone"] == "good"
-        assert httpx.get(f"{guest.url}/reports/guest/latest/first/report.html", trust_env=False).status_code == 200
+        report = f"{guest.url}/reports/guest/latest/first/report.html"
+        assert httpx.get(report, auth=("", guest.password), trust_env=False).status_code == 200
         assert eventually(lambda: service.api.post("/task_runs/filter", task_runs={"name": {"any_": ["guest: first"]}}))
     assert not (tmp_path / "home/prefect/prefect.db").exists()
     assert [one["active"] for one in service.api.deployment("guest")["schedules"]] == [True]

@@ -1,6 +1,8 @@
 """Who may reach the service, and what of the disk. The guards run before a stand-in for Prefect's routes."""
 
 import socket
+import stat
+from urllib.parse import urlsplit
 
 import pytest
 from starlette.applications import Starlette
@@ -11,7 +13,8 @@ from starlette.websockets import WebSocketDisconnect
 
 from data_contracts.failures import Failure
 from data_contracts.problems import InputRefused
-from kouro.service.guard import Guard
+from flows.runtime.home import prefect_home
+from kouro.service.guard import MOST_BYTES, Guard
 from kouro.service.reports import reports_route
 from kouro.service.site import Site
 
@@ -78,6 +81,42 @@ def test_reports_need_the_password_where_there_is_one(out):
     assert browser.get(path, auth=("anyone", "wrong")).status_code == 401
     assert browser.get(path, auth=("anyone", "open:sesame")).status_code == 200
     assert browser.get(path, auth=("open", "sesame")).status_code == 200
+
+
+def test_a_site_that_is_given_no_password_makes_one_that_only_its_owner_can_read(tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir(0o755)
+    monkeypatch.setenv("KOURO_HOME", str(home))
+    site = Site("127.0.0.1", 0).checked()
+    assert len(site.password) >= 32 and Site("127.0.0.1", 0).checked().password == site.password
+    assert (home / "password").read_text() == site.password
+    modes = [stat.S_IMODE(path.stat().st_mode) for path in (home, home / "prefect", home / "password")]
+    assert modes == [0o700, 0o700, 0o600]
+    assert site.signing_in(f"{site.url}/edit/a/?stage=b") == f"{site.url}/edit/a/?stage=b&token={site.password}"
+    assert site.signing_in("https://prefect.example/") == "https://prefect.example/"
+    chosen = Site("127.0.0.1", 0, "sesame").checked()
+    assert "sesame" not in chosen.signing_in(f"{chosen.url}/")
+
+
+def test_a_home_among_other_files_keeps_its_mode(out, monkeypatch):
+    out.chmod(0o755)
+    monkeypatch.setenv("KOURO_HOME", str(out))
+    assert [stat.S_IMODE(path.stat().st_mode) for path in (prefect_home(), out)] == [0o700, 0o755]
+
+
+def test_the_link_signs_in_and_leaves_the_password_out_of_the_address(out):
+    browser, path = client(out, "sesame"), "/reports/山陰/runs/1/plans/第1%20%23/report.html"
+    assert browser.get(f"{path}?token=wrong").status_code == browser.get(path).status_code == 401
+    answer = browser.get(f"{path}?a=1&token=sesame")
+    assert (answer.status_code, urlsplit(str(answer.url)).query) == (200, "a=1")
+    assert browser.get(path).status_code == 200
+    assert "sesame" not in str(dict(browser.cookies))
+    other = client(out, "another")
+    other.cookies = browser.cookies
+    assert other.get(path).status_code == 401
+
+
+def test_a_request_past_the_limit_is_refused(out):
+    assert client(out).post("/api", content=bytes(MOST_BYTES + 1)).status_code == 413
 
 
 @pytest.mark.parametrize("origin", ["http://other.example", "http://127.0.0.1:4201", "null"])
