@@ -9,13 +9,13 @@ import polars as pl
 
 from data_contracts.calendar import BEFORE, ONE_DAY, Calendar, starts_on
 from data_contracts.clock import DAY
-from data_contracts.messages import msg
-from data_contracts.names import did_you_mean, fold
-from data_contracts.problems import Problem
+from data_contracts.names import fold
+from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import ScenarioSpec
 from tasks.ingest.date_cells import Period
 from tasks.ingest.dated_rows import change_dates, rows_on
 from tasks.ingest.model_file import STAND_INS
+from tasks.ingest.public_holidays import public_holidays
 
 MAX_YEARS = 5  # of a calendar; more is a mistyped year
 
@@ -33,18 +33,12 @@ def with_public_holidays(scenario: ScenarioSpec, file: str) -> tuple[ScenarioSpe
     calendar = scenario.calendar
     if calendar is None or calendar.holidays is None:
         return scenario, []
-    import holidays
-
-    country, _, region = fold(calendar.holidays).partition("-")
     period = period_of(scenario)
     years = range(period.first.year, period.last.year + 1 + ((period.last.month, period.last.day) == (12, 31)))
-    known = holidays.list_supported_countries()
-    regions = {name.upper(): name for name in known.get(country.upper(), ())}
-    if country.upper() not in known or (region and region.upper() not in regions):
-        hint = msg("dates.regions", regions=regions.values()) if regions else did_you_mean(country, known)
-        remedy = hint + msg("dates.no_country.remedy")
-        return scenario, [Problem.of(file, "calendar.holidays", "dates.no_country", calendar.holidays, remedy)]
-    found = holidays.country_holidays(country.upper(), subdiv=regions.get(region.upper()), years=years)
+    try:
+        found = public_holidays(calendar.holidays, years, file)
+    except InputRefused as refused:
+        return scenario, list(refused.problems)
     dates = dict.fromkeys(sorted(found), calendar.holiday_type or calendar.week[-1]) | calendar.dates
     return scenario.model_copy(update={"calendar": calendar.model_copy(update={"dates": dates})}), []
 

@@ -23,6 +23,7 @@ from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
+from tasks.ingest.no_trains import has_no_trains, no_trains
 from tasks.ingest.plan_file import read_plan_rows
 from tasks.ingest.roster import read_roster
 from tasks.ingest.settings_file import book_places, read_settings
@@ -198,7 +199,8 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
     transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts, period))
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
     plans = reader.tables(_plan_files(scenario), read_plan_rows)
-    imported = {source: timetable for source in sources if (timetable := reader.timetable(source)) is not None}
+    usual = {scenario.timetable, *(stage.timetable for stage in scenario.stages)}  # only a day type may have no trains
+    imported = {source: read for source in sources if (read := reader.timetable(source, source not in usual))}
     if scenario.gtfs_details:
         details = reader.gtfs_details(scenario.gtfs_details)
         imported = {source: replace(read, gtfs=read.gtfs or details) for source, read in imported.items()}
@@ -276,10 +278,12 @@ class _Reader:
     def tables(self, names: Iterable[str], read: Callable[[Path], pl.DataFrame]) -> dict[str, pl.DataFrame]:
         return {name: table for name in names if (table := self.table(name, read)) is not None}
 
-    def timetable(self, source: TimetableSource) -> Imported | None:
+    def timetable(self, source: TimetableSource, may_be_empty: bool) -> Imported | None:
         try:
             imported = read_timetable(self.locate(source.file), source)
         except InputRefused as error:
+            if may_be_empty and has_no_trains(error):
+                return no_trains()
             self.problems += _named(source.file, error.problems)
             if not isinstance(error, PartlyRead):
                 return None

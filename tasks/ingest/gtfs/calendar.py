@@ -66,9 +66,8 @@ class ServiceCalendar:
             choose = msg("gtfs.choose_date_such_as", date=chosen) if chosen else msg("gtfs.choose_date")
             undated = sorted(set(self._trips) - self.known)
             remedy = sentences(span, choose, msg("gtfs.add_services", names=some_of(undated)) if undated else "")
-            raise InputRefused.of(
-                log.file, "", "gtfs.no_train_on" if date else "gtfs.no_train", remedy=remedy, date=date
-            )
+            code = "gtfs.no_train" if not date else "gtfs.idle_on" if first < date < last else "gtfs.no_train_on"
+            raise InputRefused.of(log.file, "", code, remedy=remedy, date=date)
         if date is None:
             log.warn(msg("gtfs.typical_day", date=chosen), sentences(span, msg("gtfs.give_date")))
         log.notes.append(

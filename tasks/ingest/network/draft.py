@@ -31,6 +31,8 @@ class _Stretch(NamedTuple):
 
 
 def draft_stage(scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.DataFrame, file: str) -> Imported:
+    if normal.is_empty():  # a day type with no trains
+        return Imported(normal)
     options, log = stage.draft, ImportLog(file)
     closed = track.closed(scenario.closed_sections(stage))
     normal = number_runs(normal.drop("row", strict=False))

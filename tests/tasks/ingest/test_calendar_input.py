@@ -72,12 +72,16 @@ def test_public_holidays_run_as_sunday_unless_a_date_says_otherwise(tmp_path):
     assert [calendar.day_type(date(2026, *day)) for day in ((7, 20), (7, 21), (8, 11))] == ["holiday", *["weekday"] * 2]
     bavaria = dated(tmp_path, 'holidays = "DE-BY"\nholiday_type = "feast"').scenario.calendar
     assert bavaria.day_type(date(2026, 1, 6)) == "feast"
+    assert dated(tmp_path, 'holidays = "gb-eng"').scenario.calendar.day_type(date(2026, 8, 31)) == "holiday"
 
 
 @pytest.mark.parametrize(
     ("more", "files", "said"),
     [
         ('holidays = "DE-XX"', {}, "calendar.holidays: no public holidays are known"),
+        ('holidays = "GB"', {}, "Its regions are ENG (England), NIR (Northern Ireland), SCT (Scotland), WLS (Wales)"),
+        *((f'holidays = "{code}"', {}, "holidays of its own") for code in ("CH", "AU", "CA", "MY", "ES")),
+        ('holidays = "UA"', {}, "no known public holidays in 2026"),
         ("", {"scenario": SCENARIO.replace("2026", "2027")}, "calendar.until: the calendar ends before"),
         ("", {"scenario": SCENARIO + 'timetables = { holliday = "first.csv" }'}, 'Did you mean "holiday"?'),
         ("", {"base_duties": BASE_DUTIES + "A-04,A,day,7:00,9:00,sunday\n"}, "row 6, column days: unknown day type"),
