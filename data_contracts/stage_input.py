@@ -70,6 +70,8 @@ class StageInput:
     # The DUTIES to amend, and those of them that break no rule here. Without any, the plan is made afresh.
     in_force: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
     still_legal: tuple[str, ...] = ()
+    # Each duty in force that has no crew, with a base duty on standby that can take it whole, if that mends the plan.
+    stand_ins: tuple[tuple[str, str], ...] = ()
 
     @cached_property
     def trip_rows(self) -> pl.DataFrame:

@@ -19,6 +19,7 @@ from solver.railway.model import StageModel
 from solver.railway.objective import work_days
 from solver.stage_search import StageSearch
 from solver.steady.search import SteadySearch
+from solver.steady.stand_ins import with_stand_ins
 from solver.warm_up import compile_kernels, empty_problem
 
 _REPORT_EVERY = 0.2  # seconds
@@ -51,7 +52,7 @@ def solve(stage: StageInput, settings: Settings, on_progress: Callable[[Progress
     seconds = settings.time_limit and max(0.0, settings.time_limit - (time.perf_counter() - started))
     with Budget(settings.threads or all_cores(), seconds, settings.cut_at, heartbeat) as budget:
         search.run(budget)
-        duties = search.duties()
+        duties = with_stand_ins(stage, search.duties())
         search.incumbent.phase = "explaining"
         diagnosis = diagnose(search, duties, budget)
     outcome = _outcome(search, duties, diagnosis, budget, time.perf_counter() - started)

@@ -12,8 +12,9 @@ from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.amendments import Amendments
-from tasks.calendar.chain import Chain, ChainLink
+from tasks.calendar.chain import Chain, ChainLink, Works
 from tasks.calendar.dates import DayPair
+from tasks.calendar.known_plans import KnownPlans
 from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
 from tasks.calendar.shares import Share, Work, legs_of, on_day
@@ -53,17 +54,39 @@ class FirstChain:
         rows = in_force.dates.select("date", "stage", "day_type", "next_stage", "next_day_type") if in_force else None
         pairs = {row[0]: (row[1:3], row[3:5]) for row in rows.iter_rows()} if rows is not None else {}
         outdated = self._outdated(in_force) if in_force else {}
+        same = {
+            date for date, pair in self._dates.pairs.items() if pairs.get(date) == (pair.today[:2], pair.tomorrow[:2])
+        }
+        moved = {date for date, plan in issued.items() if in_force and self._has_moved(date, plan, in_force)}
+        known = KnownPlans(self._dates, {date: issued.get(date) or before[date] for date in sorted(same - moved)})
         for date, pair in self._dates.pairs.items():
-            plan = issued.get(date) or (
-                before[date] if pairs.get(date) == (pair.today[:2], pair.tomorrow[:2]) else None
-            )
-            if plan is None:
-                continue
-            work = self._shares.read(pair, plan.solution.duties) if date in frozen else self._renamed(pair, plan)
-            own = Share(pair, work.works | self._shares.pinned(pair), away=self._dates.away[date], cautious=False)
-            stays = date in frozen or self._legal(own, work)
-            if date in issued or not plan.repeats or (stays and not outdated.get(pair.today)):
-                self._standing[date] = DateInForce(plan, work, stays)
+            plan = issued.get(date) or (before[date] if date in same else None)
+            own = self._in_force(date, plan, date in frozen) if plan else None
+            kept = date in frozen or (date in issued and date not in moved)
+            if own is None or (date in moved and not kept and not self._covers(pair, own)):
+                like = known.for_date(date)
+                own = other if like and (other := self._in_force(date, like, False)).stays else None
+            if own and (kept or not own.plan.repeats or (own.stays and not outdated.get(pair.today))):
+                self._standing[date] = own
+
+    def _has_moved(self, date: datetime.date, issued: DatedPlan, in_force: CalendarPlan) -> bool:
+        """Whether a stage's date has moved across this one, so that it falls to another stage or is no eve any more."""
+        if (pair := self._dates.pairs.get(date)) is None or pair.today.stage not in in_force.repeating:
+            return False
+        return issued.stage != pair.today.stage or (issued.eve and not pair.eve)
+
+    def _in_force(self, date: datetime.date, plan: DatedPlan, frozen: bool) -> DateInForce:
+        pair = self._dates.pairs[date]
+        work = self._shares.read(pair, plan.solution.duties) if frozen else self._renamed(pair, plan)
+        return DateInForce(plan, work, frozen or self._legal(self._as_it_is(pair, work, self._dates.away[date]), work))
+
+    def _as_it_is(self, pair: DayPair, work: Work, away: frozenset[str]) -> Share:
+        return Share(pair, work.works | self._shares.pinned(pair), away=away, cautious=False)
+
+    def _covers(self, pair: DayPair, own: DateInForce) -> bool:
+        """Whether a plan of another stage is legal here, and works as many trips as this stage's own."""
+        usual = self._usual.get(pair.today) or self._shares.nothing
+        return own.stays and len(own.work.works) >= len(usual.works)
 
     def plan(self, frozen: frozenset[datetime.date]) -> Chain:
         dates = self._dates
@@ -108,9 +131,9 @@ class FirstChain:
         if standing and frozen:
             return ChainLink(share, standing.work, self._carried_over(standing.plan, share))
         ordinary = pair.today == pair.tomorrow
-        if standing and not (ordinary and standing.work.duties.equals(usual.duties)):
+        if standing and not (ordinary and standing.stays and standing.work.duties.equals(usual.duties)):
             if not standing.stays:
-                return (yield from self._amendments.of(standing.work, replace(share, away=away)))
+                return (yield from self._amendments.of(standing.work, self._without(date, share, standing)))
             # It may lean on slack or on rides that only this date has; `Amendments.fit` sees whether they are left.
             share = Share(pair, share.owed, away=away, cautious=False)
             if self._unchanged(standing.plan, pair, away):
@@ -124,6 +147,18 @@ class FirstChain:
         if ordinary and usual.works <= share.owed <= usual.works | spare and self._legal(share, usual):
             return ChainLink(share, usual, self._repeating[pair.today])
         return (yield from self._amendments.of(usual, share, None if ordinary else self._usual[pair.tomorrow]))
+
+    def _without(self, date: datetime.date, share: Share, standing: DateInForce) -> Share:
+        """The date's share without its absent crews.
+
+        If only they break its plan, it gets all the rest and hours that the other dates really leave. The usual limits
+        are tighter, and would change duties for no need.
+        """
+        share = replace(share, away=self._dates.away[date])
+        if not self._legal(self._as_it_is(share.pair, standing.work, frozenset()), standing.work):
+            return share
+        others = Works(self._shares, {other: one.work for other, one in self._standing.items()}, frozenset())
+        return replace(share, limits=others.room(date), idle=share.idle - standing.work.rides, cautious=False)
 
     def _carry_over(self, plan: DatedPlan, share: Share) -> DatedPlan:
         """Issued duties stay when other trains run. They are then judged against those, and nothing is proven."""

@@ -67,4 +67,4 @@ def _plan(
 
 
 def afresh(data: StageInput) -> StageInput:
-    return replace(data, in_force=data.pinned.clear(), still_legal=())
+    return replace(data, in_force=data.pinned.clear(), still_legal=(), stand_ins=())

@@ -10,6 +10,7 @@ from data_contracts import tables
 from data_contracts.stage_input import StageInput
 from tasks.verify.duty import DutyChecker
 from tasks.verify.rows import by_duty
+from tasks.verify.stand_ins import stand_ins
 
 _Row = dict[str, Any]
 
@@ -19,7 +20,8 @@ def amending(data: StageInput, plan: pl.DataFrame) -> StageInput:
     in_force = _with_new_vehicles(plan, data.trips)
     checker, activities = DutyChecker(data), by_duty(in_force)
     legal = tuple(duty for duty in activities if checker.is_legal(duty, activities[duty]))
-    return replace(data, in_force=in_force, still_legal=legal)
+    data = replace(data, in_force=in_force, still_legal=legal)
+    return replace(data, stand_ins=stand_ins(data, checker))
 
 
 def _with_new_vehicles(plan: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:

@@ -47,9 +47,22 @@ def test_it_says_that_a_fresh_plan_might_save_a_work_day():
 
 @pytest.mark.parametrize("method", ["fast", "paper"])
 def test_each_changed_duty_adds_its_weight_and_an_absent_one_does_not(method):
-    solution, changed = amended(WASTEFUL, settings=Settings(method=method), unavailable=("D2",))
+    solution, changed = amended(WASTEFUL, crews=CREWS[:2], settings=Settings(method=method), unavailable=("D2",))
     assert changed == {"D1": "changed"}
     assert solution.search.objective_value == solution.search.lower_bound == 1.5
+
+
+def test_a_crew_on_standby_takes_an_absent_crews_duty_whole_though_another_plan_is_cheaper():
+    crews = [*CREWS[:2], "D3 A day 04:00 12:30", "D4 A day 09:00 14:00"]  # D3 would sign off late
+    solution, changed = amended(WASTEFUL, crews=crews, unavailable=("D2",))
+    assert changed == {"D4": "added"}
+    assert solution.duties.equals(make_plan(*EARLY, *(row.replace("D2", "D4") for row in LATE)))
+    assert (solution.search.objective_value, solution.search.lower_bound) == (2.5, 1.5)
+
+
+def test_a_crew_on_standby_whose_hours_do_not_fit_is_left_alone():
+    _, changed = amended(WASTEFUL, crews=[*CREWS[:2], "D3 A day 11:00 20:00"], unavailable=("D2",))
+    assert changed == {"D1": "changed"}
 
 
 @pytest.mark.parametrize(("weight", "changes"), [(0.5, 2), (2, 1)])

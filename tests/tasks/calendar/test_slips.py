@@ -1,0 +1,45 @@
+"""A reopening that moves after crews were told."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from tasks.calendar import plan_calendar
+from tests.support.calendars import LATER, SHUTTLE, Solver, july, make_calendar, planned_record
+
+DAILY = ("weekday",) * 7
+
+
+def calendar(reopening, **more):
+    return make_calendar({"b": (6, SHUTTLE), "c": (reopening, LATER)}, 20, week=DAILY, **more)
+
+
+def with_crews_swapped(plan):
+    swapped = plan.solution.duties.with_columns(pl.col("duty").replace({"D1": "D2", "D2": "D1"}))
+    return replace(plan, repeats=False, solution=replace(plan.solution, duties=swapped))
+
+
+def test_the_dates_in_between_go_on_with_the_duties_that_crews_worked_even_if_a_planner_chose_them():
+    before = plan_calendar(calendar(13), Solver())
+    edited = with_crews_swapped(before.plans["b"])
+    issued = {date: edited if plan is before.plans["b"] else plan for date, plan in before.by_date().items()}
+    after = planned_record(calendar(17), in_force=before, issued=issued, amend_issued=True)
+    assert after.chain.legal and after.chain.uncovered.is_empty()
+    duties = after.plan.duties()
+    assert all(duties[july(day)].equals(edited.solution.duties) for day in range(6, 16))
+    assert duties[july(16)].equals(before.duties()[july(12)])  # the eve moves with its stage
+    assert duties[july(18)].equals(before.duties()[july(18)])
+
+
+def test_a_reopening_that_comes_sooner_brings_its_own_plan():
+    before = plan_calendar(calendar(13), Solver())
+    issued = {date: with_crews_swapped(one) if one.stage == "c" else one for date, one in before.by_date().items()}
+    after = plan_calendar(calendar(10), Solver(), in_force=before, issued=issued, amend_issued=True)
+    assert after.duties()[july(11)].equals(issued[july(15)].solution.duties)
+
+
+def test_a_date_with_an_absence_is_no_model_for_another():
+    absences = [f"{day} {duty}" for day in (10, 11) for duty in ("D1", "D2")]
+    before = plan_calendar(calendar(13, absences=absences), Solver())
+    after = planned_record(calendar(17, absences=absences), in_force=before, issued=before.by_date(), amend_issued=True)
+    assert after.plan.duties()[july(14)].equals(before.duties()[july(7)])
