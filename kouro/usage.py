@@ -23,6 +23,13 @@ class Command(TyperCommand):
     def get_help(self, ctx: Any) -> str:
         return _help(ctx)
 
+    def parse_args(self, ctx: Any, args: list[str]) -> Any:
+        """Typer has no repeated option with two values, so `--move c 2026-08-27` reaches the command as one value."""
+        pairs = {name for option in self.params if " " in (option.metavar or "") for name in option.opts}
+        for at in reversed([at for at, argument in enumerate(args) if argument in pairs]):
+            args = [*args[: at + 1], " ".join(args[at + 1 : at + 3]), *args[at + 3 :]]
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
         scenario = ctx.params.get("scenario") or next(iter(ctx.params.get("scenarios", ())), None)
         if scenario:

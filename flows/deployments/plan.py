@@ -14,7 +14,9 @@ from pydantic import BaseModel, ConfigDict
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg, say
+from data_contracts.overrides import Absence, Override, StageDate, StageObjective, Unavailable
 from data_contracts.problems import InputRefused
+from data_contracts.scenario import Objective
 from data_contracts.settings import Settings
 from flows.deployments.served import ServedScenario, find_served, served_cluster, served_speech
 from flows.monitoring.events import slug
@@ -24,7 +26,6 @@ from flows.plan import SCENARIO_FLOW, run_steps
 from flows.runtime.home import prefect_home
 from tasks.run.request import Observer, PlanRequest, checked_weight, steadiness
 from tasks.run.snapshot import open_scenario
-from tasks.store.manifest import CALENDAR, Absence, Override
 
 
 class ReopeningDate(BaseModel):
@@ -90,14 +91,14 @@ def plan(
     try:
         served, cluster = find_served(scenario), served_cluster()
         page.scenario = served.name
-        chosen = {"objective": None if objective == "as before" else objective, "unavailable": unavailable_duties}
+        chosen = None if objective == "as before" else objective
         request = PlanRequest(
             scenario=served.path,
-            out=served.out,
+            out=served.asked,
             stages=(*stages, *(moved.stage for moved in reopening_dates)) if stages else (),
             settings=Settings(effort="normal" if effort == "as before" else effort, threads=cluster.threads),
             keep_settings=effort == "as before",
-            overrides=_overrides(served, stages, Override.model_validate(chosen), reopening_dates, absences),
+            overrides=_overrides(served, stages, chosen, unavailable_duties, reopening_dates, absences),
             clear_overrides=clear_overrides,
             what_if=what_if,
             steady=steadiness(steady, fresh, msg("form.name")),
@@ -126,17 +127,18 @@ def _is_scheduled() -> bool:
 def _overrides(
     served: ServedScenario,
     stages: Sequence[str],
-    chosen: Override,
+    objective: Objective | None,
+    unavailable: Sequence[str],
     dates: Sequence[ReopeningDate],
     absences: Sequence[AbsentCrew],
-) -> dict[str, Override]:
+) -> tuple[Override, ...]:
     names = stages or [stage.name for stage in open_scenario(served.path).stages]
-    overrides = dict.fromkeys(names, chosen) if chosen != Override() else {}
     for moved in dates:
-        override = overrides.get(moved.stage, Override())
-        if override.date not in (None, moved.date):
+        if any(other.stage == moved.stage and other.date != moved.date for other in dates):
             raise InputRefused.of(msg("form.name"), msg("form.dates"), "form.two_dates", found=moved.stage)
-        overrides[moved.stage] = override.model_copy(update={"date": moved.date})
-    if absences:
-        overrides[CALENDAR] = Override(absent=tuple(Absence(date=one.date, duty=one.duty) for one in absences))
-    return overrides
+    return (
+        *(StageObjective(stage=name, objective=objective) for name in names if objective),
+        *(Unavailable(stage=name, duty=duty) for name in names for duty in unavailable),
+        *(StageDate(stage=moved.stage, date=moved.date) for moved in dates),
+        *(Absence(date=one.date, duty=one.duty) for one in absences),
+    )

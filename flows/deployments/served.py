@@ -12,8 +12,8 @@ from data_contracts.problems import InputRefused, Problem
 from flows.runtime.cluster import Cluster
 from tasks.ingest.language import Speech
 from tasks.run.snapshot import open_scenario
+from tasks.store.location import store_of
 from tasks.store.names import folder_name
-from tasks.store.out import Store, default_out
 
 _SCENARIOS, _OUT, _DASK, _THREADS = "KOURO_SCENARIOS", "KOURO_OUT", "KOURO_DASK", "KOURO_THREADS"
 
@@ -23,13 +23,13 @@ class ServedScenario:
     name: str
     path: Path
     out: Path
+    asked: Path | None = None  # the same, unless the scenario finds its output folder by itself
 
 
 def list_served(paths: Sequence[Path], out: Path | None) -> list[ServedScenario]:
     found: dict[str, ServedScenario] = {}
     for path in paths:
         served = _served(path, out, alone=len(paths) == 1)
-        Store(served.out).check_owner(served.name)
         # Some file systems ignore case.
         if (twin := found.setdefault(served.name.casefold(), served)) is not served:
             raise InputRefused.of(str(path), "name", "serve.twin", found=served.name, path=twin.path)
@@ -81,5 +81,6 @@ def served_cluster() -> Cluster:
 
 def _served(path: Path, out: Path | None, alone: bool) -> ServedScenario:
     name = open_scenario(path).name
-    folder = default_out(name) if out is None else out if alone else out / folder_name(name)
-    return ServedScenario(name, path.absolute(), folder.resolve())
+    asked = out if out is None or alone else out / folder_name(name)
+    folder = store_of(path, name, asked).root.resolve()
+    return ServedScenario(name, path.absolute(), folder, asked and folder)

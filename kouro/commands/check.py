@@ -33,33 +33,28 @@ def check(
     date: Annotated[str | None, typer.Option("--date", metavar="DATE", help=msg("help.check.date"))] = None,
     out: Annotated[Path | None, typer.Option("--out", metavar="OUT", help=msg("help.check.out"))] = None,
 ) -> None:
-    from tasks.ingest.plan_file import read_plan_rows, respell_plan
-    from tasks.ingest.scenario import load_scenario
-    from tasks.split.stage_input import split_stage
-    from tasks.validate import validate
-    from tasks.verify import verify
-
-    if stage is not None and date is None:
-        rows = read_plan_rows(duties)
-        data = split_stage(validate(load_scenario(scenario), [stage]).stages[stage])
-        plan = respell_plan(rows, data)
-        _print_verdict(verify(data, plan), data, plan, None)
-    elif date is not None and stage is None:
-        _check_date(scenario, duties, given_date(date, "--date"), out)
-    else:
+    if (stage is None) == (date is None):
         raise typer.BadParameter(msg("dated.stage_or_date"))
-
-
-def _check_date(scenario: Path, duties: Path, date: datetime.date, out: Path | None) -> None:
     from kouro.outcome import TerminalObserver
     from tasks.ingest.plan_file import read_plan_rows, respell_plan
-    from tasks.run.dated.checking import check_date, load_chain, terms_of_date
+    from tasks.run.dated.checking import check_date, duties_around, store_around, terms_of_date
+    from tasks.run.standing import scenario_as_it_stands
+    from tasks.split.stage_input import split_stage
+    from tasks.verify import verify
 
-    rows = read_plan_rows(duties)
-    calendar, chain = load_chain(scenario, out, duties, TerminalObserver(StageProgress()))
-    data = terms_of_date(calendar, chain, date, "--date")
-    plan = respell_plan(rows, data)
-    _print_verdict(check_date(calendar, chain, date, data, plan), data, plan, date)
+    day, rows = None if date is None else given_date(date, "--date"), read_plan_rows(duties)
+    store = store_around(scenario, out, duties)
+    with scenario_as_it_stands(scenario, store, TerminalObserver(StageProgress())) as standing:
+        if day is None:
+            data = split_stage(standing.tables(stage or ""))
+            plan = respell_plan(rows, data)
+            verdict = verify(data, plan)
+        else:
+            calendar, others = standing.calendar(), duties_around(store, duties)
+            data = terms_of_date(calendar, others, day, "--date")
+            plan = respell_plan(rows, data)
+            verdict = check_date(calendar, others, day, data, plan)
+    _print_verdict(verdict, data, plan, day)
 
 
 def _print_verdict(verdict: "Verdict", data: "StageInput", plan: "pl.DataFrame", date: datetime.date | None) -> None:

@@ -20,6 +20,10 @@ def demo(
     effort: options.Effort = options.EffortChoice.normal,
     verbose: options.Verbose = False,
 ) -> None:
+    from tasks.run.snapshot import open_scenario
+    from tasks.store.out import default_out
+
     scenario = Path(str(resources.files("config") / "demo"))
     terminal.say(msg("command.demo.about", scenario=scenario))
-    plan(scenario, out=out, effort=effort, verbose=verbose)
+    # With an output folder given, nothing is written beside the scenario, which lies inside the installation.
+    plan(scenario, out=out or default_out(open_scenario(scenario).name), effort=effort, verbose=verbose)

@@ -30,7 +30,7 @@ def diff(
 ) -> None:
     from tasks.run.compare import compare_runs
     from tasks.store.history import read_run, resolve_run
-    from tasks.store.out import find_store
+    from tasks.store.location import find_store
 
     store = find_store(out)
     found = compare_runs(store, *(read_run(store, resolve_run(store, run)) for run in (before, after)))

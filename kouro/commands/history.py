@@ -37,7 +37,7 @@ def history(
 ) -> None:
     from tasks.store.artifacts import Damaged
     from tasks.store.history import read_runs
-    from tasks.store.out import find_store
+    from tasks.store.location import find_store
 
     store = find_store(out)
     damages: list[Damaged] = []

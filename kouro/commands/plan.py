@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from data_contracts.dates import given_date
 from data_contracts.messages import msg
 from kouro import terminal
 from kouro.commands import options
@@ -28,6 +29,8 @@ def plan(
     dask: options.Dask = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     what_if: Annotated[bool, typer.Option("--what-if", help=msg("help.plan.what_if"))] = False,
+    move: Annotated[list[str] | None, typer.Option(metavar="STAGE DATE", help=msg("help.plan.move"))] = None,
+    take_back: Annotated[list[str] | None, typer.Option(metavar="ID", help=msg("help.plan.take_back"))] = None,
     clear_overrides: Annotated[bool, typer.Option("--clear-overrides", help=msg("help.plan.clear_overrides"))] = False,
     steady: Annotated[bool, typer.Option("--steady", help=msg("help.plan.steady"))] = False,
     fresh: Annotated[bool, typer.Option("--fresh", help=msg("help.plan.fresh"))] = False,
@@ -40,6 +43,7 @@ def plan(
         raise typer.BadParameter(msg("steady.both_options"))
     if change_weight is not None and not 0 <= change_weight <= _HEAVIEST:
         raise typer.BadParameter(msg("steady.weight.remedy"), param_hint="--change-weight")
+    moves = [pair.rpartition(" ")[::2] for pair in move or ()]
     settings = {"method": method.value, "effort": effort.value, "seed": seed, "threads": threads}
     request = {
         "scenario": scenario,
@@ -49,6 +53,8 @@ def plan(
         "language": terminal.speech.for_reports,
         "reason": reason,
         "what_if": what_if,
+        "overrides": [{"kind": "date", "stage": name, "date": given_date(date, "--move")} for name, date in moves],
+        "take_back": take_back or (),
         "clear_overrides": clear_overrides,
         "steady": steady if steady or fresh else None,
         "change_weight": change_weight,

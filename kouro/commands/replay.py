@@ -25,7 +25,7 @@ def replay(run: options.Run, out: options.PastOut = None) -> None:
     from kouro.outcome import TerminalObserver
     from tasks.run.replay import ReplayedStage, check_hashes, edited_copies, replay_run, version_changes
     from tasks.store.history import read_run, resolve_run
-    from tasks.store.out import find_store
+    from tasks.store.location import find_store
 
     store = find_store(out)
     manifest = read_run(store, resolve_run(store, run))

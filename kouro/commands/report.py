@@ -33,7 +33,7 @@ def report(
     from tasks.run.dated.records import find_calendar
     from tasks.run.dated.redraw import chosen_records, record_of_file, redraw_calendar
     from tasks.run.records import language_of, load_records
-    from tasks.store.out import default_out, find_store
+    from tasks.store.location import find_store, store_of
 
     calendar = None
     if scenario is None:
@@ -51,7 +51,7 @@ def report(
         raise InputRefused.of("--scenario", "", "command.report.scenario_alone")
     else:
         record, usual = redraw.scenario_record(scenario, stage or (), duties)
-        records, root = [record], out or default_out(record.scenario)
+        records, root = [record], store_of(scenario, record.scenario, out).root
     if duties:
         records = [with_plan_file(records[0], duties)]
 

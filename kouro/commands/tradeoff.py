@@ -50,18 +50,17 @@ def tradeoff(
     from data_contracts.solution import Progress
     from flows.tradeoff import solve_points
     from kouro.outcome import TerminalObserver
-    from tasks.ingest.scenario import load_scenario
     from tasks.run.request import COMPILE
+    from tasks.run.snapshot import open_scenario
+    from tasks.run.standing import scenario_as_it_stands
     from tasks.solve.compiling import noticing_compilation
-    from tasks.store.out import Store, default_out
+    from tasks.store.location import store_of
     from tasks.tradeoff.files import PAGE, write_tradeoff
     from tasks.tradeoff.points import TradeOff
     from tasks.tradeoff.stage import choose_stage, read_stage
 
-    loaded = load_scenario(scenario)
-    name, stage = loaded.scenario.name, choose_stage(loaded, stage)
-    store = Store((out or default_out(name)).absolute())
-    store.check_owner(name)
+    declared = open_scenario(scenario)
+    name, store = declared.name, store_of(scenario, declared.name, out)
     settings = Settings(effort=effort.value, seed=seed, threads=threads, time_limit=time_limit)
     begun: set[int] = set()
 
@@ -73,14 +72,17 @@ def tradeoff(
                 progress.step(msg("command.tradeoff.solving", number=number))
             progress.update(msg("command.tradeoff.point", number=number), news)
 
-        data = read_stage(loaded, stage, store, settings, TerminalObserver(progress))
+        observer = TerminalObserver(progress)
+        with scenario_as_it_stands(scenario, store, observer) as standing:
+            stage = choose_stage(standing, stage)
+            data = read_stage(standing, stage, store, settings, observer)
         solved = solve_points(
             msg("command.tradeoff.name", name=name, stage=stage), data, settings, points, cluster, on_progress
         )
     result = TradeOff(name, stage, data, settings, solved)
     _print_points(result)  # first, so that a full disk does not cost the answer
     _print_lines(result)
-    folder = write_tradeoff(result, store, terminal.speech.for_reports or loaded.scenario.language)
+    folder = write_tradeoff(result, store, terminal.speech.for_reports or declared.language)
     terminal.say("\n" + msg("command.tradeoff.open", page=terminal.short_path(folder / PAGE)))
     if all(point.verdict.uncovered for point in solved):
         raise typer.Exit(terminal.UNCOVERED)

@@ -10,18 +10,14 @@ from pathlib import Path
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
 from data_contracts.stage_record import StageRecord
-from tasks.calendar import calendar_input
 from tasks.edit.dated import Stranded, dated_plans, plan_of_date, repeating_plan
-from tasks.ingest.scenario import Loaded, locate_beside, named_files, read_scenario, scenario_file
-from tasks.ingest.stage_tables import StageTables, find_stage
+from tasks.ingest.scenario import locate_beside, named_files, read_scenario, scenario_file
+from tasks.ingest.stage_tables import find_stage
 from tasks.report.edited import unplanned_record, with_duties
-from tasks.run.overrides import settle_overrides
 from tasks.run.records import language_of, load_stored_record
-from tasks.run.request import Observer, PlanRequest
-from tasks.run.scenario_steps import Validated, load_snapshot, recall_validated, validate, validation_key
-from tasks.run.snapshot import take_snapshot
+from tasks.run.request import Observer
+from tasks.run.standing import StandingScenario, scenario_as_it_stands
 from tasks.store import history
-from tasks.store.artifacts import Artifacts
 from tasks.store.files import hash_value
 from tasks.store.names import BY_DATE, folder_name
 from tasks.store.out import Store
@@ -60,42 +56,29 @@ def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]],
 
 
 def load_basis(target: EditTarget) -> Basis:
-    with target.store.workspace() as folder:
-        source, validated = _validated(target, Artifacts(folder))
-        record, stranded = _in_force(target, source, validated)
+    with scenario_as_it_stands(target.scenario, target.store, Observer()) as standing:
+        record, stranded = _in_force(target, standing)
     record = with_duties(record, amending(record.data, record.solution.duties).in_force)
     data = record.data
     tables = data.trips, data.stations, data.base_duties, data.transfers, data.pinned
     inputs = hash_value(data.terms, [table.rows() for table in tables], sorted(stranded))
-    return Basis(record, validated.scenario.language, inputs, stranded)
+    return Basis(record, standing.validated.scenario.language, inputs, stranded)
 
 
-def _validated(target: EditTarget, scratch: Artifacts) -> tuple[Artifacts, Validated]:
-    """The scenario as a run would read it now, and where its tables lie."""
-    store, observer = target.store, Observer()
-    snapshot = take_snapshot(target.scenario, scratch)
+def _in_force(target: EditTarget, standing: StandingScenario) -> tuple[StageRecord, Stranded]:
+    store, stage, scenario = target.store, target.stage or "", standing.validated.scenario
     if target.stage:
-        find_stage(snapshot.scenario, target.stage, snapshot.file)
-    if target.date and not snapshot.scenario.calendar:
-        raise InputRefused.of("--date", "", "dated.no_calendar")
-    overrides = settle_overrides(store, snapshot, PlanRequest(scenario=target.scenario), observer)
-    if stored := recall_validated(store, validation_key(snapshot, overrides), observer.on_damage):
-        return store, store.get(Validated, stored)
-    return scratch, scratch.get(Validated, validate(scratch, scratch.put("ingest", load_snapshot(snapshot, overrides))))
-
-
-def _in_force(target: EditTarget, source: Artifacts, validated: Validated) -> tuple[StageRecord, Stranded]:
-    store, stage, scenario = target.store, target.stage or "", validated.scenario
+        find_stage(scenario, target.stage, standing.file)
     current = history.current(store, Observer().on_damage)
-    if scenario.calendar and current.calendar:
-        data = calendar_input(source.get(Loaded, validated.ingested))
+    data = standing.calendar() if target.date or scenario.calendar else None
+    if data and current.calendar:
         if target.date:
             return plan_of_date(store, current.calendar, data, target.date, target.stage)
         return repeating_plan(store, current.calendar, data, stage), {}
     if scenario.calendar or stage not in current.plans:
         raise InputRefused.of(str(store.root), "", "editor.no_plan", plan=str(target.date or stage))
     old = load_stored_record(store, current.plans[stage])
-    new = unplanned_record(scenario, stage, source.get(StageTables, validated.tables[stage]))
+    new = unplanned_record(scenario, stage, standing.tables(stage))
     solution = replace(new.solution, duties=old.solution.duties)
     return replace(new, solution=solution, run=old.run, issue=old.issue, folder=old.folder), {}
 

@@ -123,9 +123,7 @@ def _change(old: object, new: object) -> Change:
 
 
 def _run_values(run: Manifest) -> dict[str, Any]:
-    overrides: dict[str, str] = {
-        msg("compare.override", stage=stage): str(override) for stage, override in run.overrides.items()
-    }
+    overrides: dict[str, str] = {msg("compare.override", id=one.id): str(one) for one in run.overrides}
     return {**overrides, "kouro": run.kouro, msg("compare.solver"): run.code.get("solve"), **run.libraries}
 
 

@@ -4,31 +4,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from data_contracts.scenario import Language
-from tasks.ingest.stage_tables import find_stage
 from tasks.run import scenario_steps
 from tasks.run.access import Access, accessing
 from tasks.run.account import run_header
-from tasks.run.overrides import overridden_values, settle_overrides
 from tasks.run.request import Observer, PlanRequest
-from tasks.run.snapshot import open_scenario, take_snapshot
+from tasks.run.snapshot import open_scenario
+from tasks.run.standing import ScenarioCopy
 from tasks.store import versions
 from tasks.store.artifacts import Artifact, Artifacts
+from tasks.store.location import note_store, store_of
 from tasks.store.manifest import Action, Manifest
-from tasks.store.out import Store, default_out
 
 
-class RunInputs:
+class RunInputs(ScenarioCopy):
     """The copies lie in a scratch folder until they pass, so that refused input leaves the output folder as it was."""
 
     def __init__(self, request: PlanRequest, access: Access, scratch: Artifacts, observer: Observer) -> None:
-        self.request, self.store, self.observer, self._access = request, access.store, observer, access
-        self.snapshot = take_snapshot(request.scenario, scratch)
-        for stage in request.stages:
-            find_stage(self.snapshot.scenario, stage, self.snapshot.file)
-        self.overrides = settle_overrides(self.store, self.snapshot, request, observer)
-        self._key = scenario_steps.validation_key(self.snapshot, self.overrides)
-        # What validation made of the very same files before.
-        self.validated_before = scenario_steps.recall_validated(self.store, self._key, observer.on_damage)
+        super().__init__(request, access.store, scratch, observer)
+        self._access = access
 
     def begin(self, validated: Artifact, action: Action) -> tuple[scenario_steps.Validated, Manifest, Language]:
         """Accept the input. Returns it, with the head of the run's record and the language of its reports."""
@@ -45,9 +38,11 @@ class RunInputs:
             made = [*scratch.get(scenario_steps.Validated, validated).artifacts(), validated]
         self._access.claim(self.snapshot.scenario.name)
         self.store.mark(self.snapshot.scenario.name)
+        if self.request.out is None:
+            note_store(self.request.scenario, self.snapshot.scenario.name, self.store)
         scenario_steps.accept(self.store, scratch, [*self.snapshot.inputs.values(), *made], self.observer.on_damage)
         if made:
-            self.store.remember(self._key, validated, run="")
+            self.store.remember(self.key, validated, run="")
 
     def _manifest(self, ingested: Artifact, validated: Artifact, action: Action) -> Manifest:
         snapshot = self.snapshot
@@ -63,7 +58,6 @@ class RunInputs:
             scenario_file=snapshot.file,
             inputs=snapshot.inputs,
             overrides=self.overrides,
-            overridden=overridden_values(snapshot.scenario, self.overrides),
             ingested=ingested,
             validated=validated,
         )
@@ -73,7 +67,7 @@ class RunInputs:
 def open_inputs(request: PlanRequest, observer: Observer) -> Iterator[RunInputs]:
     """The output folder is held until the block ends."""
     name = open_scenario(request.scenario).name
-    store = Store((request.out or default_out(name)).absolute())
+    store = store_of(request.scenario, name, request.out)
     with accessing(store, name, request.what_if, observer) as access, store.workspace() as folder:
         yield RunInputs(request, access, Artifacts(folder), observer)
 

@@ -25,8 +25,9 @@ from tasks.run.snapshot import copy_input, open_scenario
 from tasks.run.steps import Split, StageJob, StageWork, Verified
 from tasks.store import history
 from tasks.store.artifacts import Artifact, CachedArtifact
+from tasks.store.location import store_of
 from tasks.store.manifest import Manifest, StageEntry
-from tasks.store.out import Store, default_out
+from tasks.store.out import Store
 from tasks.verify import verify
 
 
@@ -35,10 +36,9 @@ def open_store(request: IssueRequest) -> Store:
     if sum(map(bool, (request.run, request.file, request.withdraw))) > 1:
         raise InputRefused.of("--run, --file, --withdraw", "", "issue.one_source")
     name = open_scenario(request.scenario).name
-    store = Store((request.out or default_out(name)).absolute())
-    store.check_owner(name)
+    store = store_of(request.scenario, name, request.out)
     if store.owner() is None:
-        raise InputRefused.of(str(request.out or default_out(name)), "", "issue.no_plans")
+        raise InputRefused.of(str(request.out or store.root), "", "issue.no_plans")
     return store
 
 

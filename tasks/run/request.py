@@ -15,12 +15,13 @@ from data_contracts.failures import Failure
 from data_contracts.issuing import Misfit
 from data_contracts.messages import msg
 from data_contracts.model import Amount, Model
+from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
 from data_contracts.settings import Settings
 from data_contracts.solution import Progress
 from tasks.store.artifacts import Damaged
-from tasks.store.manifest import Action, CalendarEntry, Manifest, Override, StageEntry, Status
+from tasks.store.manifest import Action, CalendarEntry, Manifest, StageEntry, Status
 from tasks.store.out import Store
 
 # Steps that an observer may hear of, besides those of the flow.
@@ -56,7 +57,7 @@ def checked_weight(weight: float | None, source: str) -> float | None:
 
 class RunRequest(Model):
     scenario: Path
-    out: Path | None = None  # ./out/NAME by default
+    out: Path | None = None  # by default that of the scenario's first run, or ./out/NAME
     by: str = Field(default_factory=current_user)
     via: str = Field(default_factory=lambda: msg("via.command_line"))
     reason: str = ""
@@ -66,8 +67,9 @@ class PlanRequest(RunRequest):
     stages: tuple[str, ...] = ()  # all by default
     settings: Settings = Settings()
     language: Language | None = None  # the scenario's by default
-    overrides: dict[str, Override] = Field(default_factory=dict)  # by stage; they stand in later runs too
-    clear_overrides: bool = False  # end those of earlier runs
+    overrides: tuple[Override, ...] = ()  # they stand in later runs too
+    take_back: tuple[str, ...] = ()  # the ids of standing overrides to end
+    clear_overrides: bool = False  # end them all
     keep_settings: bool = False  # a stage that has a plan keeps that plan's settings, as a schedule should
     what_if: bool = False  # kept in history, but `latest` is left alone
     steady: bool | None = None  # amend the plans in force, or start afresh; as the scenario says by default
@@ -192,6 +194,9 @@ class Observer:
 
     def on_outcome(self, outcome: StageOutcome) -> None:
         pass
+
+    def on_commit(self) -> None:
+        """The run is about to enter the history. This is the last moment at which RunCancelled may stop it."""
 
     def on_damage(self, damage: Damaged) -> None:
         for file in damage.files:

@@ -1,21 +1,20 @@
 """Ingest and validate. They work in a scratch folder, so that refused input leaves the output folder as it was."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 
 import polars as pl
 
 from data_contracts.messages import msg, sentences
+from data_contracts.overrides import Override, apply_overrides
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import ScenarioSpec
 from tasks.ingest.scenario import Loaded, load_inputs
-from tasks.run.overrides import apply_overrides
 from tasks.run.snapshot import Snapshot
 from tasks.store.artifacts import Artifact, Artifacts, Damaged
 from tasks.store.files import hash_value
 from tasks.store.history import OnDamage
-from tasks.store.manifest import Override
 from tasks.store.out import Store
 from tasks.store.versions import code_version
 
@@ -39,7 +38,7 @@ class Validated:
         return list(dict.fromkeys(map(str, (*self.warnings, *of_stages))))
 
 
-def load_snapshot(snapshot: Snapshot, overrides: Mapping[str, Override]) -> Loaded:
+def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override]) -> Loaded:
     return load_inputs(apply_overrides(snapshot.scenario, overrides), snapshot.locate, snapshot.file)
 
 
@@ -72,9 +71,9 @@ def _without_names(problem: Problem, scenario: ScenarioSpec) -> Problem:
     return replace(problem, value=None, remedy=sentences(problem.remedy, msg("dated.cell_withheld")))
 
 
-def validation_key(snapshot: Snapshot, overrides: Mapping[str, Override]) -> str:
+def validation_key(snapshot: Snapshot, overrides: Sequence[Override]) -> str:
     inputs = {name: stored.digest for name, stored in snapshot.inputs.items()}
-    return hash_value("validate", code_version("prepare"), inputs, sorted(overrides.items()))
+    return hash_value("validate", code_version("prepare"), inputs, overrides)
 
 
 def recall_validated(store: Store, key: str, on_damage: OnDamage) -> Artifact | None:

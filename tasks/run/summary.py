@@ -179,9 +179,9 @@ def _changes(result: PlanResult, language: Language) -> str:
 def _differences(found: Comparison) -> Iterator[str]:
     for change in found.inputs:
         yield msg("summary.file", file=change.file, change=msg(f"command.diff.change.{change.change}"))
-    overrides = {name: new for name, (_, new) in found.values.items() if name.startswith("override")}
-    for name, new in overrides.items():
-        yield msg("summary.override", name=name, new=new or msg("command.diff.none"))
+    overrides = [pair for name, pair in found.values.items() if name.startswith("override")]
+    for old, new in overrides:
+        yield msg("summary.override", new=new) if new else msg("override.taken_back", overrides=[old])
     if len(overrides) < len(found.values):
         yield msg("summary.version")
     for stage in found.stages:

@@ -3,12 +3,12 @@
 import datetime
 import json
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from data_contracts.issuing import Issue
-from data_contracts.model import Model
+from data_contracts.overrides import Override, from_format_2
 from data_contracts.scenario import Language, Objective
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Search
@@ -18,30 +18,8 @@ from tasks.store.files import hash_value, json_bytes
 from tasks.store.out import FORMAT
 
 MANIFEST = "manifest.json"
-CALENDAR = "[calendar]"  # among the stages' names in a run's overrides
 Action = Literal["plan", "issue", "withdraw"]
 Status = Literal["solved", "reused", "unchanged", "failed", "proposed", "issued", "withdrawn"]
-
-
-class Absence(Model):
-    """The base duty that starts on this date has no crew."""
-
-    date: datetime.date
-    duty: str
-
-
-class Override(Model):
-    """What a run changes in one stage or in the calendar, without changing the scenario's files."""
-
-    date: datetime.date | None = None
-    unavailable: tuple[str, ...] = ()  # besides the stage's own
-    objective: Objective | None = None
-    absent: tuple[Absence, ...] = ()  # under the key CALENDAR; besides the calendar's own
-
-    def __str__(self) -> str:
-        values = {"date": self.date, "objective": self.objective, "unavailable": ", ".join(self.unavailable)}
-        values["absent"] = ", ".join(f"{one.duty} {one.date}" for one in self.absent)
-        return "; ".join(f"{key} {value}" for key, value in values.items() if value)
 
 
 class _Stored(BaseModel):
@@ -222,8 +200,7 @@ class Manifest(_Stored):
     what_if: bool
     action: Action = "plan"
     settings: Settings
-    overrides: dict[str, Override]  # by stage; those of earlier runs that still stand, too
-    overridden: dict[str, Override] = {}  # what the scenario file said of those stages
+    overrides: tuple[Override, ...]  # those of earlier runs that still stand, too
     kouro: str
     code: dict[str, str]
     libraries: dict[str, str]
@@ -238,6 +215,13 @@ class Manifest(_Stored):
     proposed: dict[str, str] = {}  # and the run whose proposal was waiting
     calendar: CalendarEntry | None = None  # in place of `stages`; a run that only proposes repeats the one in force
     calendar_proposal: CalendarEntry | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _listing_overrides(cls, fields: Any) -> Any:
+        if isinstance(fields, dict) and isinstance(fields.get("overrides"), dict):
+            return fields | {"overrides": from_format_2(fields["overrides"], fields.get("overridden", {}))}
+        return fields
 
     @property
     def input_hashes(self) -> dict[str, str]:

@@ -18,8 +18,8 @@ from tasks.store.files import json_bytes
 from tasks.store.names import folder_name
 
 FORMAT = 2
-_MARKER = "store.json"
-_DEFAULT = Path("out")
+MARKER = "store.json"
+DEFAULT = Path("out")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Store(Artifacts):
 
     def owner(self) -> str | None:
         """The name of the scenario that the folder belongs to, if any."""
-        marker = self.root / _MARKER
+        marker = self.root / MARKER
         if not marker.is_file():
             return None
         try:
@@ -66,7 +66,7 @@ class Store(Artifacts):
 
     def mark(self, scenario: str) -> None:
         """Before a run is added: an earlier Kouro, which would replace issued plans, then refuses the folder."""
-        marker, content = self.root / _MARKER, json_bytes({"format": FORMAT, "scenario": scenario})
+        marker, content = self.root / MARKER, json_bytes({"format": FORMAT, "scenario": scenario})
         if not marker.is_file() or marker.read_bytes() != content:
             self.write(marker, content)
 
@@ -94,21 +94,4 @@ class Store(Artifacts):
 
 
 def default_out(scenario: str) -> Path:
-    return _DEFAULT / folder_name(scenario)
-
-
-def find_store(out: Path | None) -> Store:
-    """The output folder that a command about past runs means: the one given, or the only one at hand."""
-    found: list[Path] = []
-    for folder in [out] if out is not None else [_DEFAULT, Path()]:
-        markers = [folder / _MARKER] if (folder / _MARKER).is_file() else sorted(folder.glob(f"*/{_MARKER}"))
-        found = found or [marker.parent for marker in markers]
-    place = str(out or _DEFAULT)
-    if not found:
-        raise InputRefused.of(place, "", "store.empty")
-    if len(found) > 1:
-        choices = ", ".join(map(str, found))
-        raise InputRefused.of(place, "", "store.several", choices=choices)
-    store = Store(found[0])
-    store.owner()
-    return store
+    return DEFAULT / folder_name(scenario)

@@ -12,9 +12,9 @@ from data_contracts import messages
 from data_contracts.catalogue import Catalogue, catalogue
 from data_contracts.messages import Text, from_json, msg, say, sentences, to_json
 from data_contracts.model import Model
+from data_contracts.overrides import Absence
 from data_contracts.problems import InputRefused, Problem, row_place
 from tasks.store import codec
-from tasks.store.manifest import Override
 
 DATE = datetime.date(2026, 7, 9)
 
@@ -34,7 +34,7 @@ DATE = datetime.date(2026, 7, 9)
         ("{x}", ("A", "B"), "A, B", "A、B"),
         ("{x:or quoted}", ["A", "B", "C"], '"A", "B" or "C"', "「A」、「B」または 「C」"),
         ("{x:and}", ["A"], "A", "A"),
-        ("{x}", Override(date=DATE), "date 2026-07-09", "date 2026-07-09"),
+        ("{x}", Absence(date=DATE, duty="A"), "A is absent on 2026-07-09", "2026-07-09 の A は欠勤"),
         ("{x:clock}", [0, 60], "00:00, 00:01", "00:00、00:01"),
         ("{x:clause}", msg("common.correct"), "Correct it", "修正してください"),
         ("{x:quoted} {x} .", "A", '"A" A .', "「A」A ."),

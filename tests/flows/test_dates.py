@@ -8,10 +8,10 @@ import sys
 import polars as pl
 import pytest
 
+from data_contracts.overrides import Absence
 from data_contracts.problems import InputRefused
 from flows.monitoring import events
 from tasks.ingest.plan_file import read_plan
-from tasks.store.manifest import CALENDAR, Absence, Override
 from tests.support.dated_runs import CALENDAR as SECTION
 from tests.support.dated_runs import PEOPLE, be_absent, early_crew, folders, july, plans
 from tests.support.issuing import command
@@ -83,7 +83,7 @@ def test_a_date_is_checked_between_its_neighbours(cli, dated):
 def test_an_absence_solves_and_changes_its_own_date_alone(cli, dated, payloads):
     latest, heard = dated.out / "latest", Recorder()
     before, crew = plans(latest), early_crew(latest, 15)
-    absence = {CALENDAR: Override(absent=(Absence(date=july(15), duty=crew),))}
+    absence = [Absence(date=july(15), duty=crew)]
     run_flow(dated.scenario, dated.out, heard, overrides=absence)
     assert (len(heard.solved), differing(before, plans(latest))) == (1, {15})
     assert gist(payloads) == [("plan.changed", "full", ["2026-07-15"])]
@@ -96,7 +96,7 @@ def test_an_absence_solves_and_changes_its_own_date_alone(cli, dated, payloads):
     assert "identical, byte for byte" in cli("replay", "latest", "--out", dated.out).out
 
     assert run_flow(dated.scenario, dated.out, heard).run is None
-    assert any(f"{crew} on 2026-07-15" in warning for warning in heard.warnings)
+    assert any(f"{crew} is absent on 2026-07-15" in warning for warning in heard.warnings)
     run_flow(dated.scenario, dated.out, heard, clear_overrides=True)
     assert (len(heard.solved), plans(latest)) == (1, before)
 
@@ -214,9 +214,7 @@ def test_a_scenario_may_drop_its_calendar_and_gain_it_again_unless_crews_have_pl
     assert {path.name for path in latest.iterdir()} == {"first", "full", "index.html"}
     assert "The duties are the same" in cli("diff", dated.run, "latest", "--out", dated.out).out
     with pytest.raises(InputRefused, match="absent by date"):
-        run_flow(
-            dated.scenario, dated.out, overrides={CALENDAR: Override(absent=(Absence(date=july(9), duty="A-01"),))}
-        )
+        run_flow(dated.scenario, dated.out, overrides=[Absence(date=july(9), duty="A-01")])
 
     file.write_text(text)
     assert (kouro("plan", "--steady").status, plans(latest)) == (0, before)

@@ -5,9 +5,9 @@ import os
 
 import pytest
 
+from data_contracts.overrides import StageDate, Unavailable
 from data_contracts.problems import InputRefused
 from data_contracts.settings import Settings
-from tasks.store.manifest import Override
 from tests.support.runs import Recorder, contents, edit, read_history, run_flow, statuses, summary, whole_plans
 from tests.support.scenarios import write_scenario
 
@@ -127,7 +127,7 @@ def test_a_planners_edit_in_latest_is_moved_aside_and_not_lost(planned):
 @pytest.mark.slow
 def test_a_what_if_is_in_history_but_changes_no_later_run(planned):
     before = contents(planned.out / "latest")
-    result, _ = rerun(planned, what_if=True, stages=["full"], overrides={"full": Override(unavailable=["A-03"])})
+    result, _ = rerun(planned, what_if=True, stages=["full"], overrides=[Unavailable(stage="full", duty="A-03")])
     assert result.uncovered
     assert (result.outcomes[0].folder / "report.html").is_file()
     assert [run.what_if for run in read_history(planned.out)] == [True, False]
@@ -137,10 +137,10 @@ def test_a_what_if_is_in_history_but_changes_no_later_run(planned):
 
 @pytest.mark.slow
 def test_a_schedule_keeps_the_overrides_and_settings_of_the_run_before(planned):
-    override = Override(date=datetime.date(2026, 9, 9))
-    rerun(planned, overrides={"full": override}, settings=Settings(effort="quick", seed=7))
+    override = StageDate(stage="full", date=datetime.date(2026, 9, 9))
+    rerun(planned, overrides=[override], settings=Settings(effort="quick", seed=7))
     result, heard = rerun(planned, keep_settings=True)
     assert result.run is None
-    assert any("date 2026-09-09" in warning for warning in heard.warnings)
+    assert any("begins on 2026-09-09" in warning for warning in heard.warnings)
     rerun(planned, keep_settings=True, clear_overrides=True)
     assert (summary(planned.out, "full")["date"], summary(planned.out, "full")["seed"]) == ("2026-08-20", 7)

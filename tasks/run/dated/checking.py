@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import polars as pl
 
@@ -14,43 +13,33 @@ from data_contracts.dated import CalendarInput
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
-from tasks.calendar import calendar_input, date_input
+from tasks.calendar import date_input
 from tasks.run.dated.chains import dated_breach
 from tasks.run.dated.stored import PlanStore
-from tasks.run.overrides import settle_overrides
-from tasks.run.request import Observer, PlanRequest
-from tasks.run.scenario_steps import load_snapshot
-from tasks.run.snapshot import open_scenario, take_snapshot
+from tasks.run.snapshot import open_scenario
 from tasks.store import history
-from tasks.store.artifacts import Artifacts
-from tasks.store.out import Store, default_out
-from tasks.validate import validate
+from tasks.store.location import store_of
+from tasks.store.out import Store
 from tasks.verify import verify, verify_chain
 
 DutiesByDate = Mapping[datetime.date, pl.DataFrame]
 
 
-def load_chain(scenario: Path, out: Path | None, file: Path, observer: Observer) -> tuple[CalendarInput, DutiesByDate]:
-    """The calendar as it now is, with the overrides that stand; and the duties in force, or those that are proposed.
+def store_around(scenario: Path, out: Path | None, file: Path) -> Store:
+    """Without `out`, the output folder is the one in which `file` lies, or else the scenario's usual one."""
+    name = open_scenario(scenario).name
+    around = (folder for folder in file.resolve().parents if Store(folder).owner() == name)
+    return store_of(scenario, name, out or next(around, None))
 
-    Without `out`, the output folder is the one in which `file` lies, or else the scenario's usual one.
-    """
-    declared = open_scenario(scenario)
-    if declared.calendar is None:
-        raise InputRefused.of("--date", "", "dated.no_calendar")
-    around = (folder for folder in file.resolve().parents if Store(folder).owner() == declared.name)
-    store = Store(out or next(around, default_out(declared.name)))
-    store.check_owner(declared.name)
+
+def duties_around(store: Store, file: Path) -> DutiesByDate:
+    """The duties in force on every date; or those that are proposed, if the file lies among them."""
     current = history.current(store, history.refuse)
     proposed = file.resolve().is_relative_to(store.proposed.resolve())
     entry = current.calendar_proposal if proposed else current.calendar
     if entry is None:
         raise InputRefused.of(str(store.root), "", "dated.no_chain")
-    with TemporaryDirectory() as scratch:
-        snapshot = take_snapshot(scenario, Artifacts(Path(scratch)))
-        loaded = load_snapshot(snapshot, settle_overrides(store, snapshot, PlanRequest(scenario=scenario), observer))
-    validate(loaded)
-    return calendar_input(loaded), PlanStore(store).get_calendar(entry.plan).duties()
+    return PlanStore(store).get_calendar(entry.plan).duties()
 
 
 def terms_of_date(data: CalendarInput, chain: DutiesByDate, date: datetime.date, source: str) -> StageInput:

@@ -56,7 +56,7 @@ def test_a_schedule_plans_what_has_changed_and_nothing_else(tmp_path):
         before = contents(out)
         run = tick(service)
         assert run["state_name"] == "Unchanged"
-        assert "keeps the overrides of an earlier run" in service.api.artifact(run["id"], "markdown")["data"]
+        assert "overrides of earlier runs stand" in service.api.artifact(run["id"], "markdown")["data"]
         assert summary(out, "to E")["date"] == "2026-08-01"
         assert (contents(out), len(read_history(out))) == (before, 4)
 

@@ -111,7 +111,7 @@ def test_a_planner_fills_in_the_form_and_opens_the_report(page, service):
     assert not trouble
 
     (stored,) = read_history(out)
-    assert (stored.by, stored.reason[:10], stored.overrides["full"].objective) == (
+    assert (stored.by, stored.reason[:10], stored.overrides[0].objective) == (
         "Control room",
         "The bridge",
         "shortest",

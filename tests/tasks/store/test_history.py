@@ -7,7 +7,8 @@ import pytest
 from data_contracts.problems import InputRefused
 from tasks.store import history
 from tasks.store.artifacts import Damaged
-from tasks.store.out import Store, find_store
+from tasks.store.location import find_store
+from tasks.store.out import Store
 from tests.support.runs import edit, read_history
 
 

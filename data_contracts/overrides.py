@@ -1,0 +1,168 @@
+"""Overrides: what a run changes in a scenario without editing its files, such as a moved reopening or an absence.
+
+An override stands in later runs too, until it is taken back or the files say otherwise. To add a kind, write a class
+below and name it in `Override`.
+"""
+
+import datetime
+import hashlib
+from abc import abstractmethod
+from collections.abc import Collection, Iterable
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from data_contracts.messages import msg
+from data_contracts.model import Model
+from data_contracts.names import did_you_mean
+from data_contracts.problems import InputRefused
+from data_contracts.scenario import Objective, ScenarioSpec, Stage
+
+
+class _Override(Model):
+    subject: ClassVar[tuple[str, ...]]  # a later override with the same values in these fields replaces this one
+
+    @property
+    def id(self) -> str:
+        """Six digits by which the override is taken back."""
+        values = [str(getattr(self, name)) for name in ("kind", *self.subject)]
+        return hashlib.sha256(repr(values).encode()).hexdigest()[:6]
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The override in words. They reach logs and events, so they name no person."""
+
+    @abstractmethod
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        """The new override as it is stored. Raises InputRefused, naming `source`, if the scenario cannot take it."""
+
+    @abstractmethod
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        """Whether the override still applies to the scenario's files, which have these base duties."""
+
+    @abstractmethod
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        """The scenario with this override."""
+
+
+class _OfStage(_Override):
+    subject: ClassVar[tuple[str, ...]] = ("stage",)
+    stage: str
+
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        if self._stage(scenario) is None:
+            stages = [stage.name for stage in scenario.stages_by_date()]
+            remedy = did_you_mean(self.stage, stages) + msg("run.stages_are", stages=stages)
+            raise InputRefused.of(source, "", "run.no_stage", found=self.stage, remedy=remedy)
+        return self
+
+    def _stage(self, scenario: ScenarioSpec) -> Stage | None:
+        return next((stage for stage in scenario.stages if stage.name == self.stage), None)
+
+    def _with(self, scenario: ScenarioSpec, **keys: object) -> ScenarioSpec:
+        stages = (stage.model_copy(update=keys) if stage.name == self.stage else stage for stage in scenario.stages)
+        return scenario.model_copy(update={"stages": tuple(stages)})
+
+
+class _StageKey(_OfStage):
+    """Another value for the stage's key that `kind` names. An edit of that key in the file ends the override."""
+
+    kind: str
+    in_file: str | None = None  # the file's own value, when the override was given
+
+    def __str__(self) -> str:
+        return msg(f"override.{self.kind}", **self.model_dump(include={"stage", self.kind}))
+
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        return super().accepted(scenario, source).model_copy(update={"in_file": self._in_file(scenario)})
+
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        return self._stage(scenario) is not None and self.in_file in (None, self._in_file(scenario))
+
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        return self._with(scenario, **self.model_dump(include={self.kind}))
+
+    def _in_file(self, scenario: ScenarioSpec) -> str:
+        return str(getattr(self._stage(scenario), self.kind))
+
+
+class StageDate(_StageKey):
+    kind: Literal["date"] = "date"
+    date: datetime.date
+
+
+class StageObjective(_StageKey):
+    kind: Literal["objective"] = "objective"
+    objective: Objective
+
+
+class Unavailable(_OfStage):
+    """The base duty has no crew in this stage."""
+
+    subject = ("stage", "duty")
+    kind: Literal["unavailable"] = "unavailable"
+    duty: str
+
+    def __str__(self) -> str:
+        return msg("override.unavailable", stage=self.stage, duty=self.duty)
+
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        stage = self._stage(scenario)
+        return stage is not None and self.duty in duties and self.duty not in stage.unavailable
+
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        stage = self._stage(scenario)
+        return self._with(
+            scenario, unavailable=tuple(dict.fromkeys((*(stage.unavailable if stage else ()), self.duty)))
+        )
+
+
+class Absence(_Override):
+    """The base duty that starts on this date has no crew."""
+
+    subject = ("date", "duty")
+    kind: Literal["absence"] = "absence"
+    date: datetime.date
+    duty: str
+
+    def __str__(self) -> str:
+        return msg("override.absence", duty=self.duty, date=self.date)
+
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        if scenario.calendar is None:
+            raise InputRefused.of(source, "calendar", "dated.absences_undated")
+        return self
+
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        return scenario.calendar is not None and self.duty in duties
+
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        assert scenario.calendar is not None
+        absent = {**scenario.calendar.absent, self.date: (*scenario.calendar.absent.get(self.date, ()), self.duty)}
+        return scenario.model_copy(update={"calendar": scenario.calendar.model_copy(update={"absent": absent})})
+
+
+Override = Annotated[StageDate | StageObjective | Unavailable | Absence, Field(discriminator="kind")]
+
+
+def apply_overrides(scenario: ScenarioSpec, overrides: Iterable[Override]) -> ScenarioSpec:
+    for override in overrides:
+        scenario = override.apply(scenario)
+    return scenario
+
+
+def with_ids(overrides: Iterable[Override]) -> list[str]:
+    """Each override in words, with the id that takes it back."""
+    return [msg("override.with_id", text=str(override), id=override.id) for override in overrides]
+
+
+def from_format_2(by_stage: dict[str, Any], in_file: dict[str, Any]) -> list[dict[str, Any]]:
+    """The overrides of a manifest of format 1 or 2, which kept one record for each stage."""
+    items = []
+    for stage, old in by_stage.items():
+        for key in ("date", "objective"):
+            if old.get(key):
+                items.append({"kind": key, "stage": stage, key: old[key], "in_file": in_file.get(stage, {}).get(key)})
+        items += [{"kind": "unavailable", "stage": stage, "duty": duty} for duty in old.get("unavailable", ())]
+        items += [{"kind": "absence", **absence} for absence in old.get("absent", ())]
+    return items
