@@ -1,6 +1,7 @@
 """The `[calendar]` of a scenario: its dates, and the day type of each."""
 
 import datetime
+from collections import Counter
 from collections.abc import Collection
 from functools import cache
 from typing import Annotated
@@ -51,6 +52,14 @@ class Calendar(Model):
     def day_type(self, date: datetime.date) -> str:
         return self.dates.get(date) or self.week[date.weekday()]
 
+    def usually_next(self, day_type: str) -> str:
+        """The day type that follows this one: itself, but a Saturday's overnight duties are written for a Sunday."""
+        week = self.week
+        following = Counter(after for one, after in zip(week, (*week[1:], week[0]), strict=True) if one == day_type)
+        if day_type == week[0] or day_type in following:
+            return day_type
+        return max(following, key=following.__getitem__, default=week[0])
+
     @property
     def zone(self) -> ZoneInfo:
         """A calendar that was stored without a zone has days of 24 hours."""
@@ -72,6 +81,12 @@ class Calendar(Model):
 def is_valid_on(date: datetime.date, valid_from: datetime.date | None, valid_until: datetime.date | None) -> bool:
     """Whether a row with these dates holds on the date. Both are included, and None is no end."""
     return (valid_from or date) <= date <= (valid_until or date)
+
+
+def base_plan_key(keys: Collection[str], today: str, tomorrow: str) -> str:
+    """Which of the base plan's tables holds on a day of one type, before a day of the other."""
+    pair = f"{today}{BEFORE}{tomorrow}"
+    return pair if pair in keys else today
 
 
 def starts_on(days: Collection[str] | None, today: str, tomorrow: str) -> bool:

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationInfo, model_validator
 
 from data_contracts.calendar import Calendar
+from data_contracts.clock import format_clock, parse_clock
 from data_contracts.dates import Date
 from data_contracts.messages import msg
 from data_contracts.model import Amount, FileName, Model, Name, Whole
@@ -17,7 +18,17 @@ def _pair(value: object) -> object:
     return value
 
 
+def _one_or_by_day_type(value: object) -> object:
+    """Chosen here, since pydantic would report each fault twice, once for each side of a union."""
+    return TypeAdapter(dict[Name, FileName] if isinstance(value, dict) else FileName | None).validate_python(value)
+
+
+def _unless_in_base_plan(value: object, info: ValidationInfo) -> object:
+    return value if value == "" and info.data.get("base_plan") else TypeAdapter(FileName).validate_python(value)
+
+
 Section = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
+TimeOfDay = Annotated[str, BeforeValidator(lambda value: format_clock(parse_clock(str(value))))]
 Objective = Literal["shortest", "balanced"]
 Language = Literal["en", "ja"]
 PREVIOUS = "previous"
@@ -48,7 +59,10 @@ class Stage(Model):
     name: Name
     date: Date
     running: bool = False  # of the first stage: its trains ran before its date too
+    starts: TimeOfDay | None = None  # trains that leave earlier on its date are those of the stage before
+    closes: tuple[Section, ...] = ()
     reopens: tuple[Section, ...] = ()
+    first_day: TimetableSource | None = None  # with `starts`: the timetable of its date, the morning included
     timetable: TimetableSource | None = None
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`
     draft: DraftOptions = DraftOptions()
@@ -78,7 +92,8 @@ class ScenarioSpec(Model):
     timetable: TimetableSource | None = None
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`
     stations: FileName
-    base_duties: FileName
+    base_plan: Annotated[FileName | dict[Name, FileName] | None, PlainValidator(_one_or_by_day_type)] = None
+    base_duties: Annotated[FileName, PlainValidator(_unless_in_base_plan)]  # empty if the base plan gives them all
     transfers: FileName | None = None
     jobs: FileName | None = None
     gtfs_details: FileName | None = None  # the feed that a CSV timetable came from, or its few tables that TODS needs
@@ -88,6 +103,11 @@ class ScenarioSpec(Model):
     still_closed: tuple[Section, ...] = ()
     stages: tuple[Stage, ...] = Field(min_length=1)
     calendar: Calendar | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _base_duties_of_base_plan(cls, values: object) -> object:
+        return {"base_duties": ""} | values if isinstance(values, dict) and values.get("base_plan") else values
 
     @property
     def day_types(self) -> tuple[str, ...]:

@@ -70,6 +70,8 @@ class StageInput:
     # The DUTIES to amend, and those of them that break no rule here. Without any, the plan is made afresh.
     in_force: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
     still_legal: tuple[str, ...] = ()
+    # PLAN: what the crews work in normal times. A stage with no plan in force amends it.
+    base_plan: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.PLAN))
     # Each duty in force that has no crew, with a base duty on standby that can take it whole, if that mends the plan.
     stand_ins: tuple[tuple[str, str], ...] = ()
 

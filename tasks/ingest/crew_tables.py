@@ -14,7 +14,7 @@ from tasks.ingest.date_cells import Period, read_dates
 from tasks.ingest.dated_rows import VALIDITY
 from tasks.ingest.long_form import STATION_HEADINGS
 from tasks.ingest.midnight import spans_past_midnight
-from tasks.ingest.sheet import read_sheets
+from tasks.ingest.sheet import Row, Sheet, read_sheets
 from tasks.ingest.table import FLAG, TIME, WHOLE, CellType, Column, PartlyRead, choice, read_table
 
 DUTY_HEADINGS = "行路 行路名 行路番号 仕業 仕業番号 基本行路 duty_id duty_name"
@@ -87,8 +87,13 @@ def read_transfers(path: Path, day_starts: int, period: Period) -> pl.DataFrame:
     return transfers.with_columns(pl.when(after_midnight).then(last + DAY).otherwise(last))
 
 
-def read_base_duties(path: Path, day_starts: int, period: Period) -> pl.DataFrame:
-    duties = _read(path, with_dates(BASE_DUTY_COLUMNS, period), ("base_duties", "基本行路"))
+def read_base_duties(path: Path | None, day_starts: int, period: Period, with_plan: bool = False) -> pl.DataFrame:
+    """With a base plan, the table needs only the duties' names, or no file at all."""
+    columns = with_dates(BASE_DUTY_COLUMNS, period)
+    columns = [replace(one, required=one.name == "duty") for one in columns] if with_plan else columns
+    if path is None:
+        return read_table([Sheet("", None, [Row(1, ["duty"])])], columns)[0]
+    duties = _read(path, columns, ("base_duties", "基本行路"))
     return spans_past_midnight(duties, "sign_on", "sign_off", day_starts, pl.col("kind") == "day")
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.duty_table import ACTIVITIES
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.service_days import ROW_KEY, trip_rows
@@ -18,9 +19,10 @@ from tasks.ingest.spelling import respell
 from tasks.ingest.table import DUTY_DAY, TIME, Column, PartlyRead, choice, read_table
 
 BETWEEN_TRAINS = " / "
+PLAN_SHEETS = ("Activities", "行路内容")
 PLAN_COLUMNS = (
     Column("duty", DUTY_HEADINGS),
-    Column("activity", "作業 作業種別 内容", choice(work="乗務 本務", ride="便乗", transfer="特殊便乗 移動")),
+    Column("activity", "作業 作業種別 内容", choice(**ACTIVITIES)),
     Column("day", "日 日目", DUTY_DAY),
     Column("vehicle", VEHICLE_HEADINGS),
     *SPAN_COLUMNS,
@@ -51,7 +53,7 @@ def read_plan(path: Path, data: StageInput | None = None) -> pl.DataFrame:
 
 def read_plan_rows(path: Path) -> pl.DataFrame:
     """PLAN and `row`."""
-    rows, problems = read_table(read_sheets(path), PLAN_COLUMNS, ("Activities", "行路内容"))
+    rows, problems = read_table(read_sheets(path), PLAN_COLUMNS, PLAN_SHEETS)
     reported, is_trip = {problem.place for problem in problems}, pl.col("activity") != "transfer"
     for column in tables.DUTIES.names:
         empty = rows.filter(pl.col(column).is_null() & (is_trip if column == "vehicle" else True))

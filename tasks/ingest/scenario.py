@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,15 +17,16 @@ from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import BUS, TimetableSource
 from tasks.ingest import crew_tables
 from tasks.ingest.absences import read_absences
+from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
 from tasks.ingest.book.places import BookPlaces
 from tasks.ingest.dated_rows import rows_on, stations_on
 from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays
 from tasks.ingest.depot_rules import read_depot_rules
+from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
 from tasks.ingest.no_trains import has_no_trains, no_trains
-from tasks.ingest.plan_file import read_plan_rows
 from tasks.ingest.roster import read_roster
 from tasks.ingest.settings_file import book_places, read_settings
 from tasks.ingest.sheet import is_book, read_sheets, sheet_in
@@ -56,7 +58,7 @@ class Loaded:
     base_duties: pl.DataFrame | None
     transfers: pl.DataFrame | None
     jobs: dict[str, pl.DataFrame]  # by file
-    plans: dict[str, pl.DataFrame]  # by file: pinned duties, and plans to keep close to
+    plans: dict[str, pl.DataFrame]  # DUTY_TABLE by file: the base plan, pins, and plans to keep close to
     timetables: dict[str, Imported]  # by the JSON of their source
     problems: tuple[Problem, ...]  # validation refuses the input with these and its own
     depot_rules: dict[str, Rules] = field(default_factory=dict)  # whole, for each depot that has a file of its own
@@ -64,6 +66,7 @@ class Loaded:
     roster: pl.DataFrame | None = None
     places: BookPlaces | None = None  # of a scenario in a workbook
     stage_rules: dict[str, StageRules] = field(default_factory=dict)
+    base_plan: BasePlan = field(default_factory=BasePlan)
 
     def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """As a planner looks for them: in a workbook, by sheet and cell."""
@@ -183,28 +186,20 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
     stations = reader.table(scenario.stations, lambda path: crew_tables.read_stations(path, period))
     if stations is not None:
         reader.stations = stations["station"].drop_nulls().to_list()
-    base_duties = reader.table(
-        scenario.base_duties, lambda path: crew_tables.read_base_duties(path, day_starts, period)
-    )
+    read_duties = partial(crew_tables.read_base_duties, day_starts=day_starts, period=period)
+    read_duties = partial(read_duties, with_plan=bool(scenario.base_plan))
+    base_duties = reader.table(scenario.base_duties, read_duties) if scenario.base_duties else read_duties(None)
     if base_duties is not None:
         base_duties = split_days(respell(base_duties, scenario.depots, "depot"), scenario.day_types)
-    absences = roster = None
-    if calendar := scenario.calendar:
-        duties = set() if base_duties is None else set(base_duties["duty"].drop_nulls())
-        roster = reader.table(calendar.roster, lambda path: read_roster(read_sheets(path), period, duties))
-        # Names can be judged only against a roster that was read.
-        if base_duties is not None and (roster is not None or not calendar.roster):
-            known = period, duties, BaseHours(calendar, base_duties), roster
-            absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
     transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts, period))
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))
-    plans = reader.tables(_plan_files(scenario), read_plan_rows)
+    plans = reader.tables(_plan_files(scenario), read_duty_table)
     usual = {scenario.timetable, *(stage.timetable for stage in scenario.stages)}  # only a day type may have no trains
     imported = {source: read for source in sources if (read := reader.timetable(source, source not in usual))}
     if scenario.gtfs_details:
         details = reader.gtfs_details(scenario.gtfs_details)
         imported = {source: replace(read, gtfs=read.gtfs or details) for source, read in imported.items()}
-    return Loaded(
+    loaded = Loaded(
         scenario,
         file,
         rules,
@@ -214,13 +209,27 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
         jobs,
         plans,
         timetables={source.model_dump_json(): timetable for source, timetable in imported.items()},
-        problems=tuple(dict.fromkeys(reader.problems)),
+        problems=tuple(reader.problems),
         depot_rules=depot_rules,
         stage_rules=stage_rules,
-        absences=absences,
-        roster=roster,
         places=book_places(locate(file), scenario, locate),
     )
+    # The base plan may give the base duties their names and hours, by which the roster and the absences are read.
+    loaded = _with_people(with_base_plan(loaded), reader)
+    return replace(loaded, problems=tuple(dict.fromkeys(reader.problems)))
+
+
+def _with_people(loaded: Loaded, reader: "_Reader") -> Loaded:
+    scenario, base_duties, period = loaded.scenario, loaded.base_duties, period_of(loaded.scenario)
+    absences = roster = None
+    if calendar := scenario.calendar:
+        duties = set() if base_duties is None else set(base_duties["duty"].drop_nulls())
+        roster = reader.table(calendar.roster, lambda path: read_roster(read_sheets(path), period, duties))
+        # Names can be judged only against a roster that was read.
+        if base_duties is not None and (roster is not None or not calendar.roster):
+            known = period, duties, BaseHours(calendar, base_duties), roster
+            absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
+    return replace(loaded, absences=absences, roster=roster)
 
 
 def _distinct(items: Iterable[T | None]) -> list[T]:
@@ -229,7 +238,8 @@ def _distinct(items: Iterable[T | None]) -> list[T]:
 
 def _sources(scenario: ScenarioSpec) -> list[TimetableSource]:
     parts: list[ScenarioSpec | Stage] = [scenario, *scenario.stages]
-    return _distinct(source for part in parts for source in (part.timetable, *part.timetables.values()))
+    sources = (source for part in parts for source in (part.timetable, *part.timetables.values()))
+    return _distinct([*sources, *(stage.first_day for stage in scenario.stages)])
 
 
 def _job_files(scenario: ScenarioSpec) -> list[str]:
@@ -237,7 +247,8 @@ def _job_files(scenario: ScenarioSpec) -> list[str]:
 
 
 def _plan_files(scenario: ScenarioSpec) -> list[str]:
-    return _distinct(name for stage in scenario.stages for name in (stage.pinned, scenario.close_to_file(stage)))
+    of_stages = (name for stage in scenario.stages for name in (stage.pinned, scenario.close_to_file(stage)))
+    return _distinct([*base_plan_files(scenario).values(), *of_stages])
 
 
 class _Reader:
