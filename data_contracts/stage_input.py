@@ -40,6 +40,8 @@ class StageConditions(Model):
     # The last date before a stage: transfers stand anywhere, no cap holds, and overnight duties may work one day.
     eve: bool = False
     clock_changes: ClockChanges = ()
+    # False only while the solver looks for crews to add: no duty then stays up to work the next service day's trips.
+    night_shifts: bool = True
 
     def midnight(self, day: int) -> int:
         """When a service day starts, in elapsed seconds from the start of day 1."""

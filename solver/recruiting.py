@@ -35,12 +35,16 @@ Post = tuple[str, Kind]  # a depot and a kind of duty
 
 def recruit(stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
     """Cover what the pinned duties leave with new crews, in few work days. Their duties come back pinned too."""
-    # An overnight duty that runs into a second night is a last resort: two day duties cost no more.
+    # Night shifts and a sleep by day are a last resort. So is an overnight duty that runs into a second night, since
+    # two day duties cost no more.
     late = max(stage.terms.rules_of(depot).late_sign_off for depot in stage.terms.depots)
     before_midnight = max(0, _SECOND_EVENING - late * MINUTE)
-    for latest in before_midnight, LAST_SIGN_OFF:
-        stage = _recruit_until(latest, stage, settings, budget)
-    return stage
+    plain = _recruit_until(before_midnight, with_night_shifts(stage, False), settings, budget)
+    return _recruit_until(LAST_SIGN_OFF, with_night_shifts(plain, stage.terms.night_shifts), settings, budget)
+
+
+def with_night_shifts(stage: StageInput, allowed: bool) -> StageInput:
+    return replace(stage, terms=stage.terms.model_copy(update={"night_shifts": allowed}))
 
 
 def _recruit_until(latest: int, stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
@@ -120,7 +124,9 @@ def _shifts(stage: StageInput, depot: str, kind: Kind, number: int) -> list[tupl
     # Few day duties reach the first and the last trains, so more of them start early or late.
     starts = first + max(0, last - first) * (steps if overnight else (1 - np.cos(np.pi * steps)) / 2)
     sign_on = np.floor([0, *starts[1:-1]])
-    sign_off = np.ceil([*starts[1:-1] + length - rules.late_sign_off * MINUTE, LAST_SIGN_OFF])
+    # A day duty that signs on after both midnight and the last train is one of the next day's.
+    latest = LAST_SIGN_OFF if overnight else max(DAY, last + length) + length
+    sign_off = np.ceil([*starts[1:-1] + length - rules.late_sign_off * MINUTE, latest])
     hours = np.column_stack([sign_on, sign_off]).clip(0, LAST_SIGN_OFF).astype(int)
     return [(on, off) for on, off in hours.tolist()]
 

@@ -10,6 +10,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.causes import Finding, findings_table
 from data_contracts.messages import msg, sentences
+from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from solver.diagnosis.crews import explain_crews
 from solver.diagnosis.obstacles import Obstacles
@@ -20,7 +21,7 @@ from solver.diagnosis.reinforcement import with_fewest_days
 from solver.diagnosis.remedy import Remedy, find_remedy, idle_crews
 from solver.engine.budget import Budget, Cut
 from solver.railway.objective import used, work_days
-from solver.recruiting import trips_left
+from solver.recruiting import trips_left, with_night_shifts
 from solver.stage_search import StageSearch
 
 _OVERTIME_TRIPS, _OVERTIME_STEPS = 10, 100
@@ -71,7 +72,9 @@ def _in_full(
     distances: Distances,
     budget: Budget,
 ) -> Diagnosis:
-    stage, uncovered = search.stage, {*known, *(trip["trip"] for trip in trips)}
+    # Nearly any trip could be reached by waiting all night, which is no advice to a railway that has no night shifts.
+    stage = with_night_shifts(search.stage, _has_night_shifts(search.stage, duties))
+    uncovered = {*known, *(trip["trip"] for trip in trips)}
     remedy = find_remedy(stage, duties, stage.transfers.clear(), budget)
     stuck = [trip for trip in trips if trip["trip"] not in remedy.worker]
     findings: dict[int, Finding] = {}
@@ -98,6 +101,11 @@ def _in_full(
             first = advice if number in remedy.worker else msg("cause.shared_way.remedy")
             advice = sentences(first, finding.remedy)
         findings[number] = finding._replace(remedy=advice or finding.remedy)
+    if stuck and not stage.terms.night_shifts:
+        by_rules = [trip["trip"] for trip in stuck if trip["trip"] not in crews]
+        for number in within_the_rules(replace(search.stage, pinned=duties), by_rules, budget):
+            advice = sentences(findings[number].remedy, msg("timeline.night_shift"))
+            findings[number] = findings[number]._replace(remedy=advice)
     return Diagnosis(
         findings_table(known | findings),
         extra_duties,
@@ -107,6 +115,14 @@ def _in_full(
         tuple(_notes(remedy, len(uncovered - remedy.worker.keys()), scarce=scarce)),
         remedy.least_days,
     )
+
+
+def _has_night_shifts(stage: StageInput, duties: pl.DataFrame) -> bool:
+    """Whether a day base duty lasts into the next service day's trips, or a duty of the plan has one of them."""
+    tomorrows = stage.trip_rows.filter(pl.col("service_day") > pl.col("day"))
+    last_sign_off = max(stage.base_duties.filter(kind="day")["sign_off"], default=0)
+    reached = tomorrows.filter(pl.col("end") <= last_sign_off, day=1)
+    return not (reached.is_empty() and duties.join(tomorrows, on=ROW_KEY).is_empty())
 
 
 def _notes(remedy: Remedy, left: int, *, scarce: bool) -> Iterator[str]:

@@ -13,6 +13,7 @@ from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Ints, Reals
 from solver.railway.rules.cover import crewed_already
 from solver.railway.rules.qualification import qualified_trips
+from solver.railway.timetable import plain_rows
 
 TripRow = Mapping[str, Any]  # a row of TRIPS
 
@@ -56,23 +57,28 @@ class _Runs(NamedTuple):
 
 def ways(stage: StageInput, depot: str) -> Reachability:
     """The way home is the way there with time running backwards. Connections and transfers' hours count as rules."""
-    crew, trips = _Traveller(stage, depot), stage.trips
-    origin, destination = (np.array([crew.stations[name] for name in trips[end]]) for end in ("from", "to"))
-    start, end = trips["start"].to_numpy(), trips["end"].to_numpy()
-    day_1, day_2 = ((trips["day"] == day).fill_null(True).to_numpy() for day in (1, 2))
+    rows = plain_rows(stage)
+    crew, trips = _Traveller(stage, depot, rows["trip"].to_numpy()), rows["trip"].to_numpy()
+    origin, destination = (np.array([crew.stations[name] for name in rows[end]]) for end in ("from", "to"))
+    start, end = rows["start"].to_numpy(), rows["end"].to_numpy()
+    day_1, day_2 = ((rows["day"] == day).to_numpy() for day in (1, 2))
     there = crew.reached(_Runs(origin, start, destination, end), 0, day_1, day_2, either_day=stage.terms.eve)
     home = crew.reached(_Runs(destination, -end, origin, -start), -3 * DAY, day_2, day_1, either_day=True)
-    return Reachability(there, home)
+    best = np.full((2, stage.trips.height), NEVER)
+    for of_trips, of_rows in zip(best, (there, home), strict=True):
+        np.minimum.at(of_trips, trips, of_rows)
+    return Reachability(*best)
 
 
 class _Traveller:
     """A crew of one depot that keeps no hours."""
 
-    def __init__(self, stage: StageInput, depot: str) -> None:
+    def __init__(self, stage: StageInput, depot: str, trips: Ints) -> None:
         self.stations = _numbers(stage)
         self._homes = [self.stations[name] for name in stage.terms.depots[depot].homes]
         self._beds = stage.stations["beds"].to_numpy()
-        self._usable = stage.trips["rideable"].to_numpy() | (qualified_trips(stage, depot) & ~crewed_already(stage))
+        workable = qualified_trips(stage, depot) & ~crewed_already(stage)
+        self._usable = (stage.trips["rideable"].to_numpy() | workable)[trips]
         self._anywhere = stage.terms.rules_of(depot).transfers_anywhere
         direct, staying = (_direct(links, self.stations) for links in (_transfers(stage), _transfers(stage).clear()))
         # [from, to]: the seconds by transfer, at the start of a duty and later in it.
@@ -82,7 +88,7 @@ class _Traveller:
         """`first` and `second` are the trips of its two days. With `either_day`, it may set out on the second."""
         setting_out = dawn + self._opening[self._homes].min(axis=0)
         same_day, visited = self._scan(runs, first, setting_out)
-        if either_day and not np.array_equal(first, second):
+        if either_day:
             same_day |= self._scan(runs, second, setting_out)[0]
         waking = dawn + self._later[self._beds & visited].min(axis=0, initial=np.inf)
         return np.where(same_day, SAME_DAY, np.where(self._scan(runs, second, waking)[0], WITH_A_SLEEP, NEVER))
@@ -90,8 +96,9 @@ class _Traveller:
     def _scan(self, runs: _Runs, running: Flags, ready: Reals) -> tuple[Flags, Flags]:
         """The trips that it can board, given when it is `ready` at each station, and where its day can end."""
         boards, visited = np.zeros(len(running), dtype=bool), np.zeros(len(ready), dtype=bool)
-        for trip in np.lexsort((runs.end, runs.start)):
-            boards[trip] = running[trip] and ready[runs.origin[trip]] <= runs.start[trip]
+        order = np.lexsort((runs.end, runs.start))
+        for trip in order[running[order]]:
+            boards[trip] = ready[runs.origin[trip]] <= runs.start[trip]
             if boards[trip] and self._usable[trip]:
                 station = runs.destination[trip]
                 visited[station] = True

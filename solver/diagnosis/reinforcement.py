@@ -21,7 +21,7 @@ from solver.engine.mending import mend
 from solver.engine.problem import Beam, CoveringProblem, Limits
 from solver.railway.model import StageModel
 from solver.railway.records import Costs
-from solver.recruiting import open_crews
+from solver.recruiting import open_crews, with_night_shifts
 from solver.stage_search import StageSearch
 from solver.steady.amendment import Amendment
 from solver.steady.pricing import SteadyPricer
@@ -51,18 +51,19 @@ def with_fewest_days(search: StageSearch, duties: pl.DataFrame, remedy: Remedy, 
     terms = stage.terms.model_copy(update={"max_work_days": stage.terms.max_work_days | remedy.caps})
     helped = replace(stage, terms=terms, transfers=pl.concat([stage.transfers, remedy.transfers]))
     extra = pl.concat([open_crews(stage), remedy.crews])
-    reinforcement, trips = _Reinforcement(helped, duties, extra), remedy.worker.keys()
+    proof, trips = _Reinforcement(with_night_shifts(helped, True), duties, extra), remedy.worker.keys()
     try:
         # Often the trips that fit no base duty need them all, which is quickly shown.
         for wanted in trips & set(search.uncoverable.tolist()), trips:
             if wanted and (remedy.least_days or 0) < days:
-                least = reinforcement.least_days(wanted, days, budget)
+                least = proof.least_days(wanted, days, budget)
                 remedy = replace(remedy, least_days=max(least, remedy.least_days or 0))
     except Cut:
         budget.go_into_overtime()
         return remedy
     if remedy.least_days == days:
         return remedy
+    reinforcement = proof if stage.terms.night_shifts else _Reinforcement(helped, duties, extra)
     plan = reinforcement.plan(trips, remedy.least_days or 0, MENDING[search.settings.effort], budget)
     moving = remedy_of(stage, plan, extra, remedy.transfers)
     if not moving.worker.keys() >= trips or moving.work_days >= days:

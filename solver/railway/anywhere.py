@@ -21,12 +21,12 @@ _FEW_LATE_LEGS = 600  # beyond this, only those that follow the sleep or a break
 
 
 class AnywhereLinker(Linker):
-    def _lay_out(self, trips: Ints) -> tuple[Ints, Records]:
-        trip, activities = super()._lay_out(trips)
-        late = list(self.backward.ways(activities, np.arange(len(trip)), sleeps=False, unusual=_UNUSUAL_LATE))
+    def _lay_out(self, runs: Ints) -> tuple[Ints, Records]:
+        runs, activities = super()._lay_out(runs)
+        late = list(self.backward.ways(activities, np.arange(len(runs)), sleeps=False, unusual=_UNUSUAL_LATE))
         if sum(ways.legs.size for ways in late) > _FEW_LATE_LEGS:
             late = [late[0].take(self._needs_late_leg(activities[late[0].node]))]
-        leads_to = np.full(len(trip), NONE)
+        leads_to = np.full(len(runs), NONE)
         for ways in late:
             target = ways.node
             for legs in ways.legs.T[::-1]:
@@ -34,7 +34,7 @@ class AnywhereLinker(Linker):
                 target = len(activities) - len(legs) + np.arange(len(legs))
         order = np.lexsort((activities["end"], activities["start"], activities["day"]))
         self._leads_to = np.append(np.argsort(order), NONE)[leads_to[order]]
-        return np.append(trip, np.full(len(activities) - len(trip), NONE))[order], activities[order]
+        return np.append(runs, np.full(len(activities) - len(runs), NONE))[order], activities[order]
 
     def _needs_late_leg(self, trips: Records) -> Ints:
         return np.flatnonzero((trips["day"] != self.days[0]) | ~self.timetable.allows_breaks[trips["origin"]])

@@ -97,6 +97,7 @@ def _price_trips(
                 ride_cost = np.inf
             cost = -duals[trip] - (costs.kept_trip if network.keeper[trip] == window["crew"] else 0.0)
             allowed = network.may_work[window["qualification"], trip] and duration <= window["max_spell"]
+            allowed &= node["soonest_sign_off"] <= window["latest"]
             if allowed and not bound.barred[position] and cost < ride_cost:
                 work_cost, paid, seconds = cost, paid + max(-cost, 0.0), seconds + duration
         bound.work_cost[position], bound.ride_cost[position] = work_cost, ride_cost
@@ -197,13 +198,30 @@ def _rest(network: DutyNetwork, window: Any, bound: Completion, position: int, p
         store(bound.values, row_of(window, position, place, meal_taken), value)
 
 
+@inline
+def _close(window: Any, bound: Completion, position: int) -> None:
+    """No duty of the window goes through this node."""
+    bound.oldest[position] = 0
+    for meal_taken in range(2):
+        for place in range(PLACES):
+            store(bound.values, row_of(window, position, place, meal_taken), spread(np.inf))
+
+
 @routine
 def fill_completion(
     network: DutyNetwork, costs: Costs, duals: Reals, no_rides_from: float, window: Any, bound: Completion
-) -> None:
+) -> int:
+    """Return how many links were followed."""
     _set_rates(costs, window, bound, _price_trips(network, costs, duals, no_rides_from, window, bound))
+    links = 0
     for position in range(window["last_node"] - window["first_node"] - 1, -1, -1):
+        node = network.nodes[window["first_node"] + position]
+        if node["soonest_sign_off"] > window["latest"]:
+            _close(window, bound, position)
+            continue
+        links += node["last_link"] - node["first_opening"]
         _board(network, costs, window, bound, position)
         _rest(network, window, bound, position, RESTING)
-        if network.nodes[window["first_node"] + position]["day"] == 2:
+        if node["day"] == 2:
             _rest(network, window, bound, position, SLEEPING)
+    return links

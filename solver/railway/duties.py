@@ -6,7 +6,6 @@ from typing import Any
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY
 from solver.arrays import Ints
 from solver.engine.columns import Columns
 from solver.railway.model import StageModel
@@ -35,6 +34,7 @@ class _Writer:
     def __init__(self, model: StageModel) -> None:
         self._network, self._stations = model.network, list(model.timetable.stations)
         self._vehicles: list[str] = model.data.trips["vehicle"].to_list()
+        self._midnight = model.data.terms.midnight
 
     def activities(self, route: Ints, to_work: set[int]) -> Iterator[Row]:
         network = self._network
@@ -54,5 +54,5 @@ class _Writer:
 
     def _row(self, kind: str, vehicle: str | None, activity: Any) -> Row:
         day, origin, start, destination, end = activity.tolist()
-        midnight = (day - 1) * DAY
+        midnight = self._midnight(day)
         return kind, day, vehicle, self._stations[origin], start - midnight, self._stations[destination], end - midnight

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Records
 from solver.railway.departures import Departures
@@ -16,7 +16,7 @@ from solver.railway.rules.meals import Meals
 from solver.railway.rules.sleep import shortest_night, sleep_margins
 from solver.railway.rules.without_break import break_due, stretches
 from solver.railway.rules.working_time import gaps_between, shortest_break
-from solver.railway.timetable import DAILY, Timetable
+from solver.railway.timetable import Timetable
 from solver.railway.transfers import WayFinder, Ways
 
 
@@ -28,35 +28,34 @@ def make_links(where: Flags, **fields: Any) -> Records:
 
 
 class Linker:
-    """Lays the given trips out as nodes, in order of day and time, and links them."""
+    """Lays the given runs of the timetable out as nodes, in order of day and time, and links them."""
 
-    def __init__(self, timetable: Timetable, rules: Rules, trips: Ints, homes: Ints, days: tuple[int, ...]) -> None:
+    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Ints, days: tuple[int, ...]) -> None:
         self.timetable, self.rules, self.homes, self.days = timetable, rules, homes, days
-        self.meals, self.connections = Meals(rules), connections(timetable, rules)
+        self.meals, self.connections = Meals(rules, timetable.second_day), connections(timetable, rules)
         self.sign_on, self.sign_off = rules.sign_on * MINUTE, rules.sign_off * MINUTE
         self.onward, self.backward = (WayFinder(timetable, rules, days, backwards=back) for back in (False, True))
-        self.trip, self.activities = self._lay_out(trips)
+        self.run, self.activities = self._lay_out(runs)
+        self.trip = np.append(timetable.runs["trip"], NONE)[self.run]
         self.trip_nodes = np.flatnonzero(self.trip != NONE)
         self.departures = Departures(self.activities)
         self.legs = [np.zeros(0, dtype=ACTIVITY)]  # of the links made so far
 
-    def _lay_out(self, trips: Ints) -> tuple[Ints, Records]:
-        timetable = self.timetable
-        trips = trips[np.lexsort((timetable.order[trips], timetable.end[trips], timetable.start[trips]))]
-        by_day = [trips[np.isin(timetable.day[trips], (DAILY, day))] for day in self.days]
-        trip = np.concatenate(by_day)
-        activities = np.zeros(len(trip), dtype=ACTIVITY)
-        activities["day"] = np.repeat(self.days, [len(running) for running in by_day])
-        activities["origin"], activities["destination"] = timetable.origin[trip], timetable.destination[trip]
-        midnight = (activities["day"] - 1) * DAY
-        activities["start"], activities["end"] = timetable.start[trip] + midnight, timetable.end[trip] + midnight
-        return trip, activities
+    def _lay_out(self, runs: Ints) -> tuple[Ints, Records]:
+        """Each node's run, or NONE for a transfer, and its activity."""
+        timetable, chosen, activities = self.timetable, self.timetable.runs[runs], np.zeros(len(runs), dtype=ACTIVITY)
+        activities["day"], activities["start"], activities["end"] = chosen["day"], chosen["start"], chosen["end"]
+        activities["origin"] = timetable.origin[chosen["trip"]]
+        activities["destination"] = timetable.destination[chosen["trip"]]
+        return runs, activities
 
     def nodes(self) -> Records:
         """All but the places of their links."""
         nodes, start = np.zeros(len(self.trip), dtype=NODE), self.activities["start"]
         nodes["trip"], nodes["day"] = self.trip, self.activities["day"]
         nodes["start"], nodes["end"] = start, self.activities["end"]
+        night_to_come = shortest_night(self.rules) * (nodes["day"] < self.days[-1])
+        nodes["soonest_sign_off"] = nodes["end"] + night_to_come + self.sign_off
         nodes["next_departure"] = self.departures.following()
         nodes["rideable"] = np.append(self.timetable.rideable, True)[self.trip]
         nodes["meals_due"], nodes["meal_ahead"] = self.meals.due(start), self.meals.ahead(start)
@@ -82,7 +81,7 @@ class Linker:
             yield self.closings(ways)
 
     def _staying_aboard(self) -> Records:
-        target = aboard_for(self.timetable, self.trip, self.activities["day"])
+        target = aboard_for(self.timetable, self.run)
         here, there = self.activities, self.activities[target]
         gap, station = there["start"] - here["end"], here["destination"]
         where = (target != NONE) & (there["origin"] == station) & (gap >= 0) & (gap < self.connections[station])

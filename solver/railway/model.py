@@ -8,7 +8,7 @@ import polars as pl
 
 from data_contracts.clock import MINUTE
 from data_contracts.stage_input import StageInput
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags, Ints, Records
 from solver.engine.grid import common_measure
 from solver.engine.problem import CoveringProblem, Limits
 from solver.railway.network import build_network, transfers_stand_anywhere
@@ -47,9 +47,8 @@ class StageModel:
     def _relaxed_network(self) -> DutyNetwork | None:
         if any(transfers_stand_anywhere(self.data, depot) for depot in set(self.data.base_duties["depot"])):
             return self._network(relaxed=True)
-        trips = self.network.nodes["trip"]
-        windows = (trips[window["first_node"] : window["last_node"]] for window in self.network.windows)
-        return self.network if any(len(np.unique(window)) < len(window) for window in windows) else None
+        windows = (self.network.nodes[window["first_node"] : window["last_node"]] for window in self.network.windows)
+        return self.network if any(map(_has_a_trip_twice, windows)) else None
 
     def _network(self, *, relaxed: bool) -> DutyNetwork:
         network = build_network(self.data, self.timetable, relaxed=relaxed)
@@ -104,3 +103,9 @@ class StageModel:
     def costless(self) -> CoveringProblem:
         """Only the cover counts."""
         return replace(self.problem(Costs()), penalty=1.0, scale=0.5)
+
+
+def _has_a_trip_twice(nodes: Records) -> bool:
+    """Whether a trip stands among the nodes at two times. At one time, on both of a duty's days, it is met once."""
+    trips = nodes["trip"].astype(np.int64)
+    return len(np.unique(trips)) < len(np.unique(trips << 32 | nodes["start"]))

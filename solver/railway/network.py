@@ -1,5 +1,6 @@
 """Builds the duty network: a part for each depot and each set of days, holding only the trips within its reach."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from data_contracts.clock import MINUTE
 from data_contracts.rules import DayLimits
 from data_contracts.stage_input import StageInput
-from solver.arrays import Ints, Records
+from solver.arrays import Flags, Ints, Records
 from solver.railway.anywhere import AnywhereLinker
 from solver.railway.links import Linker
 from solver.railway.records import ACTIVITY, CREW, LINK, NODE, NONE, WINDOW, DutyNetwork
@@ -18,6 +19,7 @@ from solver.railway.rules.breaks import BREAK_STEP
 from solver.railway.rules.depot import homes_of, round_trips
 from solver.railway.rules.night import night_choices
 from solver.railway.rules.qualification import qualifications
+from solver.railway.rules.sleep import shortest_night
 from solver.railway.timetable import Timetable
 
 
@@ -72,21 +74,33 @@ class _Parts:
         self.nodes, self.links = [np.zeros(0, dtype=NODE)], [np.zeros(0, dtype=LINK)]
         self.activities, self.legs = [np.zeros(0, dtype=ACTIVITY)], [np.zeros(0, dtype=ACTIVITY)]
         self.break_steps: list[tuple[int, int]] = []
+        self._hours: dict[tuple[str, tuple[int, ...]], list[Hours]] = defaultdict(list)  # of each part's crews
+        for base in data.base_duties.iter_rows(named=True):
+            for days, _, hours in self._shapes(base):
+                self._hours[base["depot"], days].append(hours)
+
+    def _shapes(self, base: Mapping[str, Any]) -> Iterator[tuple[tuple[int, ...], DayLimits, Hours]]:
+        rules = self._rules[base["depot"]]
+        for days, limits in shapes(base["kind"], rules, eve=self._data.terms.eve):
+            yield days, limits, base_hours(base, rules, limits, self._timetable.second_day)
 
     def windows(self, base: Mapping[str, Any]) -> Iterator[dict[str, int]]:
-        depot, rules = base["depot"], self._rules[base["depot"]]
-        for days, limits in shapes(base["kind"], rules, eve=self._data.terms.eve):
+        depot = base["depot"]
+        for days, limits, hours in self._shapes(base):
             if (depot, days) not in self._built:
                 self._built[depot, days] = self._build(depot, days, limits)
-            windows = map(self._built[depot, days].window, night_choices(base_hours(base, rules, limits), limits.night))
+            windows = map(
+                self._built[depot, days].window, night_choices(hours, limits.night, self._data.terms.midnight)
+            )
             yield from (window for window in windows if window["first_node"] < window["last_node"])
 
     def _build(self, depot: str, days: tuple[int, ...], limits: DayLimits) -> _Part:
         data, timetable, rules = self._data, self._timetable, self._rules[depot]
         longest = (limits.max_work - rules.sign_on - rules.sign_off) * MINUTE
-        within_reach = np.flatnonzero(round_trips(data, timetable, depot) <= longest)
+        within_reach = (round_trips(data, timetable, depot) <= longest)[timetable.runs["trip"]]
+        runs = np.flatnonzero(within_reach & self._within_hours(depot, days))
         kind = self._anywhere if transfers_stand_anywhere(data, depot) else Linker
-        linker = kind(timetable, rules, within_reach, homes_of(data, timetable, depot), days)
+        linker = kind(timetable, rules, runs, homes_of(data, timetable, depot), days)
         first_node, nodes = sum(map(len, self.nodes)), linker.nodes()
         if len(nodes):
             self._add(linker, nodes, first_node)
@@ -102,6 +116,14 @@ class _Parts:
         }
         first_day, last_day = (nodes["start"][nodes["day"] == day] for day in (days[0], days[-1]))
         return _Part(first_node, first_day, last_day, len(nodes), shared)
+
+    def _within_hours(self, depot: str, days: tuple[int, ...]) -> Flags:
+        """Which runs lie within the hours of the part's crews, with room for the sleep where they have one."""
+        runs, hours = self._timetable.runs, self._hours[depot, days]
+        night = shortest_night(self._rules[depot])
+        earliest = min(own.earliest for own in hours) + night * (runs["day"] > days[0])
+        latest = max(own.latest for own in hours) - night * (runs["day"] < days[-1])
+        return np.asarray(np.isin(runs["day"], days) & (earliest <= runs["start"]) & (runs["end"] <= latest))
 
     def _add(self, linker: Linker, nodes: Records, first_node: int) -> None:
         links = np.concatenate(list(linker.links()), dtype=LINK)

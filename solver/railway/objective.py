@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from data_contracts.clock import DAY, HOUR, MINUTE
+from data_contracts.clock import HOUR, MINUTE
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageInput
 from solver.engine.columns import Columns
@@ -45,7 +45,7 @@ def objective_of(stage: StageInput, duties: pl.DataFrame, costs: Costs) -> float
     value = costs.kept_trip * (stage.reference.height - kept) + costs.work_day * work_days(used(stage, duties))
     value += costs.deadhead * duties.filter(pl.col("activity") != "work").height
     for name, depot, kind in used(stage, duties)["duty", "depot", "kind"].rows() if costs.strain else ():
-        work = _working_time(duties.filter(duty=name), stage.stations, stage.terms.rules_of(depot))
+        work = _working_time(duties.filter(duty=name), stage, stage.terms.rules_of(depot))
         value += _strain(costs, 2 if kind == "overnight" else 1, work)
     return value
 
@@ -70,12 +70,12 @@ def _strain(costs: Costs, days: int, work: int) -> float:
     return days * costs.strain * max(0.0, work / days - costs.easy_work) ** 2
 
 
-def _working_time(duty: pl.DataFrame, stations: pl.DataFrame, rules: Rules) -> int:
+def _working_time(duty: pl.DataFrame, stage: StageInput, rules: Rules) -> int:
     activities = np.zeros((1, duty.height), dtype=ACTIVITY)
     activities["day"], activities["destination"] = duty["day"], np.arange(duty.height)
     for time in "start", "end":
-        activities[time] = duty[time] + (duty["day"] - 1) * DAY
-    allows_breaks = ~duty["to"].is_in(stations.filter(breaks=False)["station"].to_list()).to_numpy()
+        activities[time] = duty[time] + (duty["day"] - 1) * stage.terms.midnight(2)
+    allows_breaks = ~duty["to"].is_in(stage.stations.filter(breaks=False)["station"].to_list()).to_numpy()
     opening, closing = (duty["activity"][end] == "transfer" for end in (0, -1))
     gaps = gaps_between(activities, allows_breaks, rules, opening_transfer=opening, closing_transfer=closing)
     spread = activities["end"][0, -1] - activities["start"][0, 0] + (rules.sign_on + rules.sign_off) * MINUTE

@@ -31,7 +31,7 @@ class RailwayPricer:
 
     network: DutyNetwork
     costs: Costs
-    # A duty of over 24 hours can meet a trip on both days. Counting it twice is a relaxation, fit only for bounds.
+    # A duty of over 24 hours can meet a daily trip twice. Counting it twice is a relaxation, fit only for bounds.
     counts_twice: bool = False
 
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
@@ -57,8 +57,8 @@ def _search_pass(
     for position in range(hours["last_node"] - hours["first_node"]):
         bound.barred[position] = False
     for barred in range(bars + 1):
-        fill_completion(network, search.costs, duals, beam.no_rides_from, hours, bound)
-        effort += _links_within(network, hours) * (24 + hours["ages"]) // 96
+        links = fill_completion(network, search.costs, duals, beam.no_rides_from, hours, bound)
+        effort += links * (24 + hours["ages"]) // 96
         if not barred:
             learn_rate(hours, bound, tighten(network, search.costs, hours, bound, openings, fixed_cost))
             if not choose(network, hours, openings, best - margin(beam, best)):

@@ -16,13 +16,14 @@ PLACES = 3  # that hold labels
 # A trip or a transfer, as the rules see it.
 ACTIVITY = np.dtype([(name, "i8") for name in ("day", "origin", "start", "destination", "end")])
 
-# A trip on one service day, or a transfer that is timed to meet one. A meal is a bit: each window on each day has one.
+# A trip at one time, or a transfer that is timed to meet one. A meal is a bit: each window on each day has one.
 NODE = np.dtype(
     [
         ("trip", "i4"),  # NONE for a transfer
         ("day", "i4"),
         ("start", "i4"),
         ("end", "i4"),
+        ("soonest_sign_off", "i4"),  # of any duty that has it, so that a pass can leave it out
         ("next_departure", "i4"),  # from the same station on the same day
         ("meals_due", "i4"),  # windows that have closed by `start`
         ("meal_ahead", "i4"),  # the window that closes next

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from data_contracts.clock import DAY
 from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Reals, Records
 from solver.railway.links import Linker, make_links
@@ -49,11 +48,11 @@ class Walks(NamedTuple):
 
 
 class RelaxedLinker(Linker):
-    def __init__(self, timetable: Timetable, rules: Rules, trips: Ints, homes: Ints, days: tuple[int, ...]) -> None:
+    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Ints, days: tuple[int, ...]) -> None:
         # Waiting then beats any detour to a station that allows breaks.
         has_transfer = np.isin(np.arange(len(timetable.stations)), timetable.transfers["origin"])
         super().__init__(
-            replace(timetable, allows_breaks=timetable.allows_breaks | has_transfer), rules, trips, homes, days
+            replace(timetable, allows_breaks=timetable.allows_breaks | has_transfer), rules, runs, homes, days
         )
 
     def nodes(self) -> Records:
@@ -141,7 +140,7 @@ class RelaxedLinker(Linker):
                 may_close[node],
                 source=node,
                 place=HOME,
-                time=np.maximum(end + lag, (self.days[-1] - 1) * DAY) + self.sign_off,
+                time=np.maximum(end + lag, (self.days[-1] - 1) * self.timetable.second_day) + self.sign_off,
                 deadheads=legs,
                 work=travel + margins + self.sign_off,
                 breaks=_ENOUGH_BREAKS,

@@ -1,4 +1,4 @@
-"""A duty of over 24 hours can meet a trip on both its days, which no label remembers."""
+"""A duty of over 24 hours can meet a daily trip twice, which no label remembers."""
 
 from typing import Any
 
@@ -22,17 +22,15 @@ def works_twice(nodes: Records, labels: Records, last: int) -> bool:
 
 @routine
 def bar_repeats(nodes: Records, labels: Records, finish: Any, window: Any, barred: Flags) -> bool:
-    """Bar one day of each trip that the duty works on both, and return whether there is any."""
+    """Bar one run of each trip that the duty works twice, and return whether there is any."""
     found, later = False, finish
     while later["boarded"] != NONE:
         second = labels[later["boarded"]]
-        if nodes[second["node"]]["day"] == 1:
-            break
         earlier = second
         while later["worked"] and earlier["boarded"] != NONE:
             first = labels[earlier["boarded"]]
             if earlier["worked"] and nodes[first["node"]]["trip"] == nodes[second["node"]]["trip"]:
-                # Either day may be the right one, so let the duals' noise choose.
+                # Either run may be the right one, so let the duals' noise choose.
                 node = first["node"] if int(abs(finish["cost"]) * 1e7) % 2 else second["node"]
                 barred[node - window["first_node"]] = found = True
             earlier = first

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 from scipy.sparse import csgraph
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
+from data_contracts.service_days import DUTY_DAYS
 from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Ints, Records
 from solver.railway.records import NO_LIMIT, NONE
 
-DAILY = 0
-
+# A trip as a duty can meet it on one of its days, with times from the start of day 1.
+# `aboard_for` is the run for which a crew can stay aboard.
+RUN = np.dtype([(name, "i8") for name in ("trip", "day", "start", "end", "aboard_for")])
 # One way of a transfer on one day of a duty, with its earliest start and latest end.
 TRANSFER = np.dtype([(name, "i8") for name in ("day", "origin", "destination", "seconds", "first", "last")])
 
@@ -22,14 +25,13 @@ class Timetable:
     beds: Flags
     allows_breaks: Flags
     own_connection: Ints  # seconds, or NONE
-    day: Ints  # of the duties on which a trip runs, or DAILY
+    second_day: int  # when it starts
     origin: Ints
     start: Ints
     destination: Ints
     end: Ints
-    order: Ints
-    same_vehicle_next: Ints  # the trip for which a crew can stay aboard
     rideable: Flags
+    runs: Records  # in order of day and time
     transfers: Records
 
     @classmethod
@@ -41,23 +43,19 @@ class Timetable:
         own_connection = np.full(len(stations), NONE)
         for name, minutes in listed["station", "connection"].drop_nulls().rows():
             own_connection[stations[name]] = minutes * MINUTE
-        places = trips["day", "vehicle", "order"].rows()
-        trip_at = {place: trip for trip, place in enumerate(places)}
-        following = [trip_at.get((day, vehicle, order + 1), NONE) for day, vehicle, order in places]
         with_beds, without_breaks = set(listed.filter("beds")["station"]), set(listed.filter(breaks=False)["station"])
         return cls(
             stations=stations,
             beds=np.array([name in with_beds for name in stations], dtype=bool),
             allows_breaks=np.array([name not in without_breaks for name in stations], dtype=bool),
             own_connection=own_connection,
-            day=trips["day"].fill_null(DAILY).to_numpy(),
+            second_day=data.terms.midnight(2),
             origin=np.array([stations[name] for name in trips["from"]], dtype=np.int64),
             start=trips["start"].to_numpy().astype(np.int64),
             destination=np.array([stations[name] for name in trips["to"]], dtype=np.int64),
             end=trips["end"].to_numpy().astype(np.int64),
-            order=trips["order"].to_numpy(),
-            same_vehicle_next=np.array(following, dtype=np.int64),
             rideable=trips["rideable"].to_numpy(),
+            runs=_runs(data),
             transfers=_transfers(data, stations),
         )
 
@@ -68,12 +66,29 @@ class Timetable:
         return csgraph.csgraph_from_dense(weights, null_value=np.inf)
 
 
+def plain_rows(stage: StageInput) -> pl.DataFrame:
+    """The rows that name each trip, but for those that a crew reaches only by staying up all night."""
+    is_tomorrows = pl.col("service_day") > pl.col("day")
+    return stage.trip_rows.filter(~is_tomorrows | is_tomorrows.all().over("trip"))
+
+
+def _runs(data: StageInput) -> Records:
+    midnight = (pl.col("day") - 1) * data.terms.midnight(2)
+    rows = data.trip_rows if data.terms.night_shifts else plain_rows(data)
+    rows = rows.select("trip", "day", "service_day", "vehicle", "order", pl.col("start", "end") + midnight)
+    rows = rows.sort("day", "start", "end", "order", "trip")
+    working = ["day", "service_day", "vehicle", "order"]
+    earlier = rows.select(*working[:-1], pl.col("order") - 1, aboard_for=pl.int_range(pl.len()))
+    rows = rows.join(earlier, on=working, how="left", maintain_order="left").fill_null(NONE)
+    return np.asarray(rows.select(pl.col(RUN.names or ()).cast(pl.Int64)).to_numpy(structured=True))
+
+
 def _transfers(data: StageInput, stations: dict[str, int]) -> Records:
     rows = set()
     for link in data.transfers.iter_rows(named=True):
         ends = stations[link["from"]], stations[link["to"]]
-        for day in (link["day"],) if link["day"] else (1, 2):
-            midnight = (day - 1) * DAY
+        for day in (link["day"],) if link["day"] else DUTY_DAYS:
+            midnight = data.terms.midnight(day)
             hours = midnight + (link["first"] or 0), NO_LIMIT if link["last"] is None else midnight + link["last"]
             rows |= {(day, *way, link["minutes"] * MINUTE, *hours) for way in (ends, ends[::-1])}
     return np.array(sorted(rows), dtype=TRANSFER)

@@ -45,7 +45,7 @@ class WayFinder:
         self._timetable, self._rules, self._backwards = timetable, rules, backwards
         self._connections, self._last_day = connections(timetable, rules), days[0] if backwards else days[-1]
         self._longest = max(rules.day.max_work, rules.overnight.max_work) * MINUTE
-        self._transfers, meals = timetable.transfers.copy(), Meals(rules)
+        self._transfers, meals = timetable.transfers.copy(), Meals(rules, timetable.second_day)
         self._meals, self._margins = np.column_stack([meals.opens, meals.closes, meals.lasts]), sleep_margins(rules)
         if backwards:
             self._transfers["first"], self._transfers["last"] = -self._transfers["last"], -self._transfers["first"]

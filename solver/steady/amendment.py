@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from data_contracts.changes import changed_duties, differing_duties
+from data_contracts.service_days import ROW_KEY
 from solver.arrays import Flags, Reals
 from solver.engine.columns import Columns, join
 from solver.engine.grid import common_measure
@@ -23,7 +24,7 @@ from solver.railway.objective import objective_of, repriced
 from solver.railway.records import Costs
 from solver.steady.pricing import SteadyPricer
 
-_SPAN = ["from", "start", "to", "end"]
+_SPAN = ["day", "from", "start", "to", "end"]
 _WORTH_A_TRIP = 16  # changed duties, beside the usual penalty: covering a trip comes before holding still
 
 
@@ -117,7 +118,7 @@ class Amendment:
         Either theirs is the later of two duties on one trip, or a second vehicle runs beside one of their trips.
         """
         stage = self.model.stage
-        twins = stage.trips.filter(pl.struct(*_SPAN, "day").is_duplicated())
+        twins = stage.trip_rows.filter(pl.struct(_SPAN).is_duplicated())
         beside = self._crews_in(stage.in_force.join(twins, on=_SPAN, how="semi"))
         return beside | (self._crews_in(self._legal) & ~self._crews_in(self._kept))
 
@@ -132,9 +133,7 @@ class Amendment:
         """DUTIES and `trip`: the legal duties of crews to plan, but for those that work a pinned duty's trip."""
         stage = self.model.stage
         rows = stage.in_force.filter(pl.col("duty").is_in([duty for duty in stage.still_legal if duty in self._crews]))
-        trips = stage.trips.select("vehicle", *_SPAN, "trip", trip_day="day")
-        rows = rows.join(trips, on=["vehicle", *_SPAN], how="left", maintain_order="left")
-        rows = rows.filter(pl.col("trip_day").is_null() | (pl.col("trip_day") == pl.col("day"))).drop("trip_day")
+        rows = rows.join(stage.trip_rows.select(*ROW_KEY, "trip"), on=ROW_KEY, how="left", maintain_order="left")
         taken = (pl.col("activity") == "work") & pl.col("trip").is_in(np.flatnonzero(self.model.taken).tolist())
         return rows.filter(~taken.any().over("duty"))
 

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from tasks.verify.duty import DutyChecker
 from tasks.verify.rows import by_duty
@@ -17,24 +18,20 @@ _Row = dict[str, Any]
 
 def amending(data: StageInput, plan: pl.DataFrame) -> StageInput:
     """The input with this plan in force: DUTIES, or a PLAN, whose trains tell apart trips that run side by side."""
-    in_force = _with_new_vehicles(plan, data.trips)
+    in_force = _with_new_vehicles(plan, data)
     checker, activities = DutyChecker(data), by_duty(in_force)
     legal = tuple(duty for duty in activities if checker.is_legal(duty, activities[duty]))
     data = replace(data, in_force=in_force, still_legal=legal)
     return replace(data, stand_ins=stand_ins(data, checker))
 
 
-def _with_new_vehicles(plan: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
+def _with_new_vehicles(plan: pl.DataFrame, data: StageInput) -> pl.DataFrame:
     """DUTIES. A crew knows a trip by its places and times, so each row takes the vehicle that now makes that trip."""
     by_span = defaultdict(list)
-    for trip in trips.select("trip", "vehicle", "from", "start", "to", "end", "trains", "day").iter_rows(named=True):
+    for trip in data.trip_rows.select("trip", "trains", *ROW_KEY).iter_rows(named=True):
         by_span[_span(trip)].append(trip)
     rows = plan.rows(named=True)
-    matches = [
-        (row, [trip for trip in by_span[_span(row)] if trip["day"] in (None, row["day"])])
-        for row in rows
-        if row["activity"] != "transfer"
-    ]
+    matches = [(row, by_span[_span(row)]) for row in rows if row["activity"] != "transfer"]
     shared = Counter((row["vehicle"], trip["vehicle"]) for row, candidates in matches for trip in candidates)
     worked: set[int] = set()
 
@@ -52,5 +49,5 @@ def _with_new_vehicles(plan: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
     return tables.frame(tables.DUTIES, [[row[name] for name in tables.DUTIES.names] for row in rows])
 
 
-def _span(journey: _Row) -> tuple[str, int, str, int]:
-    return journey["from"], journey["start"], journey["to"], journey["end"]
+def _span(journey: _Row) -> tuple[int, str, int, str, int]:
+    return journey["day"], journey["from"], journey["start"], journey["to"], journey["end"]

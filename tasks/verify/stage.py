@@ -1,10 +1,12 @@
 """A stage's tables, indexed for looking up one activity at a time."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from data_contracts import tables
-from data_contracts.clock import MINUTE
+from data_contracts.clock import DAY, MINUTE
 from data_contracts.rules import Rules
+from data_contracts.service_days import LAST_START
 from data_contracts.stage_input import StageInput
 from tasks.verify.rows import Activity, BaseDuty, TransferLink, Trip, by_duty
 
@@ -24,6 +26,7 @@ class StageIndex:
 
         self.trips = [Trip(*row) for row in data.trips.iter_rows()]
         self._by_journey = {(t.day, t.vehicle, t.origin, t.start, t.destination, t.end): t for t in self.trips}
+        self._days_spanned = max((trip.start for trip in self.trips), default=0) // DAY + 1
         self._links: dict[frozenset[str], list[TransferLink]] = defaultdict(list)
         for origin, destination, *link in tables.conform(data.transfers, tables.TRANSFERS).iter_rows():
             self._links[frozenset((origin, destination))].append(TransferLink(*link))
@@ -31,21 +34,41 @@ class StageIndex:
     def rules_of(self, depot: str) -> Rules:
         return self._rules.get(depot, self.terms.rules)
 
-    def trip(self, given: Activity) -> Trip | None:
-        if given.activity == "transfer" or given.vehicle is None:
-            return None
-        journey = given.vehicle, given.origin, given.start, given.destination, given.end
-        return self._by_journey.get((None, *journey)) or self._by_journey.get((given.day, *journey))
+    def trip(self, given: Activity) -> tuple[Trip | None, int]:
+        """The trip that the row names, and the service day that lists it. Friday's 29:15 is Saturday's 05:15."""
+        if given.activity != "transfer" and given.vehicle is not None:
+            for day, shift in self._service_days(given):
+                journey = given.vehicle, given.origin, given.start + shift, given.destination, given.end + shift
+                if trip := self._by_journey.get((None, *journey)) or self._by_journey.get((day, *journey)):
+                    return trip, day
+        return None, given.day
+
+    def _service_days(self, given: Activity) -> Iterator[tuple[int, int]]:
+        """The days that could list the row's trip, its own first, each with what to add for that day's clock."""
+        yield given.day, 0
+        if 0 <= given.start < LAST_START:
+            for day in range(given.day - self._days_spanned, given.day + 2):
+                if day != given.day:
+                    yield day, self.terms.midnight(given.day) - self.terms.midnight(day)
 
     def nearest_trip(self, given: Activity) -> Trip | None:
-        """The trip that a mistyped row most likely means: the one that agrees in most cells, then in time."""
+        """The trip that a mistyped row most likely means, with its times on the row's clock.
+
+        That is the one which agrees in most cells, then in time.
+        """
 
         def likeness(trip: Trip) -> tuple[int, int]:
             cells = (trip.vehicle, trip.origin, trip.start, trip.destination, trip.end)
             same = sum(ours == theirs for ours, theirs in zip(cells, given[2:], strict=True))
             return same, -abs(trip.start - given.start)
 
-        best = max((trip for trip in self.trips if trip.day in (None, given.day)), key=likeness, default=None)
+        trips = (
+            trip._replace(start=trip.start - shift, end=trip.end - shift)
+            for day, shift in self._service_days(given)
+            for trip in self.trips
+            if trip.day in (None, day) and trip.start >= shift
+        )
+        best = max(trips, key=likeness, default=None)
         return best if best and likeness(best)[0] >= 3 else None
 
     def transfer(self, given: Activity) -> TransferLink | None:

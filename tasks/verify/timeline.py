@@ -22,6 +22,7 @@ class Step(NamedTuple):
     position: int
     given: Activity
     trip: Trip | None  # None for a transfer, and for a trip that the stage does not have
+    service_day: int  # whose timetable lists the trip: 0 is the day before day 1
     start: int
     end: int
 
@@ -87,10 +88,16 @@ class Timeline:
     sign_off: int
     sleep: int
     breaks: int
+    second_day: int  # when it starts: after 24 hours, unless the clocks change
 
     @property
     def overnight(self) -> bool:
         return self.base.kind == "overnight"
+
+    @property
+    def last_midnight(self) -> int:
+        """What to add to the base duty's times of sign-off to count them from the start of day 1."""
+        return self.second_day if self.overnight else 0
 
     @property
     def limits(self) -> DayLimits:
@@ -135,7 +142,7 @@ class Timeline:
     def meals(self) -> Iterator[DueMeal]:
         for meal in self.rules.meals:
             opens, closes = meal.window
-            for day, window in (1, (opens, closes)), (2, (opens + DAY, closes + DAY)):
+            for day, window in (1, (opens, closes)), (2, (opens + self.second_day, closes + self.second_day)):
                 if self.sign_on <= window[0] and window[1] <= self.sign_off:
                     free = [(overlap((gap.start, gap.end), window), gap) for gap in self.gaps if gap.use != "waiting"]
                     length, gap = max(free, key=lambda pair: pair[0], default=(0, None))
@@ -145,8 +152,8 @@ class Timeline:
         """A time counted from the start of day 1, as the clock shows it on a duty of this kind."""
         if seconds < 0:
             return msg("breach.clock.on_day", at=seconds % DAY, day=0)
-        if self.overnight and seconds >= DAY:
-            return msg("breach.clock.on_day", at=seconds - DAY, day=2)
+        if self.overnight and seconds >= self.second_day:
+            return msg("breach.clock.on_day", at=seconds - self.second_day, day=2)
         return msg("breach.clock", at=seconds)
 
 
@@ -156,10 +163,10 @@ def overlap(one: Span, other: Span) -> int:
 
 def lay_out(base: BaseDuty, activities: Sequence[Activity], stage: StageIndex) -> Timeline:
     rules = stage.rules_of(base.depot)
-    steps = [
-        Step(position, given, stage.trip(given), given.start + (given.day - 1) * DAY, given.end + (given.day - 1) * DAY)
-        for position, given in enumerate(activities)
-    ]
+    second_day, steps = stage.terms.midnight(2), []
+    for position, given in enumerate(activities):
+        midnight = (given.day - 1) * second_day
+        steps.append(Step(position, given, *stage.trip(given), midnight + given.start, midnight + given.end))
     gaps = [_gap(before, after, len(steps) - 1, rules, stage) for before, after in pairwise(steps)]
     return Timeline(
         base,
@@ -171,6 +178,7 @@ def lay_out(base: BaseDuty, activities: Sequence[Activity], stage: StageIndex) -
         sign_off=steps[-1].end + rules.sign_off * MINUTE,
         sleep=sum(gap.length for gap in gaps if gap.use == "sleep"),
         breaks=sum(gap.length for gap in gaps if gap.use == "break"),
+        second_day=second_day,
     )
 
 

@@ -6,9 +6,9 @@ from itertools import product
 from math import inf
 from typing import NamedTuple
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from tasks.verify import Activity, DutyChecker
-from tests.solver.timings import Timings, ends, starts
+from tests.solver.timings import Timings
 
 
 class Duty(NamedTuple):
@@ -22,14 +22,21 @@ class Duty(NamedTuple):
 class Enumerator:
     def __init__(self, stage, name, depot, kind, sign_on, sign_off):
         self.name, self.checker, self.days = name, DutyChecker(stage), 2 if kind == "overnight" else 1
-        rules = stage.terms.rules_of(depot)
+        rules, midnight = stage.terms.rules_of(depot), stage.terms.midnight
         earliest = sign_on + (rules.sign_on - rules.early_sign_on) * MINUTE
-        latest = sign_off + (self.days - 1) * DAY + (rules.late_sign_off - rules.sign_off) * MINUTE
-        self.timings = cache(Timings(stage, depot, self.days, earliest, latest).between)
+        latest = sign_off + midnight(self.days) + (rules.late_sign_off - rules.sign_off) * MINUTE
+        timings = Timings(stage, depot, self.days, earliest, latest)
+        self.timings, self.starts, self.ends = cache(timings.between), timings.starts, timings.ends
         self.rideable, self.needs_crew = stage.trips["rideable"].to_list(), stage.trips["needs_crew"].to_list()
         rows = stage.trips.select("trip", "day", "vehicle", "from", "start", "to", "end").rows()
-        runs = [(trip, Activity("ride", day, *rest)) for trip, on, *rest in rows for day in ([on] if on else (1, 2))]
-        self.runs = [(trip, run) for trip, run in runs if earliest <= starts(run) and ends(run) <= latest]
+        self.runs = []
+        for (trip, on, vehicle, origin, start, destination, end), day in product(rows, range(1, self.days + 1)):
+            for listed in range(4) if on is None else [on]:
+                shift = midnight(listed) - midnight(day)
+                run = Activity("ride", day, vehicle, origin, start + shift, destination, end + shift)
+                named = self.checker.stage.trip(run)[0]
+                if named and named.trip == trip and earliest <= self.starts(run) and self.ends(run) <= latest:
+                    self.runs.append((trip, run))
 
     def duties(self):
         found = set()
@@ -53,7 +60,7 @@ class Enumerator:
         for closing in self.timings(last, None) if last else ():
             yield route + [(None, leg) for leg in closing]
         for trip, run in self.runs:
-            if not last or (run.day >= last.day and starts(run) >= ends(last)):
+            if not last or (run.day >= last.day and self.starts(run) >= self.ends(last)):
                 for legs in self.timings(last, run):
                     yield from self._routes([*route, *((None, leg) for leg in legs), (trip, run)], run)
 

@@ -146,6 +146,42 @@ def short_night(seed, trips=4, **terms):
     return make_stage(trains, base_duties, transfers=transfers, no_beds=no_beds, rules=rules, **terms)
 
 
+def round_the_clock(seed, trips=6):
+    """Trains from evening to morning, some listed as 29:15 and some as 05:15, with night shifts to work them."""
+    draw, trains = random.Random(seed), []
+    while len(trains) < trips:
+        station, time, vehicle = draw.choice("AAB"), draw.randrange(1260, 1860, 5), f"V{len(trains)}"
+        time -= 1440 * (time >= 1440 and draw.random() < 0.5)
+        for _ in range(min(draw.randint(1, 3), trips - len(trains))):
+            onward, arrival = "AB".replace(station, ""), time + draw.randrange(10, 60, 5)
+            trains.append(f"{vehicle} {station} {_clock(time)} {onward} {_clock(arrival)}")
+            station, time = onward, arrival + draw.choice([1, 5, 15, 30, 60])
+    base_duties = [
+        f"D1 A day {_clock(draw.randrange(1200, 1440))} {_clock(draw.randrange(1620, 1980))}",
+        f"D2 {draw.choice('AB')} day {_clock(draw.randrange(0, 300))} {_clock(draw.randrange(360, 600))}",
+        f"N1 A overnight {_clock(draw.randrange(1140, 1380))} {_clock(draw.choice([480, 780, 1620]))}",
+    ]
+    transfers = [f"A B {draw.randrange(10, 70, 5)}"] * draw.randint(0, 1)
+    return make_stage(trains, base_duties, transfers=transfers, no_beds=draw.sample("AB", 1), rules=_rules(draw))
+
+
+def among_four_days(stage, seed):
+    """Each vehicle runs on one of the days that a duty can meet, and the clocks may change between two of them."""
+    draw = random.Random(seed)
+    first = dict(stage.trips.group_by("vehicle", maintain_order=True).agg(pl.col("start").min()).rows())
+    days = {vehicle: draw.choice([0, 1, 1, 2] if start > 43200 else [1, 2, 2, 3]) for vehicle, start in first.items()}
+    changes = ((draw.choice([0, 1, 1, 2]), draw.choice([-3600, 3600])),)
+    trips = tables.conform(stage.trips.with_columns(day=pl.col("vehicle").replace_strict(days)), tables.TRIPS)
+    return replace(stage, terms=stage.terms.model_copy(update={"clock_changes": changes}), trips=trips)
+
+
+def any_night(seed):
+    """A stage that runs round the clock, with some further keys; repeating or dated."""
+    draw = random.Random(f"night {seed}")
+    stage = with_further_rules(round_the_clock(seed), seed, draw.sample(FURTHER_KEYS, draw.choice([0, 1, 3])))
+    return among_four_days(stage, seed) if seed % 2 else stage
+
+
 def with_further_rules(stage, seed, keys):
     """The stage with these FURTHER_KEYS, drawn to the scale of its own limits."""
     draw, rules = random.Random(seed), stage.terms.rules.model_dump(by_alias=True)

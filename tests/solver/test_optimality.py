@@ -14,7 +14,7 @@ from solver.solve import solve
 from solver.stage_search import StageSearch
 from tasks.verify import verify
 from tests.solver.enumeration import best_costs, legal_duties
-from tests.solver.small_stages import any_stage, seeds, short_night, small_stage
+from tests.solver.small_stages import any_night, any_stage, seeds, short_night, small_stage
 from tests.solver.timings import MOST_LEGS
 
 
@@ -45,6 +45,11 @@ def goes_beyond_the_enumeration(duties):
 @pytest.mark.parametrize("seed", seeds(16))
 def test_any_rules_on_any_kind_of_day(seed):
     assert_brackets_the_optimum(any_stage(seed))
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_trips_after_midnight_night_shifts_and_changes_of_clocks(seed):
+    assert_brackets_the_optimum(any_night(seed))
 
 
 @pytest.mark.parametrize("seed", seeds(8))

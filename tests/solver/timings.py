@@ -14,22 +14,21 @@ from tasks.verify import Activity
 MOST_LEGS = 2  # in a row
 
 
-def starts(step):
-    return step.start + (step.day - 1) * DAY
-
-
-def ends(step):
-    return step.end + (step.day - 1) * DAY
-
-
 class Timings:
     def __init__(self, stage, depot, days, earliest, latest):
         """All activities lie between `earliest` and `latest`."""
         self.rules, self.homes = stage.terms.rules_of(depot), stage.terms.depots[depot].homes
         self.days, self.earliest, self.latest = days, earliest, latest
+        self.midnight = stage.terms.midnight
         self.stations = {row["station"]: row for row in stage.stations.iter_rows(named=True)}
         rows = stage.transfers.rows(named=True)
         self.links = rows + [row | {"from": row["to"], "to": row["from"]} for row in rows]
+
+    def starts(self, step):
+        return step.start + self.midnight(step.day)
+
+    def ends(self, step):
+        return step.end + self.midnight(step.day)
 
     def between(self, before, after):
         """Tuples of transfers, such that every legal timing is no better than one of them. None is the depot."""
@@ -52,10 +51,10 @@ class Timings:
         return found
 
     def _best(self, before, chain, days, after):
-        first, last = ends(before) if before else self.earliest, starts(after) if after else self.latest
+        first, last = self.ends(before) if before else self.earliest, self.starts(after) if after else self.latest
         minutes = []
         for link, day in zip(chain, days, strict=True):
-            midnight = (day - 1) * DAY
+            midnight = self.midnight(day)
             until = last if link["last"] is None else min(last, midnight + link["last"])
             since = max(first, midnight + (link["first"] or 0))
             minutes.append(np.arange(since, until - link["minutes"] * MINUTE + 1, MINUTE))
@@ -64,11 +63,13 @@ class Timings:
             (day, time, time + link["minutes"] * MINUTE, link["to"])
             for link, day, time in zip(chain, days, times, strict=True)
         ]
-        trips = [[(run.day, starts(run), ends(run), run.destination)] if run else [] for run in (before, after)]
+        trips = [
+            [(run.day, self.starts(run), self.ends(run), run.destination)] if run else [] for run in (before, after)
+        ]
         legal, effects = self._effects([*trips[0], *steps, *trips[1]], len(chain), opens=not before, closes=not after)
         rows = np.flatnonzero(legal)
         return [
-            (effects[row], tuple(map(_transfer, chain, days, (int(time[row]) for time in times))))
+            (effects[row], tuple(map(self._transfer, chain, days, (int(time[row]) for time in times))))
             for row in rows[_unbeaten(effects[rows])]
         ]
 
@@ -78,7 +79,11 @@ class Timings:
         zero = 0 * steps[0 if opens else 1][1]
         since = zero + (steps[0][1] - rules.sign_on * MINUTE if opens else steps[0][2])
         until = zero + (steps[-1][2] + rules.sign_off * MINUTE if closes else steps[-1][1])
-        meals = [(*np.add(meal.window, shift), meal.minutes * MINUTE) for meal in rules.meals for shift in (0, DAY)]
+        meals = [
+            (*np.add(meal.window, shift), meal.minutes * MINUTE)
+            for meal in rules.meals
+            for shift in (0, self.midnight(2))
+        ]
         hungry = [
             ((since <= opening) | (not opens)) & ((closing <= until) | (not closes)) for opening, closing, _ in meals
         ]
@@ -109,10 +114,9 @@ class Timings:
             effects += [first_pause * (not opens), -last_pause * (not closes)]
         return legal, np.column_stack(effects)
 
-
-def _transfer(link, day, time):
-    clock = time - (day - 1) * DAY
-    return Activity("transfer", day, None, link["from"], clock, link["to"], clock + link["minutes"] * MINUTE)
+    def _transfer(self, link, day, time):
+        clock = time - self.midnight(day)
+        return Activity("transfer", day, None, link["from"], clock, link["to"], clock + link["minutes"] * MINUTE)
 
 
 def _unbeaten(effects):

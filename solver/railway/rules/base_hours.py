@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.rules import DayLimits, Rules
 from solver.railway.records import NO_LIMIT
 
@@ -30,7 +30,7 @@ def shapes(kind: str, rules: Rules, *, eve: bool) -> Iterator[tuple[tuple[int, .
         yield from (((day,), rules.day) for day in (1, 2))
 
 
-def base_hours(base: Mapping[str, Any], rules: Rules, limits: DayLimits) -> Hours:
+def base_hours(base: Mapping[str, Any], rules: Rules, limits: DayLimits, second_day: int) -> Hours:
     """`base` is a row of BASE_DUTIES."""
     earliest = base["sign_on"] - rules.early_sign_on * MINUTE
     latest = base["sign_off"] + rules.late_sign_off * MINUTE
@@ -38,6 +38,8 @@ def base_hours(base: Mapping[str, Any], rules: Rules, limits: DayLimits) -> Hour
         earliest = max(earliest, base["earliest_sign_on"])
     if base["latest_sign_off"] is not None:
         latest = min(latest, base["latest_sign_off"])
-    latest += DAY * (base["kind"] == "overnight")
+    latest += second_day * (base["kind"] == "overnight")
     driving = limits.max_driving * MINUTE if limits.max_driving else NO_LIMIT
-    return Hours(earliest, latest, latest, limits.max_spread * MINUTE, limits.max_work * MINUTE, driving)
+    hours = Hours(earliest, latest, latest, limits.max_spread * MINUTE, limits.max_work * MINUTE, driving)
+    left = {"max_work": base["work_left"], "max_driving": base["driving_left"]}
+    return hours.within(**{name: seconds for name, seconds in left.items() if seconds is not None})

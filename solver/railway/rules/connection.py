@@ -14,9 +14,9 @@ def connections(timetable: Timetable, rules: Rules) -> Ints:
     return np.where(timetable.own_connection == NONE, rules.min_connection * MINUTE, timetable.own_connection)
 
 
-def aboard_for(timetable: Timetable, trips: Ints, days: Ints) -> Ints:
-    """For each node, the node of its vehicle's next trip on that day, or NONE."""
-    node_of = np.full((len(timetable.start) + 1, 3), NONE)  # the extra row answers for NONE
-    is_trip = np.flatnonzero(trips != NONE)
-    node_of[trips[is_trip], days[is_trip]] = is_trip
-    return np.asarray(node_of[np.append(timetable.same_vehicle_next, NONE)[trips], days])
+def aboard_for(timetable: Timetable, runs: Ints) -> Ints:
+    """For each node, given as its run, the node of its vehicle's next trip, or NONE."""
+    node_of = np.full(len(timetable.runs) + 1, NONE)  # the extra entry answers for NONE
+    is_trip = np.flatnonzero(runs != NONE)
+    node_of[runs[is_trip]] = is_trip
+    return np.asarray(node_of[np.append(timetable.runs["aboard_for"], NONE)[runs]])

@@ -3,18 +3,16 @@
 import numpy as np
 import polars as pl
 
+from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Records
 from solver.engine.columns import Columns
 from solver.railway.records import NONE
 
-_JOURNEY = ["vehicle", "from", "start", "to", "end"]
-
 
 def trips_in(stage: StageInput, activities: pl.DataFrame) -> pl.DataFrame:
     """`trip` and `duty` for each row of DUTIES that is a trip."""
-    found = stage.trips.join(activities, on=_JOURNEY, suffix="_of_duty")
-    return found.filter(pl.col("day").is_null() | (pl.col("day") == pl.col("day_of_duty"))).select("trip", "duty")
+    return activities.join(stage.trip_rows, on=ROW_KEY, maintain_order="left").select("trip", "duty")
 
 
 def worked_trips(stage: StageInput, duties: pl.DataFrame) -> pl.DataFrame:

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Records
 from solver.railway.records import BOARDING, HOME, NONE
 
 
 class Meals:
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, second_day: int) -> None:
         windows = sorted(
             (meal.window[1] + shift, meal.window[0] + shift, meal.minutes * MINUTE)
             for meal in rules.meals
-            for shift in (0, DAY)
+            for shift in (0, second_day)
         )
         self.closes, self.opens, self.lasts = np.array(windows, dtype=np.int64).reshape(-1, 3).T
 

@@ -28,4 +28,6 @@ def _stays_aboard(gap: Gap) -> bool:
     before, after = gap.before.trip, gap.after.trip
     if before is None or after is None or gap.before.given.day != gap.after.given.day:
         return False
+    if gap.before.service_day != gap.after.service_day:  # each day numbers its vehicles afresh
+        return False
     return after.vehicle == before.vehicle and after.order == before.order + 1

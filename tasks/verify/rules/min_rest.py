@@ -15,5 +15,5 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Margin]:
         yield at_least("min_rest", duty.sign_on, base.earliest_sign_on, span, first.position, duty.clock, what=what)
     if base.latest_sign_off is not None:
         span, what = (last.end, duty.sign_off), msg("breach.min_rest.sign_off")
-        latest = base.latest_sign_off + base.last_midnight
+        latest = base.latest_sign_off + duty.last_midnight
         yield at_most("min_rest", duty.sign_off, latest, span, last.position, duty.clock, what=what)

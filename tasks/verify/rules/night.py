@@ -12,8 +12,8 @@ from tasks.verify.timeline import Timeline, overlap
 def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Margin]:
     for night in duty.limits.night:
         opens, closes = night.window
-        days = range((duty.sign_on - closes) // DAY, (duty.sign_off - opens) // DAY + 1)
-        inside = sum(overlap(duty.span, (opens + day * DAY, closes + day * DAY)) for day in days)
+        midnights = map(stage.terms.midnight, range((duty.sign_on - closes) // DAY, (duty.sign_off - opens) // DAY + 3))
+        inside = sum(overlap(duty.span, (midnight + opens, midnight + closes)) for midnight in midnights)
         if inside <= night.over * MINUTE:
             continue
         for key, actual in ("max_spread", duty.spread), ("max_work", duty.work), ("max_driving", duty.driving):

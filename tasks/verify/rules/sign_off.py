@@ -9,7 +9,7 @@ from tasks.verify.timeline import Timeline
 
 
 def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Margin]:
-    announced, last = duty.base.sign_off + duty.base.last_midnight, duty.steps[-1]
+    announced, last = duty.base.sign_off + duty.last_midnight, duty.steps[-1]
     if duty.sign_off > announced:
         latest = announced + duty.rules.late_sign_off * MINUTE
         yield at_most("late_sign_off", duty.sign_off, latest, (last.end, duty.sign_off), last.position, duty.clock)
