@@ -25,7 +25,8 @@ class DraftBase(Model):
     run: str
     inputs: str  # a hash
     duties: dict[str, Activities]
-    locked: tuple[str, ...] = ()  # a crew that was stood down stays so after an issue
+    locked: tuple[str, ...] = ()
+    stood_down: tuple[str, ...] | None = None  # when the plan was issued; discarding the draft keeps them so
 
 
 class DraftStep(Model):

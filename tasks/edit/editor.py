@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +33,11 @@ class EditorState:
     to_undo: str | None
     to_redo: str | None
     drift: Drift | None  # the draft must catch up before anything else
+
+    @property
+    def is_issued(self) -> bool:
+        """Whether crews already hold exactly these duties."""
+        return self.basis.record.issue is not None and self.plan.duties == self.bench.in_force
 
     def after(self, step: DraftStep) -> JudgedPlan:
         return self.bench.judge(with_changes(self.plan.duties, step.duties), self.plan.locked)
@@ -100,10 +105,13 @@ class Editor:
                 raise EditRefused(msg("editor.issue_breaches", n=verdict.breaches.height))
             if verdict.uncovered and not accept_uncovered:
                 raise EditRefused(msg("editor.issue_uncovered", n=len(verdict.uncovered)))
+            if state.is_issued:
+                raise EditRefused(msg("editor.already_issued"))
             with self.target.store.workspace() as folder:
                 (folder / "duties.csv").write_bytes(state.csv())
                 hand_out(folder / "duties.csv", state.basis.record.run)
             self._load()
+            self._journal.start(self._new_base(self._draft, issued=True))
             self._read_draft()
             return self._state
 
@@ -141,14 +149,15 @@ class Editor:
         draft = self._journal.read()
         drift = drift_of(draft, self._bench, self._basis.inputs) if draft else None
         if draft is None or (drift and (drift.is_in_force or not (draft.done or draft.undone))):
-            draft, drift = self._journal.start(self._new_base(draft)), None
+            draft, drift = self._journal.start(self._new_base(draft, issued=bool(drift and drift.is_in_force))), None
         self._draft, self._drift = draft, drift
         if drift and not drift.ours:
             self._record(self._rebase(drift, ()))
         else:
             self._judge()
 
-    def _new_base(self, old: Draft | None) -> DraftBase:
+    def _new_base(self, old: Draft | None, issued: bool = False) -> DraftBase:
+        stood_down = set() if old is None else old.locked if issued else self._stood_down(old)
         # By the clock, so that a tab cannot take a new draft for one that was deleted.
         revision = max(time.time_ns() // 1_000_000, old.revision + 1 if old else 0)
         return DraftBase(
@@ -157,7 +166,13 @@ class Editor:
             inputs=self._basis.inputs,
             duties=dict(self._bench.in_force),
             locked=tuple(sorted(old.locked)) if old else (),
+            stood_down=tuple(sorted(stood_down - self._bench.in_force.keys())),
         )
+
+    def _stood_down(self, draft: Draft) -> Set[str]:
+        """The crews whose stand-down was issued. A draft of an earlier release has them among its locks."""
+        base = draft.base
+        return set(base.locked if base.stood_down is None else base.stood_down) - self._bench.in_force.keys()
 
     def _rebase(self, drift: Drift, theirs: tuple[str, ...]) -> DraftRebase:
         step = DraftStep(label=msg("editor.did.catch_up"), duties=changed(self._draft.duties, drift.merged(theirs)))
@@ -188,7 +203,8 @@ class Editor:
         if not isinstance(edit, DraftEdit):
             return state.bench.step(state.plan, edit)
         if edit.kind == "discard":
-            duties, locks = changed(state.plan.duties, state.bench.in_force), dict.fromkeys(state.plan.locked, False)
+            duties, stood_down = changed(state.plan.duties, state.bench.in_force), self._stood_down(self._draft)
+            locks = {duty: duty in stood_down for duty in sorted(state.plan.locked ^ stood_down)}
             return DraftStep(label=msg("editor.did.discard"), duties=duties, locks=locks)
         if (state.to_undo if edit.kind == "undo" else state.to_redo) is None:
             raise EditRefused(msg(f"editor.nothing_to_{edit.kind}"))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from data_contracts.breach import Breach, read_breaches
-from data_contracts.messages import msg
+from data_contracts.messages import Message, msg
 from data_contracts.rulebook import rule_title
 from data_contracts.verdict import Verdict
 from tasks.duties.trips import Activities, Duties, ends, starts, with_changes, worked
@@ -118,9 +118,22 @@ class _Trial:
         return None
 
 
+def overlap_of(breach: Breach) -> int:
+    """The seconds by which two activities overlap, if that is the breach. The verifier calls it a short connection."""
+    overlaps = breach.rule == "min_connection" and getattr(breach.message, "values", {}).get("note")
+    return breach.span[1] - breach.span[0] if overlaps and breach.span else 0
+
+
+def breach_message(breach: Breach) -> str:
+    """The verifier's message, but for an overlap, where that gives advice about the rows of a file."""
+    if isinstance(breach.message, Message) and (seconds := overlap_of(breach)):
+        return msg("editor.overlap.message", to=breach.message.values["to"], seconds=seconds)
+    return breach.message
+
+
 def _hindrance(duty: str, breach: Breach) -> Hindrance:
-    own = breach.duty in (duty, None)
-    why = breach.message if own else msg("editor.breach_elsewhere", duty=breach.duty, message=breach.message)
+    own, message = breach.duty in (duty, None), breach_message(breach)
+    why = message if own else msg("editor.breach_elsewhere", duty=breach.duty, message=message)
     return Hindrance(duty, rule_title(breach.rule), why, final=own and breach.rule in _NO_TAIL_HELPS)
 
 

@@ -16,7 +16,7 @@ from tasks.edit.basis import Basis
 from tasks.edit.editor import EditorState
 from tasks.edit.edits import Move, SwapTails
 from tasks.edit.merging import Drift
-from tasks.edit.suggestions import Hindrance, Taker
+from tasks.edit.suggestions import Hindrance, Taker, breach_message, overlap_of
 from tasks.edit.workbench import JudgedPlan
 from tasks.report.chart_data import duty_data, standby_data
 from tasks.report.plan import BaseDutyView, Duty, TripView, read_duty, read_plan
@@ -76,6 +76,7 @@ class DraftView(Model):
     tone: Literal["good", "short", "illegal"]
     headline: str
     standing: str
+    nothing_to_issue: str | None  # why, if that is so
     undo: str | None
     redo: str | None
     drift: DriftView | None
@@ -140,6 +141,7 @@ class Presenter:
             tone=tone,
             headline=words(f"editor.verdict.{tone}", n=len(breaches) or len(verdict.uncovered)),
             standing=self._standing(),
+            nothing_to_issue=words("editor.already_issued") if state.is_issued else None,
             undo=state.to_undo and words.say(state.to_undo),
             redo=state.to_redo and words.say(state.to_redo),
             drift=state.drift and self._drift(state.drift),
@@ -200,8 +202,10 @@ class Presenter:
     def _breach(self, breach: Breach) -> BreachView:
         limit, actual = (_shortened(self._words.say(value)) for value in (breach.limit, breach.actual))
         line = self._words("editor.breach", rule=rule_title(breach.rule), limit=limit, actual=actual)
-        start, end = breach.span or (None, None)
-        return BreachView(duty=breach.duty, line=line, message=self._words.say(breach.message), start=start, end=end)
+        if seconds := overlap_of(breach):
+            line = self._words("editor.overlap", seconds=seconds)
+        (start, end), message = breach.span or (None, None), self._words.say(breach_message(breach))
+        return BreachView(duty=breach.duty, line=line, message=message, start=start, end=end)
 
     def _changed_figure(self, plan: JudgedPlan) -> FigureView:
         in_force = self._bench.in_force

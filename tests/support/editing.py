@@ -26,9 +26,10 @@ def add_spares(scenario):
         file.write(SPARES)
 
 
-def editor_client(planned, password=None):
+def editor_client(planned, password=None, language=None):
     """Of a server that has just started."""
-    editors = Editors(EditingSetup(list_served([planned.scenario], planned.out), password, prefect_variables()))
+    served = list_served([planned.scenario], planned.out)
+    editors = Editors(EditingSetup(served, password, prefect_variables(), language))
     return TestClient(editor_app(editors, Site("127.0.0.1", 4202, password)), base_url="http://127.0.0.1:4202")
 
 

@@ -1,20 +1,24 @@
 """Issuing a draft by `kouro issue`, in a process of its own: a run of the history like any other."""
 
 import os
+import re
 import subprocess
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import StrictBool, StringConstraints
+from pydantic import AfterValidator, Field, StrictBool
 
 from data_contracts.messages import Language, msg
 from data_contracts.model import Model
+from kouro.service.editor.editors import EditingSetup
 from tasks.edit.basis import EditTarget
 from tasks.edit.edits import EditRefused
 
-_Line = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000, pattern=r"^\P{Cc}*$")]
+# A name pasted from a spreadsheet may bring a tab with it.
+_Line = Annotated[
+    str, Field(max_length=1000), AfterValidator(lambda text: re.sub(r"[\x00-\x1f\x7f]", " ", text).strip())
+]
 
 
 class IssueForm(Model):
@@ -25,17 +29,23 @@ class IssueForm(Model):
 
 
 def run_issue(
-    target: EditTarget, form: IssueForm, language: Language, prefect: Mapping[str, str], file: Path, replaces: str
+    target: EditTarget, form: IssueForm, language: Language, setup: EditingSetup, file: Path, replaces: str
 ) -> None:
-    """It is refused unless the plan in force is still that of the run `replaces`."""
+    """Issue the file, unless the plan in force is no longer that of the run `replaces`."""
+    for field in ("by", "reason"):
+        if not getattr(form, field):
+            raise EditRefused(msg(f"editor.blank.{field}"))
     options = {"out": target.store.root, "file": file, "by": form.by, "reason": form.reason, "replaces": replaces}
     options |= {"date": str(target.date)} if target.date else {"stage": str(target.stage)}
     command = [sys.executable, "-m", "kouro", "issue", str(target.scenario)]
     command += [f"--{name}={value}" for name, value in options.items()]
     command += ["--accept-uncovered"] if form.accept_uncovered else []
+    command += [f"--language={setup.language}"] if setup.language else []
     own = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    # Not --language, which would also change that of the crews' cards.
-    environment = {**own, **prefect, "LANGUAGE": language, "PYTHONUTF8": "1", "PYTHONSAFEPATH": "1", "NO_COLOR": "1"}
+    # The page's own language is only for the messages. The crews' cards do not follow its link.
+    environment = {**own, **setup.prefect, "LANGUAGE": language} | dict.fromkeys(
+        ("PYTHONUTF8", "PYTHONSAFEPATH", "NO_COLOR"), "1"
+    )
     done = subprocess.run(
         command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
     )

@@ -162,7 +162,7 @@ def accept_repair(visit: Visiting, asked: AtRevision) -> DraftView:
 @router.post("/issue")
 def issue(request: Request, name: str, visit: Visiting, form: IssueForm) -> IssuedView:
     target, words = visit.editor.target, visit.words
-    hand_out = partial(run_issue, target, form, words.language, request.app.state.editors.setup.prefect)
+    hand_out = partial(run_issue, target, form, words.language, request.app.state.editors.setup)
     record = visit.editor.issue(form.revision, form.accept_uncovered, hand_out).basis.record
     folder, address = target.store.latest / (record.folder or ""), quote(f"/reports/{name}/latest/{record.folder}")
     pages = {"amendments": "amendments.title", "cards": "cards.title", "report": "report.title"}

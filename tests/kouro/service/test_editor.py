@@ -144,8 +144,36 @@ def test_a_breach_or_an_uncovered_trip_stops_the_issue(tab, planned):
     assert "1 breach" in tab.post("issue", accept_uncovered=True, **form).json()["message"]
     tab.move([T101, T102], None)
     assert "2 trips are uncovered" in tab.post("issue", **form).json()["message"]
-    assert tab.post("issue", accept_uncovered=True, by=" ", reason="sick").status_code == 422
+    assert "Type your name" in tab.post("issue", accept_uncovered=True, by=" \u3000", reason="sick").json()["message"]
     assert len(list((planned.out / "runs").iterdir())) == 1
+
+
+def test_an_overlap_is_called_one_and_gives_no_advice_about_files(tab, planned):
+    edit(planned.scenario / "normal.csv", "201,local,A,07:00", "201,local,A,07:34")
+    tab.reload()
+    (breach, *_) = [one for one in tab.move([T201], "A-01")["breaches"] if one["line"] == "Overlap of 34 min"]
+    assert "cannot be in two places" in breach["message"]
+    assert not any(word in breach["line"] + breach["message"] for word in ("−", "rows"))
+
+
+@pytest.mark.slow
+def test_an_issued_stand_down_outlasts_a_discarded_draft_and_is_issued_once_in_the_editors_language(planned):
+    add_spares(planned.scenario)
+    tab, form = Tab(editor_client(planned, language="ja"), language="en"), {"by": "Sato", "reason": "sick"}
+    tab.edit("stand_down", duty="A-01")
+    tab.move([T101, T102], "A-04")
+    tab.post("issue", **form).raise_for_status()
+    assert '<html lang="ja"' in (planned.out / "latest/full/cards.html").read_text("utf-8")
+    tab.reload()
+    assert "nothing to issue" in tab.post("issue", **form).json()["message"]
+
+    tab.edit("stand_down", duty="A-04")
+    tab.edit("discard").raise_for_status()
+    statuses = {duty["chart"]["name"]: duty["status"] for duty in tab.reload()["duties"]}
+    assert (statuses["A-01"], statuses["A-04"]) == ("stood_down", "used")
+    assert "A-01" not in [one["duty"] for one in tab.post("takers", trips=[T101, T102]).json()["takers"]]
+    tab.edit("stand_down", duty="A-04")
+    assert "A-01" not in [duty["chart"]["name"] for duty in (tab.repaired()["preview"] or {"duties": []})["duties"]]
 
 
 def test_changed_inputs_are_announced_and_judge_the_draft_which_is_kept(tab, planned):

@@ -72,8 +72,10 @@ def test_from_a_first_move_to_an_issued_plan(page, planned):
         expect(page.locator("#tray button")).to_have_count(4)
         page.click("#repair")
         expect(page.locator("[data-change]").last).to_contain_text(IMG, timeout=PATIENCE)
-        page.click("#accept")
+        page.dblclick("#accept")
         expect(page.locator("#said")).to_contain_text("Accepted a repair")
+        expect(page.locator("body")).to_have_attribute("aria-busy", "false")
+        expect(page.locator("#trouble")).to_be_hidden()
 
         page.reload()
         expect(row(page, IMG).locator(".grip")).to_have_count(4)
@@ -82,6 +84,13 @@ def test_from_a_first_move_to_an_issued_plan(page, planned):
         page.click("#issue")
         page.fill("#issue-by", "佐藤")
         page.fill("#issue-reason", f"--fresh {IMG}")
+        other = page.context.new_page()
+        other.goto(address)
+        press(other, "ArrowDown ArrowDown l")
+        expect(other.locator("#said")).to_contain_text("Locked")
+        other.close()
+        page.click("#issue-now")
+        expect(page.locator("#issue-result")).to_contain_text("press Issue again")
         page.click("#issue-now")
         expect(page.locator("#issue-result")).to_contain_text("Revision 1 is issued", timeout=PATIENCE)
         expect(page.locator("#standing")).to_contain_text("佐藤")
@@ -89,6 +98,10 @@ def test_from_a_first_move_to_an_issued_plan(page, planned):
         with page.context.expect_page() as opened:
             page.get_by_role("link", name="Duty cards").click()
         expect(opened.value.locator("body")).to_contain_text(IMG)
+        press(page, "Escape")
+        page.click("#issue")
+        expect(page.locator("#issue-result")).to_contain_text("nothing to issue")
+        expect(page.locator("#issue-now")).to_be_disabled()
 
     run, duties = read_history(planned.out)[0], planned.out / "latest/full/duties.csv"
     assert (run.by, run.reason) == ("佐藤", f"--fresh {IMG}")
@@ -96,6 +109,45 @@ def test_from_a_first_move_to_an_issued_plan(page, planned):
     subprocess.run([sys.executable, "-m", "kouro", "replay", run.run, "--out", planned.out], check=True, cwd=ROOT)
     if (checker := ROOT.parent / "shared/check_plan.py").exists():
         subprocess.run([sys.executable, checker, planned.scenario, "full", duties], check=True)
+
+
+def test_the_page_says_why_it_has_no_answer_and_leaves_keys_to_an_input_method(page, planned):
+    with editing(planned, "--stage", "full", "--port", "0") as (_, address):
+        assert page.request.get(address.partition("token")[0]).status == 401
+        page.goto(address)
+        assert "token" not in page.url
+
+        page.route("**/takers*", lambda route: route.abort(), times=1)
+        trip(page, "A-01", T101).click()
+        expect(page.locator("#takers")).to_contain_text("Kouro does not answer")
+        page.get_by_role("button", name="Ask again").click()
+        expect(page.locator(".taker").first).to_be_visible()
+        row(page, "A-04").locator(".label").click()
+        page.get_by_role("button", name="Stand down").click()
+        expect(row(page, "A-04")).to_contain_text("Stood down")
+        expect(page.get_by_role("button", name="Move to")).to_have_count(0)
+        trip(page, "A-01", T101).click()
+        press(page, "l")
+        expect(page.locator("#takers")).to_contain_text("A-01 is locked")
+        expect(page.locator("#takers")).not_to_contain_text("No duty can")
+
+        press(page, "/ 9 9 9 Enter")
+        expect(page.locator("#said")).to_have_text("No duty matches.")
+        expect(page.locator("#search")).to_have_value("999")
+
+        # The keys that convert and confirm "２０２" are the input method's. Only the Enter after them is the page's.
+        page.fill("#search", "")
+        browser, revision = page.context.new_cdp_session(page), page.evaluate("draft.view.revision")
+        browser.send("Input.imeSetComposition", {"text": "２０２", "selectionStart": 3, "selectionEnd": 3})
+        for key in ("d", "ArrowDown", "Backspace", "Enter"):
+            browser.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": key, "windowsVirtualKeyCode": 229})
+        browser.send("Input.insertText", {"text": "２０２"})
+        browser.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": "Enter", "windowsVirtualKeyCode": 229})
+        expect(page.locator("#search")).to_be_focused()
+        expect(page.locator("#search")).to_have_value("２０２")
+        press(page, "Enter")
+        expect(page.locator("#chosen-trips")).to_contain_text("202")
+        assert page.evaluate("draft.view.revision") == revision
 
 
 def test_by_keyboard_alone_in_japanese_with_a_second_tab_and_a_kill(page, planned):

@@ -4,6 +4,7 @@ const POLL_MS = 2500;
 
 const draft = {
   view: plan.draft,
+  outdated: false,
   /** @type {Map<Duty, DutyView>} */
   views: new Map(),
   /** @type {((changed: Duty[]) => void)[]} */
@@ -11,7 +12,7 @@ const draft = {
 
   /** Takes in the duties that the view holds, which after an edit are only those that it changed. @param {DraftView} view */
   show(view) {
-    if (view.inputs !== this.view.inputs) return location.reload(); // the trips have other numbers now
+    if (view.inputs !== this.view.inputs) return this.reload(); // the trips have other numbers now
     this.view = view;
     const uncovered = new Set(view.uncovered);
     for (const [number, trip] of plan.trips.entries()) trip.uncovered = uncovered.has(number);
@@ -23,6 +24,12 @@ const draft = {
       return duty;
     });
     for (const listener of this.listeners) listener(changed);
+  },
+
+  /** While the issue form is open, the reload waits, so that its confirmation can be read. */
+  reload() {
+    this.outdated = true;
+    if (!dialogById("issuing").open) location.reload();
   },
 
   /** @param {Duty} duty */
@@ -83,7 +90,7 @@ function watchServer() {
     }
   };
   const loop = async () => {
-    if (!document.hidden && !repair.active) await look();
+    if (!document.hidden && !repair.active && !draft.outdated) await look();
     setTimeout(loop, POLL_MS);
   };
   setTimeout(loop, POLL_MS);

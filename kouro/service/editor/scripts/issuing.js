@@ -10,19 +10,27 @@ function listenToIssuing() {
   let busy = false;
   const report = (text, tone = "") => d3.select("#issue-result").attr("class", tone).text(text);
 
-  byId("issue").addEventListener("click", () => {
+  /** Shows what would be issued now. Returns why it cannot be, if it cannot. */
+  const summarise = () => {
     const { view } = draft;
+    const mend = view.breaches.length ? say("editor.page.mend_first") : null;
+    const obstacle = draft.outdated || view.drift ? say("editor.page.close_first") : mend ?? view.nothing_to_issue;
     const names = plan.duties.filter((duty) => draft.of(duty).change).map((duty) => duty.name);
     ({ revision } = view);
     d3.select("#issue-summary").text(`${view.headline} ${say("editor.page.to_call", { n: names.length })} ${names.join(", ")}`);
     d3.select("#issue-accept").property("hidden", !view.uncovered.length);
     Object.assign(accepted, { checked: false, required: view.uncovered.length > 0 });
-    form.select("fieldset").property("hidden", false).property("disabled", view.breaches.length > 0);
-    d3.select("#issue-now").property("hidden", false).property("disabled", view.breaches.length > 0);
+    form.select("fieldset").property("hidden", false).property("disabled", obstacle !== null);
+    d3.select("#issue-now").property("hidden", false).property("disabled", obstacle !== null);
     d3.select("#issue-links").selectChildren().remove();
-    report(view.breaches.length ? say("editor.page.mend_first") : "", "bad");
+    return obstacle;
+  };
+
+  byId("issue").addEventListener("click", () => {
+    report(summarise() ?? "", "bad");
     dialog.showModal();
   });
+  dialog.addEventListener("close", () => draft.outdated && location.reload());
 
   dialog.addEventListener("cancel", (event) => busy && event.preventDefault());
   form.on("submit", async (event) => {
@@ -32,6 +40,7 @@ function listenToIssuing() {
     hold(true);
     report(say("editor.page.issuing"));
     await inTurn(async () => {
+      let overtaken = false;
       try {
         /** @type {IssuedView} */
         const issued = await ask("POST", "issue", request);
@@ -43,9 +52,11 @@ function listenToIssuing() {
         tell(issued.text);
       } catch (refusal) {
         report(refusal instanceof Error ? refusal.message : String(refusal), "bad");
+        overtaken = refusal instanceof Refusal && refusal.status === 409;
       }
       hold(false);
       await draft.refresh();
+      if (overtaken) report(summarise() ?? say("editor.page.issue_again"), "bad");
     });
   });
 }

@@ -72,9 +72,10 @@ const PAGE_KEYS = {
 };
 
 /** @param {KeyboardEvent} event @returns {(() => void) | undefined} */
-function actionFor({ key, target, shiftKey, ctrlKey, metaKey, altKey, isComposing }) {
+function actionFor({ key, target, shiftKey, ctrlKey, metaKey, altKey, isComposing, keyCode }) {
   const [element, name] = [/** @type {HTMLElement} */ (target), key.length === 1 ? key.toLowerCase() : key];
-  if (altKey || isComposing || document.querySelector("dialog[open]")) return undefined;
+  // Safari ends the composition before the Enter that confirms it, and marks that key only by its code.
+  if (altKey || isComposing || keyCode === 229 || document.querySelector("dialog[open]")) return undefined;
   if (element === dutyChart.search && name === "Enter") return goToFound;
   if (element.matches("input, select")) return undefined;
   if (ctrlKey || metaKey) {
@@ -97,6 +98,7 @@ function actionFor({ key, target, shiftKey, ctrlKey, metaKey, altKey, isComposin
 function goToFound() {
   const [duty] = dutyChart.shown;
   const trip = [...tripsOf(duty), ...trayTrips()].find((one) => plan.trips[one].trains.some(dutyChart.wanted));
+  if (!duty && trip === undefined) return tell(say("found_nothing"), "bad");
   if (trip !== undefined && !(duty && dutyChart.wanted(duty.name))) selection.set([trip]);
   dutyChart.search.value = "";
   dutyChart.filter();

@@ -76,10 +76,13 @@ function describeTrips(box) {
 
   const actions = box.append("p").attr("class", "actions");
   if (target && target !== owner) {
-    addButton(actions, say("editor.page.move_to", { duty: target.name }), () => moveSelection(target), "Enter");
-    if (owner) addButton(actions, say("editor.page.swap_with", { duty: target.name }), () => swapSelection(target), "S");
+    const { locked, status } = draft.of(target);
+    if (!locked && status !== "unavailable") {
+      addButton(actions, say("editor.page.move_to", { duty: target.name }), () => moveSelection(target), "Enter");
+      if (owner) addButton(actions, say("editor.page.swap_with", { duty: target.name }), () => swapSelection(target), "S");
+    }
     const why = takers.against(target);
-    if (why) box.append("p").attr("class", "fault").text(`${target.name} · ${why.rule}: ${why.why}`);
+    if (why) box.append("p").attr("class", "fault").text(`${target.name} · ${[why.rule, why.why].filter(Boolean).join(": ")}`);
   } else if (owner) {
     addButton(actions, say("editor.page.select_rest"), () => selection.takeRest(), "Shift+End");
     addButton(actions, say("editor.page.to_tray"), () => moveSelection(null), "Delete");

@@ -44,7 +44,8 @@ const repair = {
   },
 
   /** @param {string} method @param {string} route @param {object} [body] */
-  leave(method, route, body) {
+  async leave(method, route, body) {
+    if (!this.active) return undefined; // a second press, before the first has its answer
     this.view = null;
     return inTurn(async () => {
       try {

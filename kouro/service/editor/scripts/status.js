@@ -2,7 +2,9 @@
 
 /** @param {Mark} parent @param {string} text @param {() => void} action @param {string} [key] its shortcut */
 function addButton(parent, text, action, key) {
-  const button = parent.append("button").attr("type", "button").text(text).on("click", action);
+  const button = parent.append("button").attr("type", "button").text(text);
+  // The first click of a double click redraws the panel, and the second would press whatever is there now.
+  button.on("click", (event) => event.detail > 1 || action());
   if (key) button.attr("aria-keyshortcuts", key).append("kbd").attr("aria-hidden", true).text(key);
   return button;
 }

@@ -7,6 +7,8 @@ const firstTakers = () => (window.innerHeight < 900 ? 3 : 6);
 const takers = {
   /** @type {TakersView | null} */
   answer: null,
+  /** Why there is no answer: the request failed, or the trip is locked. @type {Refusal | null} */
+  refusal: null,
   asked: "",
   asking: false,
   timer: 0,
@@ -20,7 +22,7 @@ const takers = {
 
   update() {
     if (this.question() === this.asked) return;
-    [this.asked, this.answer] = [this.question(), null];
+    [this.asked, this.answer, this.refusal] = [this.question(), null, null];
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.fetch(), REST_MS);
     for (const listener of this.listeners) listener();
@@ -32,11 +34,16 @@ const takers = {
     if (this.asking || !asked) return;
     this.asking = true;
     const answer = await ask("POST", "takers", { revision: draft.view.revision, trips: selection.trips })
-      .catch((refusal) => asked === this.asked && tell(refusal.message, "bad"));
+      .catch((refusal) => refusal);
     this.asking = false;
     if (asked !== this.asked) return void this.fetch();
-    this.answer = answer || { takers: [], hindrances: [] };
+    [this.answer, this.refusal] = answer instanceof Refusal ? [null, answer] : [answer, null];
     for (const listener of this.listeners) listener();
+  },
+
+  askAgain() {
+    this.asked = "";
+    this.update();
   },
 
   /** @param {Duty} duty */
@@ -54,7 +61,12 @@ const takers = {
 function listTakers(panel) {
   const box = panel.append("div").attr("id", "takers");
   box.append("h4").text(say(selection.trips.length > 1 ? "editor.page.who_many" : "editor.page.who"));
-  const { answer } = takers;
+  const { answer, refusal } = takers;
+  if (refusal) {
+    box.append("p").attr("class", "fault").text(refusal.message);
+    if (refusal.status !== 400) addButton(box, say("editor.page.ask_again"), () => takers.askAgain());
+    return;
+  }
   if (!answer) return void box.append("p").attr("class", "muted").text(takers.asked ? say("editor.page.looking") : "");
   if (!answer.takers.length) box.append("p").text(say("editor.page.nobody"));
 

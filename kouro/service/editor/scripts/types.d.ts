@@ -24,6 +24,7 @@ interface DraftView {
   tone: string;
   headline: string;
   standing: string;
+  nothing_to_issue: string | null;
   undo: string | null;
   redo: string | null;
   drift: { messages: string[]; clashes: { duty: string; ours: string; theirs: string }[] } | null;
