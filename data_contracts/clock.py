@@ -6,8 +6,9 @@ import unicodedata
 MINUTE = 60
 HOUR = 3600
 DAY = 86400
+LATEST = 14 * DAY  # no train runs longer, so a later time is a slip of the hand
 
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
 
 def parse_clock(text: str) -> int:

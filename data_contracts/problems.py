@@ -60,6 +60,11 @@ def refusal(file: str, place: str, message: str, remedy: str, value: str | None 
     return InputRefused([Problem(file, place, message, remedy, value)])
 
 
+def named(file: str, problems: Iterable[Problem]) -> list[Problem]:
+    """The problems under the name that the scenario gives their file. One inside a feed already starts with it."""
+    return [problem if problem.file.startswith(file) else replace(problem, file=file) for problem in problems]
+
+
 def row_place(row: int | None, column: str | None = None) -> str:
     """A `Problem.place` in a table. Rows count as in a spreadsheet, from 1 and with the header."""
     if row and column:

@@ -10,7 +10,16 @@ from data_contracts.messages import Text, is_code, listed, msg
 from data_contracts.model import Model
 
 Cause = Literal[
-    "unqualified", "no_way_there", "no_way_home", "outside_hours", "rule", "no_driver", "cap", "no_crew_left", "stopped"
+    "unreadable",
+    "unqualified",
+    "no_way_there",
+    "no_way_home",
+    "outside_hours",
+    "rule",
+    "no_driver",
+    "cap",
+    "no_crew_left",
+    "stopped",
 ]
 StopReason = Literal["optimal", "finished", "time_limit"]
 

@@ -5,9 +5,7 @@ Suites are declared as data, since importing Great Expectations takes seconds. A
 
 from dataclasses import dataclass, field, replace
 
-from data_contracts.clock import DAY, HOUR, MINUTE
-
-_LATEST = 100 * HOUR - 1  # a clock time has two digits for the hour
+from data_contracts.clock import DAY, LATEST, MINUTE
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,7 @@ TIMETABLE = Suite(
     "timetable",
     ("arrival", "departure", "left_at", "free_at"),
     (
-        _between("departure", 0, _LATEST, "suite.too_late"),
+        _between("departure", 0, LATEST - 1, "suite.too_late"),
         _between("calls", 2, None, "suite.one_call", at="train"),
         _after("departure", "arrival", "suite.call_backwards"),
         _after("arrival", "left_at", "suite.train_backwards"),

@@ -35,6 +35,7 @@ TIMETABLE = pa.schema(
         ("lon", _REAL),
         ("gtfs_pickup_type", _INT),
         ("gtfs_drop_off_type", _INT),
+        ("days", _TEXT),  # the train's remark on the days that it runs, such as 休日運休
     ]
 )
 STATIONS = pa.schema(
@@ -73,7 +74,8 @@ TRANSFERS = pa.schema(
         _optional("day", _INT),  # 1 or 2, if it runs on that day of a dated plan only
     ]
 )
-JOBS = pa.schema([("job", _TEXT), ("type", _TEXT), *_SPAN])
+# A row with a `fault` stands for a train that could not be read: nobody may work it. The text is a message, as JSON.
+JOBS = pa.schema([("job", _TEXT), ("type", _TEXT), *_SPAN, ("fault", _TEXT)])
 UNTYPED_JOB = "job"  # the type of a job that was given none; no depot needs to list it
 # A row for each pair of neighbouring stations, as on one stage's date.
 TRACK = pa.schema([("from", _TEXT), ("to", _TEXT), ("closed", _FLAG), ("isolated", _FLAG)])
@@ -95,6 +97,7 @@ TRIPS = pa.schema(
         _optional("needs_crew", _FLAG, True),
         # Null for a trip that runs daily. In a dated plan, the day of the duties on which it runs, by that day's clock.
         _optional("day", _INT),
+        _optional("fault", _TEXT),  # as in JOBS
     ]
 )
 # A row for each train, or part of one, in a trip.

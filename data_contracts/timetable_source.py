@@ -7,15 +7,24 @@ from pydantic import NonNegativeInt, PositiveInt, field_validator, model_validat
 from data_contracts.clock import DAY, format_clock, parse_clock
 from data_contracts.dates import Date
 from data_contracts.messages import msg
-from data_contracts.model import FileName, Model
+from data_contracts.model import FileName, Model, Name
 
 BUS = "bus"  # the type of a feed's replacement buses
 
 
+def as_table(timetable: Any) -> Any:
+    """A timetable as users may write it, with its first path under `file` and any others under `more_files`."""
+    table = {"file": timetable} if isinstance(timetable, str | list) else timetable
+    if isinstance(table, dict) and isinstance(files := table.get("file"), list) and files:
+        return table | {"file": files[0]} | ({"more_files": files[1:]} if files[1:] else {})
+    return table
+
+
 class TimetableSource(Model):
-    """Written as a path alone, or as a table with the options of `kouro import`."""
+    """Written as a path, as a list of paths, or as a table with the options of `kouro import`."""
 
     file: FileName
+    more_files: tuple[FileName, ...] = ()  # read together with it, such as the other direction
     date: Date | None = None  # GTFS: the service day
     diagram: str | None = None  # OuDia: the diagram; Excel: the sheet
     routes: tuple[str, ...] = ()  # GTFS: ids or names
@@ -24,11 +33,17 @@ class TimetableSource(Model):
     replacement_buses: bool = False  # GTFS: buses too, which crews may ride
     min_turnaround: NonNegativeInt = 3  # minutes, for the vehicles that are inferred
     day_starts: str = "03:00"
+    leave_out: tuple[Name, ...] = ()  # trains that do not run
+    without_remarks: tuple[Name, ...] = ()  # trains with one of these remarks do not run
 
     @model_validator(mode="before")
     @classmethod
     def _path_alone(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
+        return as_table(value)
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.file, *self.more_files
 
     @field_validator("day_starts", mode="before")
     @classmethod

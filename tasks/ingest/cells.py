@@ -5,17 +5,20 @@ empty cell if it has one.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.names import fold
 
 _CLOCK = re.compile(
-    r"(?:(?P<day>1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?[012]|0?1/0?[01]/1900|01\.01\.1900)[ t])?"  # Excel's day 0 or 1
+    r"(?:(?P<day>1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?[0-9]|0?1/0?[01]/1900|01\.01\.1900)[ t])?"  # Excel's first days
     r"(?P<before>午前|午後|翌)? ?"
-    r"(?P<hour>[0-9]{1,2}) ?[:時h] ?(?P<minute>[0-5][0-9]|[0-9](?=分))分?(?::?(?P<second>[0-5][0-9])(?:\.0+)?秒?)?"
-    r" ?(?P<after>[ap]\.?m\.?)?"
+    r"(?P<hour>[0-9]{1,3}) ?[:時h] ?(?P<minute>[0-5][0-9]|[0-9](?=分))分?(?::?(?P<second>[0-5][0-9])(?:\.0+)?秒?)?"
+    r" ?(?P<after>[ap](?:\.?m)?\.?)?"
 )
+_HALF_DAY = re.compile(r"^午[前後]|[0-9] ?[ap](?:\.?m)?\.?$")
+_WITHOUT_COLON = re.compile(r"^([0-9]{1,2})(?:\.?([0-5][0-9]))?(?= ?[ap](?:\.?m)?\.?$)")  # 110p, 1.10 pm, 6 am
+_DOTTED = re.compile(r"([0-9]{1,2})(?:[.,]([0-5][0-9]?)(?:\.([0-5][0-9]))?)?")
 _DIGITS = re.compile(r"([0-9]{1,2})([0-5][0-9])([0-5][0-9])?")
 _DAY_FRACTION = re.compile(r"[01](?:[.,][0-9]+)?")
 # Three zeros after the mark could be thousands, so 1,000 is not read.
@@ -28,7 +31,8 @@ _NO = set("no n false f 0 0.0 falsch faux falso × ✕ ✗ - ー ― 不可 否 
 
 def read_times(texts: Iterable[str]) -> dict[str, int]:
     """Seconds of the service day. What `5` or `0.25` means shows only in how the other cells are written."""
-    plain = {text: fold(text).lower() for text in set(texts)}
+    plain = {text: _WITHOUT_COLON.sub(_with_colon, fold(text).lower()) for text in set(texts)}
+    as_dotted = _are_dotted(plain.values())
     as_digits = any(_DIGITS.fullmatch(text) for text in plain.values())
     as_fractions = any(len(text) > 6 and _DAY_FRACTION.fullmatch(text) for text in plain.values())
     times = {}
@@ -38,6 +42,9 @@ def read_times(texts: Iterable[str]) -> dict[str, int]:
             seconds = _clock(match)
         elif match := _DIGITS.fullmatch(text):
             seconds = int(match[1]) * HOUR + int(match[2]) * MINUTE + int(match[3] or 0)
+        elif as_dotted and (match := _DOTTED.fullmatch(text)):
+            minutes = int((match[2] or "").ljust(2, "0"))  # a spreadsheet shows 6.10 as 6.1
+            seconds = int(match[1]) * HOUR + minutes * MINUTE + int(match[3] or 0)
         elif as_fractions and _DAY_FRACTION.fullmatch(text):
             seconds = round(float(text.replace(",", ".")) * DAY)
         elif as_digits and re.fullmatch("[0-5]?[0-9]", text):
@@ -45,6 +52,25 @@ def read_times(texts: Iterable[str]) -> dict[str, int]:
         if seconds is not None:
             times[typed] = seconds
     return times
+
+
+def names_half_day(text: str) -> bool:
+    """Whether a time says if it is before or after noon, as 1:10p does."""
+    return bool(_HALF_DAY.search(fold(text).lower()))
+
+
+def _with_colon(match: re.Match[str]) -> str:
+    return f"{match[1]}:{match[2] or '00'}"
+
+
+def _are_dotted(texts: Collection[str]) -> bool:
+    """13.10 is a time where most cells are written so. Quarters alone, as in 6.25 and 7.5, may be decimal hours."""
+    decimals = [match[1] for text in texts if (match := re.fullmatch(r"[0-9]{1,2}[.,]([0-9]+)(?:\.[0-9]{2})?", text))]
+    minutes = [part for part in decimals if len(part) == 2 and part < "60" and part not in ("25", "50")]
+    if len(decimals) < 2 or not minutes or (set(minutes) == {"00"} and set(decimals) != {"00"}):
+        return False
+    long = sum(len(part) > 2 for part in decimals)
+    return len(decimals) > 2 * long and len(decimals) > sum(bool(_CLOCK.fullmatch(text)) for text in texts)
 
 
 def _clock(match: re.Match[str]) -> int | None:

@@ -1,90 +1,74 @@
-"""The classic timetable: stations down the side and a column for each train."""
+"""A timetable as a grid: stations down the side and a column for each train, or a row for each train."""
 
 import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
 from data_contracts.clock import DAY, parse_clock
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
-from data_contracts.problems import InputRefused, Problem, refusal, row_place
+from data_contracts.problems import InputRefused, Problem, refusal
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.cells import read_times
-from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog
-from tasks.ingest.long_form import STATION_HEADINGS, VEHICLE_HEADINGS
+from tasks.ingest.cells import names_half_day, read_times
+from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid, cell_at
+from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog, UnreadableTrain
 from tasks.ingest.midnight import past_midnight
-from tasks.ingest.sheet import Row, Sheet
+from tasks.ingest.remarks import is_about_days
+from tasks.ingest.sheet import Row
 from tasks.ingest.spelling import unify
 from tasks.ingest.table import FORMULA_ERROR, TIME, date_for_name, failed_formula, header_key
-from tasks.ingest.trains import merge_repeated_calls, skip_short
+from tasks.ingest.trains import merge_repeated_calls, skip_short, zeros_as_empty
+from tasks.ingest.twelve_hours import check_clock, with_half_days
 from tasks.ingest.workbook import DateCell
 
-_HEADINGS = {
-    "train": "train trains 列車番号 列番 列車 列車No train_number train_no train_id number no",
-    "station": f"station stations {STATION_HEADINGS}",  # a corner cell, with the trains' numbers beside it
-    "type": "type 種別 列車種別 種類 train_type",
-    "vehicle": f"vehicle {VEHICLE_HEADINGS}",
-    "other": "列車名 愛称 号 号数 行先 行き先 始発 終着 始発駅 終着駅 備考 記事 運転日 "
-    "番線 発番線 着番線 発車番線 到着番線 のりば 両数 編成両数 前のページ 次のページ "
-    "着発 発着 キロ 営業キロ km miles arr/dep a/d "
-    "name notes note remarks days platform track destination origin from to cars",
-}
-_ROLES = {header_key(heading): role for role, headings in _HEADINGS.items() for heading in headings.split()}
 _MARK = r"着|発|着発|発着|arr|dep|arrive|depart|arrives|departs|arrival|departure"
 _MARK_ALONE = re.compile(rf"\(?(?:{_MARK}|〃|a|d|ar|dp|lv)\.?\)?", re.IGNORECASE)
 _MARK_AFTER_NAME = re.compile(rf"(?:\s*[(（](?:{_MARK})\.?[)）]|[\s,]+(?:{_MARK})\.?|(?<=.)[着発])$", re.IGNORECASE)
-_NO_CALL = re.compile(r"[レﾚ↓↑⇩⇂|｜‖∥║¦:.・･…‥=＝>＞<~〜\-－―ー–—─┐┘\s]*|通過?|pass(?:es)?|v", re.IGNORECASE)
+_NO_CALL = re.compile(r"[レﾚ↓↑⇩⇂|｜‖∥║¦:.・･…‥=＝>＞<~〜\-－―ー–—─┐┘○\s]*|通過?|pass(?:es)?|v", re.IGNORECASE)
 _DIRECTION = re.compile(
     r"[上下]り?線?|[内外]回り|\b(?:up|down|(?:north|south|east|west|in|out)(?:bound)?|[nsew]b)\b|[\W_]", re.IGNORECASE
 )
-_DIRECTION_ALONE = re.compile(r"[上下]り|[内外]回り|up|down|[a-z]+bound", re.IGNORECASE)
 _PLATFORM = re.compile(r"(?:[着発]|到着|発車)?番線|のりば|ホーム|platform|track", re.IGNORECASE)
-_MEANT_AS_TIME = re.compile(r"[0-9]:[0-9]|^[0-9]{3,4}$")
+_PASSING = re.compile(r"(?<=[0-9])[?？レﾚ]$")  # OuDiaSecond writes 826? for the time at which a train passes
+_MISTYPED = re.compile(r"[0-9]{1,2}[.,][0-9]{1,2}")
+_OTHER_MODE = re.compile(r"bus|coach|replacement|ersatz|バス|代行", re.IGNORECASE)
 _SCHEMA = {
-    **dict.fromkeys(("vehicle", "train", "type", "station"), pl.String),
-    **dict.fromkeys(("arrival", "departure", "row", "run"), pl.Int32),
+    **dict.fromkeys(("vehicle", "train", "type", "days", "station"), pl.String),
+    **dict.fromkeys(("arrival", "departure", "row"), pl.Int32),
+    "bare": pl.Boolean,
+    "run": pl.Int32,
 }
 
 
-@dataclass
-class _Table:
-    """One grid. A sheet may have several, such as one for each direction."""
-
-    sheet: Sheet
-    headings: dict[str, Row] = field(default_factory=dict)
-    body: list[Row] = field(default_factory=list)
-
-    @property
-    def numbers(self) -> Row:
-        return self.headings.get("train") or self.headings["station"]
-
-    def heading(self, role: str, column: int) -> str | None:
-        return _cell(self.headings[role], column) or None if role in self.headings else None
-
-    def place(self, row: Row, column: int | None = None) -> str:
-        place = row_place(row.number, None if column is None else _letters(column))
-        return msg("common.sheet", name=self.sheet.name, place=place) if self.sheet.name else place
+class _Call(NamedTuple):
+    station: str
+    time: int
+    row: Row
+    cell: str
 
 
-def is_grid(sheets: Sequence[Sheet]) -> bool:
-    return any(_tables(sheet) for sheet in sheets)
-
-
-def read_grid(sheets: Sequence[Sheet], source: TimetableSource, log: ImportLog) -> pl.DataFrame:
+def read_grid(grids: Sequence[Grid], source: TimetableSource, log: ImportLog) -> pl.DataFrame:
     """The calls, with `row` and `run`, and with `vehicle` null where the grid gives none."""
-    tables = _chosen([table for sheet in sheets for table in _tables(sheet)], source)
-    times = read_times(cell for table in tables for row in table.body for cell in row.cells)
+    grids = _chosen(grids, source)
+    cells = {cell for grid in grids for row in grid.body for cell in row.cells}
+    read = read_times(_PASSING.sub("", cell) for cell in cells)
+    times = {cell: read[plain] for cell in cells if (plain := _PASSING.sub("", cell)) in read}
     problems: list[Problem] = []
-    trains = [train for table in tables for train in _trains(table, times, problems, log)]
+    trains = [train for grid in grids for train in _trains(grid, times, source, problems, log)]
     if problems:
         raise InputRefused(problems)
+    if grid := next((grid for grid in grids if grid.in_doubt), None):
+        taken = msg("timetable.taken_as_rows" if grid.train_rows else "timetable.taken_as_columns")
+        log.warn(taken, msg("timetable.either_way"), grid.place(grid.numbers))
     calls = pl.DataFrame([(*call, run) for run, train in enumerate(trains) for call in train], _SCHEMA, orient="row")
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
+    padded = any(re.match("0[1-9]", fold(cell)) and not isinstance(cell, DateCell) for cell in times)
+    check_clock(calls, source.file, in_order=not padded)  # nobody writes 06:10 on a 12-hour clock
     calls = skip_short(merge_repeated_calls(calls), log)
     if calls.is_empty():
         raise InputRefused.of(source.file, "", "timetable.grid_empty")
@@ -93,61 +77,15 @@ def read_grid(sheets: Sequence[Sheet], source: TimetableSource, log: ImportLog) 
     return moved.with_columns(calls["train"])
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def _role(row: Row) -> str | None:
-    labels = [header_key(part) for cell in row.cells[:4] for part in (cell, *re.split(r"[\\＼/]", cell)) if cell]
-    first = next((cell for cell in row.cells if cell), "")
-    labelled = header_key(re.split(r"[\\＼/]", first)[0]) in _ROLES or _DIRECTION_ALONE.fullmatch(fold(first))
-    if labelled and "train" in map(_ROLES.get, labels):
-        return "train"
-    role = _ROLES.get(header_key(first))
-    return next((_ROLES[key] for key in labels if _ROLES.get(key) == "station"), role) if role == "other" else role
-
-
-def _tables(sheet: Sheet) -> list[_Table]:
-    roles = [_role(row) for row in sheet.rows]
-    if not {"train", "station"} & set(roles):
-        roles = _with_unlabelled_numbers(sheet.rows, roles)
-    tables = [_Table(sheet)]
-    for row, role in zip(sheet.rows, roles, strict=True):
-        if role is None:
-            if tables[-1].headings:
-                tables[-1].body.append(row)
-        elif role != "other":
-            if tables[-1].body and (role in tables[-1].headings or not {"train", "station"} & set(tables[-1].headings)):
-                tables.append(_Table(sheet))
-            tables[-1].headings[role] = row
-    return [table for table in tables if {"train", "station"} & set(table.headings) and _has_times(table)]
-
-
-def _with_unlabelled_numbers(rows: Sequence[Row], roles: list[str | None]) -> list[str | None]:
-    """With no label, the trains' numbers stand beside a direction, or in the first row with an empty corner."""
-    filled = [at for at, row in enumerate(rows) if roles[at] is None and any(row.cells[1:])]
-    heads = [at for at in filled if _DIRECTION_ALONE.fullmatch(fold(rows[at].cells[0]))]
-    heads = heads or [at for at in filled[:1] if not rows[at].cells[0]]
-    return ["station" if at in heads else role for at, role in enumerate(roles)]
-
-
-def _has_times(table: _Table) -> bool:
-    return len(read_times(cell for row in table.body[:200] for cell in row.cells[1:] if len(cell) > 2)) >= 2
-
-
-def _chosen(tables: list[_Table], source: TimetableSource) -> list[_Table]:
+def _chosen(grids: Sequence[Grid], source: TimetableSource) -> Sequence[Grid]:
     """Sheets whose names differ only in a direction are one timetable. Others may be different days."""
-    diagrams: dict[str, list[_Table]] = defaultdict(list)
-    for table in tables:
-        diagrams[_DIRECTION.sub("", fold(table.sheet.name or "").replace("_", " "))].append(table)
+    diagrams: dict[str, list[Grid]] = defaultdict(list)
+    for grid in grids:
+        diagrams[_DIRECTION.sub("", fold(grid.sheet.name or "").replace("_", " "))].append(grid)
     if source.diagram is None and len(diagrams) == 1:
-        return tables
+        return grids
     wanted = fold(source.diagram or "")
-    if named := [table for table in tables if wanted and fold(table.sheet.name or wanted) == wanted]:
+    if named := [grid for grid in grids if wanted and fold(grid.sheet.name or wanted) == wanted]:
         return named
     if wanted and (group := diagrams.get(_DIRECTION.sub("", wanted))):
         return group
@@ -157,59 +95,81 @@ def _chosen(tables: list[_Table], source: TimetableSource) -> list[_Table]:
     raise refusal(source.file, "", message, remedy, source.diagram)
 
 
-def _train_columns(table: _Table, times: Mapping[str, int]) -> list[int]:
+def _train_columns(grid: Grid, times: Mapping[str, int]) -> list[int]:
     """The columns that have times or a train's number. Others hold names, distances and remarks."""
-    width = max(len(row.cells) for row in (table.numbers, *table.body))
-    side = next(column for column in range(width) if any(_cell(row, column) for row in table.body))
+    width = max(len(row.cells) for row in (grid.numbers, *grid.body))
+    side = next(column for column in range(width) if any(cell_at(row, column) for row in grid.body))
     columns: list[int] = []
     for column in range(side + 1, width):
-        heading = _cell(table.numbers, column)
-        cells = [cell for row in table.body if (cell := _cell(row, column))]
-        timed = sum(cell in times or bool(_MEANT_AS_TIME.search(fold(cell))) for cell in cells)
-        has_times = timed if heading or columns else 2 * timed > len(cells)
-        if (has_times or re.search(r"\d", heading)) and header_key(heading) not in _ROLES:
+        heading = cell_at(grid.numbers, column)
+        cells = [cell for row in grid.body if (cell := cell_at(row, column))]
+        timed = sum(cell in times or bool(MEANT_AS_TIME.search(fold(cell))) for cell in cells)
+        distances = (
+            all(re.fullmatch(r"[0-9]+(?:[.,][0-9])?", cell) for cell in cells) and not "".join(cells).isdecimal()
+        )
+        has_times = timed if heading or columns else 2 * timed > len(cells) and not distances
+        if (has_times or re.search(r"\d", heading)) and header_key(heading) not in ROLES:
             columns.append(column)
     return columns
 
 
 def _station_rows(
-    table: _Table, columns: Sequence[int], times: Mapping[str, int], problems: list[Problem], log: ImportLog
-) -> Iterator[tuple[str, Row]]:
+    grid: Grid, columns: Sequence[int], times: Mapping[str, int], problems: list[Problem], log: ImportLog
+) -> list[tuple[str, Row]]:
     """Each row of times with its station. A row without a name is the second of the station above it."""
     first = columns[0]
-    names = [sum(bool(re.search(r"[^\d.,]", _name(_cell(row, at), at))) for row in table.body) for at in range(first)]
+    names = [sum(bool(re.search(r"[^\d.,]", _name(cell_at(row, at), at))) for row in grid.body) for at in range(first)]
     column = next((at for at, count in enumerate(names) if count), 0)
-    station = ""
-    for row in table.body:
-        cells = {at: cell for at in columns if not _NO_CALL.fullmatch(cell := _cell(row, at))}
-        station = _name(_cell(row, column), 0) or station
+    station, timed = "", []
+    texts = [row for _, row in grid.remarks if _OTHER_MODE.search(" ".join(row.cells))]
+    for row in grid.body:
+        cells = {at: cell for at in columns if not _NO_CALL.fullmatch(cell := cell_at(row, at))}
+        station = _name(cell_at(row, column), 0) or station
         if any(_PLATFORM.fullmatch(fold(cell)) for cell in row.cells[:first]):
             continue
-        if not any(cell in times or _MEANT_AS_TIME.search(fold(cell)) for cell in cells.values()):
+        if not any(
+            cell in times or MEANT_AS_TIME.search(fold(cell)) or _MISTYPED.fullmatch(cell) for cell in cells.values()
+        ):
             if cells:
                 remedy = msg("timetable.no_time.remedy", advice=TIME.remedy)
-                log.warn(msg("timetable.no_time"), remedy, table.place(row), _cell(row, column))
+                log.warn(msg("timetable.no_time"), remedy, grid.place(row), cell_at(row, column))
+            elif _OTHER_MODE.search(station) or (cell_at(row, column) and not any(row.cells[first:])):
+                texts.append(row)
         elif station:
-            problems += _lost_name(table, row, column, log.file)
-            yield station, row
+            problems += _lost_name(grid, row, column, log.file)
+            timed.append((station, row))
             remedy = msg("timetable.grid_time", advice=TIME.remedy)
             problems += [
-                Problem.of(
-                    log.file, table.place(row, at), "table.unreadable", found=cell, remedy=remedy, what=TIME.what
-                )
+                Problem.of(log.file, grid.place(row, at), "table.unreadable", cell, remedy, what=TIME.what)
                 for at, cell in cells.items()
                 if cell not in times
             ]
         else:
-            problems.append(Problem.of(log.file, table.place(row), "timetable.no_station"))
+            problems.append(Problem.of(log.file, grid.place(row), "timetable.no_station"))
+    for row in texts:
+        _warn_of_text(grid, row, timed, [at for at in columns if _is_through(row, at, timed, times)], log)
+    return timed
 
 
-def _lost_name(table: _Table, row: Row, column: int, file: str) -> Iterator[Problem]:
-    cell = _cell(row, column)
+def _is_through(text: Row, column: int, timed: Sequence[tuple[str, Row]], times: Mapping[str, int]) -> bool:
+    """Whether the column has times on both sides of a row of text."""
+    return len({row.number < text.number for _, row in timed if cell_at(row, column) in times}) == 2
+
+
+def _warn_of_text(grid: Grid, row: Row, timed: Sequence[tuple[str, Row]], through: list[int], log: ImportLog) -> None:
+    """A row of text among the times may say that a bus goes on from here."""
+    text = next(filter(None, row.cells))
+    if through and _name(text, 0) not in {station for station, _ in timed}:
+        message = msg("timetable.text_row", n=len(through))
+        log.warn(message, msg("timetable.text_row.remedy"), grid.place(row), text)
+
+
+def _lost_name(grid: Grid, row: Row, column: int, file: str) -> Iterator[Problem]:
+    cell = cell_at(row, column)
     if isinstance(cell, DateCell):
-        yield date_for_name(file, table.place(row, column), cell)
+        yield date_for_name(file, grid.place(row, column), cell)
     elif re.match(FORMULA_ERROR, cell):
-        yield failed_formula(file, table.place(row, column), cell)
+        yield failed_formula(file, grid.place(row, column), cell)
 
 
 def _name(cell: str, column: int) -> str:
@@ -220,20 +180,64 @@ def _name(cell: str, column: int) -> str:
 
 
 def _trains(
-    table: _Table, times: Mapping[str, int], problems: list[Problem], log: ImportLog
+    grid: Grid, times: Mapping[str, int], source: TimetableSource, problems: list[Problem], log: ImportLog
 ) -> Iterator[list[tuple[object, ...]]]:
-    columns = _train_columns(table, times)
-    rows = list(_station_rows(table, columns, times, problems, log)) if columns else []
+    columns = _train_columns(grid, times)
+    rows = _station_rows(grid, columns, times, problems, log) if columns else []
     for column in columns:
-        number = _cell(table.numbers, column)
-        for heading in table.headings.values():
-            problems += _lost_name(table, heading, column, log.file)
-        calls = [(station, times[cell], row.number) for station, row in rows if (cell := _cell(row, column)) in times]
+        number, days = cell_at(grid.numbers, column), _days(grid, column)
+        vehicle, kind = grid.heading("vehicle", column), grid.heading("type", column) or "train"
+        for heading in grid.headings.values():
+            problems += _lost_name(grid, heading, column, log.file)
+        cells = [(station, row, cell_at(row, column)) for station, row in rows]
+        calls = _without_zeros(
+            [_Call(station, times[cell], row, cell) for station, row, cell in cells if cell in times]
+        )
+        half_day = grid.heading("half_day", column)
+        clock = with_half_days([(call.time, call.cell) for call in calls], half_day)
+        calls = _in_running_order([call._replace(time=time) for call, time in zip(calls, clock, strict=True)])
+        if days in source.without_remarks:
+            log.leave_out(1, msg("timetable.by_remark"))
+            continue
         if number and not calls:
-            log.skip([number], msg("timetable.timeless"), msg("timetable.timeless.remedy"))
-        steps = [(later[1] - call[1] + DAY // 2) % DAY - DAY // 2 for call, later in itertools.pairwise(calls)]
-        if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):  # the column reads upwards
-            calls.reverse()
-        name = number or f"{_letters(column)}{table.numbers.number}"
-        vehicle, kind = table.heading("vehicle", column), table.heading("type", column) or "train"
-        yield [(vehicle, name, kind, station, time, time, row) for station, time, row in calls]
+            timeless = UnreadableTrain(number, type=kind)
+            log.skip([timeless], msg("timetable.timeless"), msg("timetable.timeless.remedy"))
+        row, letters = grid.address(grid.numbers, column)
+        bare = not (half_day or any(names_half_day(call.cell) for call in calls))
+        about = vehicle, number or f"{letters}{row}", kind, days
+        yield [(*about, one.station, one.time, one.time, grid.address(one.row, column)[0], bare) for one in calls]
+
+
+def _days(grid: Grid, column: int) -> str | None:
+    """All that the train's remarks say of its running days. A long remark may run on over several rows."""
+    texts = [(role, cell_at(row, column)) for role, row in grid.remarks]
+    said = [text for role, text in texts if re.search(r"\w", text) and (role == "days" or is_about_days(text))]
+    return " ".join(said) or None
+
+
+def _without_zeros(calls: list[_Call]) -> list[_Call]:
+    """Some grids have 0:00 where a train does not call. The column may read either way."""
+    if all(call.time for call in calls):
+        return calls
+    calls = calls[::-1] if _reads_upwards([call for call in calls if call.time]) else calls
+    times = pl.Series([call.time for call in calls])
+    kept = zeros_as_empty(pl.DataFrame({"arrival": times, "departure": times}).with_columns(run=0))["arrival"]
+    return [call for call, time in zip(calls, kept, strict=True) if time is not None]
+
+
+def _reads_upwards(calls: Sequence[_Call]) -> bool:
+    moves = [(one, later) for one, later in itertools.pairwise(calls) if one.station != later.station]
+    steps = [(later.time - one.time + DAY // 2) % DAY - DAY // 2 for one, later in moves]
+    return sum(step < 0 for step in steps) > sum(step > 0 for step in steps)
+
+
+def _in_running_order(calls: list[_Call]) -> list[_Call]:
+    """The stops, first to last. A train's first and last times are calls even if it passes, as for empty stock."""
+    calls = [call for at, call in enumerate(calls) if at in (0, len(calls) - 1) or not _PASSING.search(call.cell)]
+    if not _reads_upwards(calls):
+        return calls
+    # Where both directions share a station's two rows, the arrival may stand first in either.
+    stands = [list(group) for _, group in itertools.groupby(reversed(calls), lambda call: call.station)]
+    return [
+        call for one in stands for call in (one[::-1] if 0 < (one[0].time - one[-1].time) % DAY < DAY // 2 else one)
+    ]

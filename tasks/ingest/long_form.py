@@ -10,16 +10,22 @@ from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused, Problem, refusal, row_place
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.imported import some_of
+from tasks.ingest.imported import ImportLog, some_of
 from tasks.ingest.midnight import past_midnight
+from tasks.ingest.remarks import is_about_days
 from tasks.ingest.sheet import Sheet
 from tasks.ingest.spelling import unify
-from tasks.ingest.table import DECIMAL, TIME, WHOLE, Column, PartlyRead, columns_found, read_table
+from tasks.ingest.table import DECIMAL, TIME, WHOLE, CellType, Column, PartlyRead, columns_found, read_table
+from tasks.ingest.trains import without_remarks, zeros_as_empty
+from tasks.ingest.twelve_hours import check_clock
 
 VEHICLE_HEADINGS = (
     "運用 運用番号 車両運用 車両運用番号 運用名 運番 車両 編成 vehicle_id vehicle_no block block_id working"
 )
 STATION_HEADINGS = "駅 駅名 停車駅 停車場 停車場名 駅名称 station_name stop stop_name"
+DAYS_HEADINGS = "運転日 運行日 曜日 曜日区分 平休 day_type day_types running_days days_of_operation service_days runs"
+REMARK_HEADINGS = "備考 記事 remarks note notes"
+_FREE_TEXT = CellType(lambda texts: {text: text for text in texts}, pl.String, "", "", TIME.blanks)
 CALL_COLUMNS = (
     Column("vehicle", VEHICLE_HEADINGS, required=False),
     Column("train", "列車番号 列番 列車 列車No train_number train_no train_id"),
@@ -36,6 +42,8 @@ CALL_COLUMNS = (
     Column("lon", "longitude stop_lon 経度", DECIMAL, required=False),
     Column("gtfs_pickup_type", type=WHOLE, required=False),
     Column("gtfs_drop_off_type", type=WHOLE, required=False),
+    Column("days", DAYS_HEADINGS, _FREE_TEXT, required=False),
+    Column("remark", REMARK_HEADINGS, _FREE_TEXT, required=False),
 )
 _DEFAULT_TYPE = "train"
 
@@ -45,8 +53,8 @@ def is_long_form(sheets: Sequence[Sheet]) -> bool:
     return len(columns_found(sheets, CALL_COLUMNS) & {"train", "station", "arrival", "departure"}) >= 3
 
 
-def read_long_form(sheets: Sequence[Sheet], source: TimetableSource) -> tuple[pl.DataFrame, list[Problem]]:
-    """The calls (TIMETABLE and `row`, with `vehicle` null where the file gives none), and warnings."""
+def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: ImportLog) -> pl.DataFrame:
+    """The calls: TIMETABLE and `row`, with `vehicle` null where the file gives none."""
     file = sheets[0].file
     calls, problems = read_table(_chosen(sheets, source.diagram), CALL_COLUMNS, ("timetable", "時刻表"))
     if calls.is_empty():
@@ -55,19 +63,25 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource) -> tuple[pl
     problems += _empty_cells(calls, file, {problem.place for problem in problems})
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
-    calls = _fill_from_first_call(calls)
+    calls = without_remarks(_with_days(_fill_from_first_call(calls)), source, log)
     warnings = [*_partly_filled(calls, file), *_spelt_alike(calls, file)]
+    calls = calls.with_columns(run=pl.struct("vehicle", "train", "days").rank("dense"))
+    timeless = pl.col("arrival").is_null() & pl.col("departure").is_null()
+    calls = zeros_as_empty(calls.with_columns(empty=timeless)).filter(pl.col("empty") | ~timeless)
     calls = calls.with_columns(
         pl.col("type").fill_null(_DEFAULT_TYPE),
         arrival=pl.coalesce("arrival", "departure"),
         departure=pl.coalesce("departure", "arrival"),
     )
     day_starts = parse_clock(source.day_starts)
+    check_clock(calls.with_columns(bare=True), file, in_order=False)
     calls = past_midnight(calls, day_starts)
     calls = tables.conform(calls, tables.TIMETABLE).with_columns(calls["row"])
     if problems:
         raise PartlyRead(problems, calls)
-    return calls, warnings + _small_hours(calls, file, day_starts)
+    for warning in warnings + _small_hours(calls, file, day_starts):
+        log.warn(warning.message, warning.remedy, warning.place, warning.value)
+    return calls
 
 
 def _chosen(sheets: Sequence[Sheet], diagram: str | None) -> Sequence[Sheet]:
@@ -105,6 +119,14 @@ def _fill_trains_down(calls: pl.DataFrame) -> pl.DataFrame:
 def _fill_from_first_call(calls: pl.DataFrame) -> pl.DataFrame:
     """People write a train's vehicle and type on its first row only, or merge those cells."""
     return calls.with_columns(pl.col("vehicle", "type").forward_fill().over(pl.col("train").rle_id()))
+
+
+def _with_days(calls: pl.DataFrame) -> pl.DataFrame:
+    """A remark beside a later call may be about that call alone, so only a train's first one counts."""
+    train = pl.struct("vehicle", "train").rle_id()
+    about_days = pl.col("remark").is_in([text for text in calls["remark"].drop_nulls().unique() if is_about_days(text)])
+    remark = pl.when(about_days).then("remark").first().over(train)
+    return calls.with_columns(days=pl.coalesce(pl.col("days").forward_fill().over(train), remark))
 
 
 def _partly_filled(calls: pl.DataFrame, file: str) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ import polars as pl
 
 from data_contracts.clock import parse_clock
 from data_contracts.messages import msg
-from data_contracts.problems import InputRefused, Problem
+from data_contracts.problems import InputRefused, Problem, named
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import BUS, TimetableSource
@@ -20,6 +20,7 @@ from tasks.ingest.absences import read_absences
 from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
 from tasks.ingest.book.places import BookPlaces
 from tasks.ingest.dated_rows import rows_on, stations_on
+from tasks.ingest.day_timetables import by_day_type
 from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.duty_table import read_duty_table
@@ -67,6 +68,8 @@ class Loaded:
     places: BookPlaces | None = None  # of a scenario in a workbook
     stage_rules: dict[str, StageRules] = field(default_factory=dict)
     base_plan: BasePlan = field(default_factory=BasePlan)
+    # Where trains have remarks on their running days: by day type, what replaces a timetable of `timetables`.
+    day_timetables: dict[str, dict[str, Imported]] = field(default_factory=dict)
 
     def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """As a planner looks for them: in a workbook, by sheet and cell."""
@@ -84,7 +87,8 @@ class Loaded:
         day_type = day_type or next(iter(self.scenario.day_types), None)
         duties = self.base_duties
         duties = starting(duties, day_type, day_type) if day_type and duties is not None else duties
-        return replace(self, scenario=self.scenario.on(day_type), base_duties=duties)
+        timetables = self.timetables | self.day_timetables.get(day_type or "", {})
+        return replace(self, scenario=self.scenario.on(day_type), timetables=timetables, base_duties=duties)
 
     def as_of(self, date: datetime.date) -> "Loaded":
         """With only those rows of the stations, base duties and transfers that hold on the date."""
@@ -100,11 +104,16 @@ class Loaded:
         return replace(self, rules=own.rules, depot_rules=own.depot_rules) if own else self
 
     def timetable_files(self) -> list[tuple[str, Imported]]:
-        """Each timetable that was read, once, with its file's name."""
-        return [(source.file, read) for source in _sources(self.scenario) if (read := self.timetable(source))]
+        """Each timetable that was read, with its file's name. One with remarks comes once for each day type."""
+        files = []
+        for source in filter(self.timetable, _sources(self.scenario)):
+            key = source.model_dump_json()
+            versions = [own[key] for own in self.day_timetables.values() if key in own]
+            files += [(source.file, read) for read in versions or [self.timetables[key]]]
+        return files
 
     def has_every_timetable(self) -> bool:
-        return len(self.timetable_files()) == len(_sources(self.scenario))
+        return all(map(self.timetable, _sources(self.scenario)))
 
 
 def scenario_file(path: Path) -> Path:
@@ -159,7 +168,7 @@ def load_scenario(path: Path) -> Loaded:
 def named_files(scenario: ScenarioSpec) -> list[str]:
     """Every file or GTFS folder that the scenario names, as written there."""
     small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers, scenario.gtfs_details)
-    timetables = (source.file for source in _sources(scenario))
+    timetables = (file for source in _sources(scenario) for file in source.files)
     own_rules = [*(depot.rules for depot in scenario.depots.values()), *(stage.rules for stage in scenario.stages)]
     dated = (scenario.calendar.absences, scenario.calendar.roster) if scenario.calendar else ()
     return _distinct([*small, *dated, *own_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
@@ -199,6 +208,7 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
     if scenario.gtfs_details:
         details = reader.gtfs_details(scenario.gtfs_details)
         imported = {source: replace(read, gtfs=read.gtfs or details) for source, read in imported.items()}
+    versions = by_day_type(scenario, imported, lambda source: reader.timetable(source, may_be_empty=True))
     loaded = Loaded(
         scenario,
         file,
@@ -208,7 +218,8 @@ def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FIL
         transfers,
         jobs,
         plans,
-        timetables={source.model_dump_json(): timetable for source, timetable in imported.items()},
+        timetables=_by_json(imported),
+        day_timetables={day_type: _by_json(own) for day_type, own in versions.items()},
         problems=tuple(reader.problems),
         depot_rules=depot_rules,
         stage_rules=stage_rules,
@@ -230,6 +241,10 @@ def _with_people(loaded: Loaded, reader: "_Reader") -> Loaded:
             known = period, duties, BaseHours(calendar, base_duties), roster
             absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
     return replace(loaded, absences=absences, roster=roster)
+
+
+def _by_json(timetables: dict[TimetableSource, Imported]) -> dict[str, Imported]:
+    return {source.model_dump_json(): timetable for source, timetable in timetables.items()}
 
 
 def _distinct(items: Iterable[T | None]) -> list[T]:
@@ -267,7 +282,7 @@ class _Reader:
             rules, problems = read_depot_rules(path, general) if general else read_model(read_settings(path), Rules)
         except InputRefused as error:
             rules, problems = None, list(error.problems)
-        self.problems += problems if sheet_in(name) else _named(name, problems)
+        self.problems += problems if sheet_in(name) else named(name, problems)
         return rules
 
     def depot_rules(self, scenario: ScenarioSpec, general: Rules) -> dict[str, Rules]:
@@ -280,7 +295,7 @@ class _Reader:
         try:
             table = read(self.locate(name))
         except InputRefused as error:
-            self.problems += _named(name, error.problems)
+            self.problems += named(name, error.problems)
             if not isinstance(error, PartlyRead):
                 return None
             table = error.table
@@ -291,16 +306,15 @@ class _Reader:
 
     def timetable(self, source: TimetableSource, may_be_empty: bool) -> Imported | None:
         try:
-            imported = read_timetable(self.locate(source.file), source)
+            imported = read_timetable(self.locate(source.file), source, [*map(self.locate, source.more_files)])
         except InputRefused as error:
             if may_be_empty and has_no_trains(error):
                 return no_trains()
-            self.problems += _named(source.file, error.problems)
+            self.problems += error.problems
             if not isinstance(error, PartlyRead):
                 return None
             imported = Imported(error.table)
-        warnings = tuple(_named(source.file, imported.warnings))
-        return replace(imported, calls=self._respelt(imported.calls), warnings=warnings)
+        return replace(imported, calls=self._respelt(imported.calls))
 
     def gtfs_details(self, name: str) -> dict[str, pl.DataFrame]:
         try:
@@ -312,8 +326,3 @@ class _Reader:
     def _respelt(self, table: pl.DataFrame) -> pl.DataFrame:
         table = respell(table, self.types, "type") if "type" in table.columns else table
         return respell(table, self.stations, *(name for name in ("station", "from", "to") if name in table.columns))
-
-
-def _named(name: str, problems: Iterable[Problem]) -> list[Problem]:
-    # A problem inside a feed already starts with the feed's name.
-    return [problem if problem.file.startswith(name) else replace(problem, file=name) for problem in problems]

@@ -15,6 +15,7 @@ from data_contracts.scenario import ScenarioSpec, Section, Stage
 from data_contracts.stage_input import StageConditions
 from tasks.ingest import network
 from tasks.ingest.scenario import SCENARIO_FILE, Loaded
+from tasks.ingest.unreadable import in_draft, with_unreadable
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,11 @@ def stage_tables(
         remedy = msg("scenario.no_timetable.remedy")
         missing = Problem.of(loaded.file, stage_place(stage.name), "scenario.no_timetable", remedy=remedy)
         raise InputRefused(loaded.problems or [missing])
-    gtfs = imported.gtfs
+    gtfs, unreadable = imported.gtfs, list(imported.unreadable)
     if stage.timetable is None:
         imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file)
+        unreadable = in_draft(unreadable, imported.calls, stage.draft.without_types)
+    jobs = table_or_empty(loaded.jobs.get(stage.jobs or scenario.jobs or ""), tables.JOBS)
     decisions = stage.model_dump(include=set(StageConditions.model_fields) - {"rules"})
     decisions |= {"depot_rules": loaded.depot_rules, "deadhead_weight": scenario.deadhead_weight}
     close_to_stage = scenario.close_to_stage(stage)
@@ -87,7 +90,7 @@ def stage_tables(
         StageConditions(rules=loaded.rules, depots=scenario.depots, **decisions),
         table_or_empty(imported.calls, tables.TIMETABLE),
         network.stage_track(scenario, stage, track),
-        table_or_empty(loaded.jobs.get(stage.jobs or scenario.jobs or ""), tables.JOBS),
+        with_unreadable(jobs, unreadable, set(loaded.stations["station"]), loaded.rules.ride_only),
         table_or_empty(loaded.stations, tables.STATIONS).with_columns(
             pl.col("beds") & ~pl.col("station").is_in(list(stage.lost_beds))
         ),

@@ -4,22 +4,23 @@ Readers hand over calls with a `run` column, a number for each train; a train's 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY, HOUR, MINUTE, parse_clock
+from data_contracts.clock import DAY, HOUR, LATEST, MINUTE, parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.imported import Imported, ImportLog, counted, some_of
+from tasks.ingest.imported import LEFT_OUT, Imported, ImportLog, UnreadableTrain, counted, some_of
 from tasks.ingest.spelling import distinct, unify
 from tasks.ingest.table import FORMULA_ERROR, failed_formula
 from tasks.ingest.vehicles import follow_links, infer_vehicles, release_impossible, train_ends
 
 STARTS_TRAIN = pl.col("run").ne_missing(pl.col("run").shift())
 ENDS_TRAIN = pl.col("run").ne_missing(pl.col("run").shift(-1))
-LATEST = 100 * HOUR  # a clock time has two digits for the hour
+_LONGEST_LEG = 4 * HOUR  # between a call at midnight and the train's next or last one
 
 
 def finish_export(
@@ -29,10 +30,11 @@ def finish_export(
 
     `links` are pairs of runs that one vehicle works in turn, whatever their `vehicle` says.
     """
-    calls = skip_short(_fill_times(_as_a_table_is_read(calls, log), log), log)
+    calls = zeros_as_empty(without_remarks(_as_a_table_is_read(calls, log), source, log))
+    calls = skip_short(_fill_times(calls, log), log)
     calls = skip_short(merge_repeated_calls(_run_forwards(calls, log)), log)
     calls = _end_day_with_small_hours(calls, source, log)
-    calls = _skip(calls, pl.col("departure") >= LATEST, log, msg("timetable.too_late"))
+    calls = _skip(calls, pl.col("departure") >= LATEST, log, msg("timetable.too_late", latest=LATEST))
     if calls.is_empty():
         nothing = Problem.of(source.file, "", "timetable.nothing")
         raise InputRefused([nothing, *log.warnings])
@@ -42,7 +44,8 @@ def finish_export(
 
 def finish(calls: pl.DataFrame, min_turnaround: int, log: ImportLog) -> Imported:
     """Fill in vehicles, and order the trains by vehicle and time."""
-    calls, vehicles, trains = infer_vehicles(calls, min_turnaround)
+    given = tuple(calls["vehicle"].drop_nulls().unique().sort())
+    calls, vehicles, trains = infer_vehicles(_without_unwanted(calls, log), min_turnaround)
     ends = train_ends(calls).sort("vehicle", maintain_order=True)
     by_vehicle = ends.group_by("vehicle", maintain_order=True).agg("train")["train"].to_list()
     names = [name for working in by_vehicle for name in distinct(working)]
@@ -50,7 +53,47 @@ def finish(calls: pl.DataFrame, min_turnaround: int, log: ImportLog) -> Imported
     calls = order.join(calls.drop("train"), on="run", maintain_order="left_right")
     row = calls["row"] if "row" in calls.columns else pl.lit(None)
     timetable = tables.conform(calls, tables.TIMETABLE).with_columns(row=row.cast(pl.Int32))
-    return Imported(timetable, log.warnings, tuple(log.notes), log.skipped, vehicles, trains)
+    timetable = timetable.with_columns(calls["file"]) if "file" in calls.columns else timetable
+    imported = Imported(timetable, log.warnings, tuple(log.notes), log.skipped, vehicles, trains)
+    return replace(imported, unreadable=tuple(log.unreadable), given_vehicles=given)
+
+
+def without_remarks(calls: pl.DataFrame, source: TimetableSource, log: ImportLog) -> pl.DataFrame:
+    """Leave out the trains whose remarks say that they do not run. The calls may lack `run`."""
+    if not source.without_remarks or "days" not in calls.columns:
+        return calls
+    resting = pl.col("days").is_in(source.without_remarks).fill_null(False)
+    trains = calls.filter(resting).n_unique("run" if "run" in calls.columns else ["vehicle", "train"])
+    log.leave_out(trains, msg("timetable.by_remark"))
+    return calls.filter(~resting)
+
+
+def _without_unwanted(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
+    if not log.unwanted:
+        return calls
+    named = pl.col("train").is_in(list(log.unwanted))
+    log.leave_out(calls.filter(named)["run"].n_unique(), LEFT_OUT)
+    log.unwanted -= set(calls["train"])
+    return calls.filter(~named)
+
+
+def zeros_as_empty(calls: pl.DataFrame, train: str = "run") -> pl.DataFrame:
+    """Some systems write 00:00:00 for no time. It is midnight only where the train is under way about then."""
+    if not calls.select((pl.min_horizontal("arrival", "departure") == 0).any()).item():
+        return calls
+    arrival, departure = (pl.when(pl.col(name) > 0).then(name) for name in ("arrival", "departure"))
+    before = pl.coalesce(departure, arrival).forward_fill().shift().over(train)
+    after = pl.coalesce(arrival, departure).backward_fill().shift(-1).over(train)
+    first, last = pl.col(train).is_first_distinct(), pl.col(train).is_last_distinct()
+
+    def no_time(name: str, earlier: pl.Expr, later: pl.Expr, unused: pl.Expr) -> pl.Expr:
+        far = (pl.min_horizontal(DAY - earlier, later) > _LONGEST_LEG).fill_null(False)
+        return pl.when(~((pl.col(name) == 0) & (unused | (earlier <= later).fill_null(far)))).then(name)
+
+    return calls.with_columns(
+        no_time("arrival", before, pl.coalesce(departure, after), first & departure.is_not_null()),
+        no_time("departure", pl.coalesce(arrival, before), after, last & arrival.is_not_null()),
+    )
 
 
 def merge_repeated_calls(calls: pl.DataFrame) -> pl.DataFrame:
@@ -74,9 +117,26 @@ def _as_a_table_is_read(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
 
 
 def _skip(calls: pl.DataFrame, fault: pl.Expr, log: ImportLog, reason: str) -> pl.DataFrame:
-    faulty = calls.filter(fault).select("run", "train").unique("run", maintain_order=True)
-    log.skip(faulty["train"], reason, msg("timetable.correct_export"))
-    return calls.join(faulty, on="run", how="anti", maintain_order="left") if faulty.height else calls
+    runs = calls.filter(fault)["run"]
+    if runs.is_empty():
+        return calls
+    faulty = pl.col("run").is_in(runs.implode())
+    known = (
+        calls.filter(faulty)
+        .group_by("run", maintain_order=True)
+        .agg(
+            pl.col("train", "type").first(),
+            "station",
+            start=pl.coalesce("departure", "arrival").drop_nulls().first(),
+            end=pl.coalesce("arrival", "departure").drop_nulls().last(),
+        )
+    )
+    unreadable = (
+        UnreadableTrain(name, "", kind, tuple(filter(None, stations)), *(time and time % LATEST for time in times))
+        for _, name, kind, stations, *times in known.iter_rows()
+    )
+    log.skip(unreadable, reason, msg("timetable.correct_export"))
+    return calls.filter(~faulty)
 
 
 def skip_short(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
@@ -140,6 +200,6 @@ def number_runs(calls: pl.DataFrame) -> pl.DataFrame:
     run = pl.int_range(pl.len(), dtype=pl.Int32)
     return (
         calls.with_columns(run=run)
-        .with_columns(pl.col("run").min().over("vehicle", "train"))
+        .with_columns(pl.col("run").min().over("vehicle", "train", "days"))
         .sort("run", maintain_order=True)
     )

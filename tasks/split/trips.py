@@ -24,9 +24,12 @@ def split_trips(
         | (ride_only != ride_only.shift())
         | (stands >= rules.stabling * MINUTE)
     )
-    runs = runs.with_columns(cut=cut.fill_null(True), job=False)
+    runs = runs.with_columns(cut=cut.fill_null(True), job=False, fault=pl.lit(None, pl.String))
     if jobs is not None:
-        as_runs = jobs.sort("job").with_columns(vehicle="job", train="job", cut=True).with_columns(job=True)
+        # The vehicle of a train that could not be read is not known.
+        vehicle = pl.when(pl.col("fault").is_null()).then("job").otherwise(pl.col("job") + "?")
+        as_runs = tables.conform(jobs, tables.JOBS).sort("job").with_columns(vehicle=vehicle, train="job", cut=True)
+        as_runs = as_runs.with_columns(job=True)
         runs = pl.concat([runs, as_runs.select(runs.columns)], how="vertical_relaxed")
     runs = runs.with_columns(trip=pl.col("cut").cum_sum() - 1)
 
@@ -34,7 +37,7 @@ def split_trips(
     segments = runs.group_by("trip", "train", maintain_order=True).agg(pl.col("type").first(), *span)
     untyped_job = pl.col("job") & (pl.col("type") == tables.UNTYPED_JOB)
     trips = runs.group_by("trip", maintain_order=True).agg(
-        pl.col("vehicle", "job").first(),
+        pl.col("vehicle", "job", "fault").first(),
         *span,
         trains=pl.col("train").unique(maintain_order=True),
         types=pl.col("type").filter(~untyped_job).unique(maintain_order=True),

@@ -72,6 +72,11 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
     period, starts = period_of(scenario), BaseHours(calendar, loaded.base_duties)
     absences, turns = _absences(loaded), _turns(loaded)
     yield from _first_of([one for one in absences if not period.first <= one.date <= period.last], "dates.outside")
+    if loaded.absences is not None and calendar.absences:
+        rows = loaded.absences.filter(pl.col("duty").is_null()).select("date", "row").iter_rows()
+        idle = [_Entry(date, "", calendar.absences, row_place(row)) for date, row in rows]
+        yield from _first_of([one for one in idle if not period.holds(one.date)], "absence.outside")
+        yield from _first_of([one for one in idle if period.holds(one.date)], "absence.unrostered")
     for entries in absences, turns:
         planned = [one for one in entries if period.first <= one.date <= period.last]
         yield from _first_of([one for one in planned if one.duty not in starts.on(one.date)], "dates.does_not_start")

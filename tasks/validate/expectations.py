@@ -86,4 +86,5 @@ def _problem(suite: Suite, expectation: Expectation, row: dict[str, Any], file: 
     value = cells[expectation.column]
     place = row_place(row["row"], expectation.column)
     found = None if value is None else str(value)
+    file = cells.pop("file", file)  # a timetable may be several files
     return Problem.of(file, place, expectation.code, found, None, **cells | {"column": expectation.column})

@@ -110,7 +110,9 @@ def _run_suites(loaded: Loaded) -> Iterator[SuiteResult]:
 
 def _track_is_known(loaded: Loaded, errors: Sequence[Problem]) -> bool:
     """The track is derived from the trains, and its sections are named in the scenario file."""
-    sources = {loaded.file, *(file for file, _ in loaded.timetable_files())}
+    timetables = loaded.timetable_files()
+    sources = {loaded.file, *(file for file, _ in timetables)}
+    sources |= {file for _, one in timetables if "file" in one.calls for file in one.calls["file"].unique()}
     return loaded.has_every_timetable() and not any(error.file in sources for error in errors)
 
 

@@ -60,7 +60,7 @@ def stage_warnings(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[P
 
 def _long_trips(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Problem]:
     (minutes, key), scenario, length = longest_trip(data), loaded.scenario, pl.col("end") - pl.col("start")
-    trips = data.trips.filter("needs_crew", length > minutes * MINUTE)
+    trips = data.trips.filter("needs_crew", pl.col("fault").is_null(), length > minutes * MINUTE)
     for trip in trips.head(_MOST_LONG_TRIPS).iter_rows(named=True):
         if trip["job"]:
             file = stage.jobs or scenario.jobs

@@ -21,7 +21,7 @@ def run_timetable_suite(calls: pl.DataFrame, file: str) -> SuiteResult:
 
 def _with_neighbours(calls: pl.DataFrame) -> pl.DataFrame:
     """Expectations judge one row at a time, so bring beside each call what it must be compared with."""
-    calls = calls.select(*_TRAIN, "station", "arrival", "departure", "row").drop_nulls("train")
+    calls = calls.select(*_TRAIN, "station", "arrival", "departure", "row", r"^file$").drop_nulls("train")
     calls = in_running_order(calls).with_columns(
         left_at=pl.col("departure").shift().over(_TRAIN),
         left_from=pl.col("station").shift().over(_TRAIN),

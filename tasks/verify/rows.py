@@ -53,6 +53,7 @@ class Trip(NamedTuple):
     job: bool
     needs_crew: bool
     day: int | None
+    fault: str | None = None
 
 
 class BaseDuty(NamedTuple):

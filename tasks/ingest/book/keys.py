@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from data_contracts.dates import parse_date
 from data_contracts.model import FileName
 from data_contracts.names import fold
-from data_contracts.timetable_source import TimetableSource
+from data_contracts.timetable_source import TimetableSource, as_table
 from tasks.ingest.cells import read_flags
 from tasks.ingest.table import header_key
 from tasks.ingest.toml_file import Key
@@ -92,12 +92,11 @@ def key_text(key: Key) -> str:
 
 
 def flatten(values: Any, slot: Slot, key: Key = ()) -> Iterator[tuple[Key, Any]]:
-    if slot.type is TimetableSource and isinstance(values, str):
-        yield (*key, "file"), values
-    elif isinstance(values, dict):
+    values = as_table(values) if slot.type is TimetableSource else values
+    if isinstance(values, dict):
         for name, value in values.items():
             yield from flatten(value, slot.at((name,)), (*key, name))
-    elif isinstance(values, list) and values and slot.item.fields:
+    elif isinstance(values, list) and values and (slot.item.fields or slot.item.names_file):
         for index, value in enumerate(values):
             yield from flatten(value, slot.item, (*key, index))
     else:

@@ -11,17 +11,17 @@ from data_contracts.messages import msg, sentences
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.imported import CHOOSE_DIAGRAM, Imported, ImportLog, some_of
+from tasks.ingest.imported import CHOOSE_DIAGRAM, Imported, ImportLog, UnreadableTrain, some_of
 from tasks.ingest.oudia.blocks import Block, read_blocks
 from tasks.ingest.oudia.operations import read_vehicles
 from tasks.ingest.oudia.train import Train, read_train
+from tasks.ingest.remarks import is_about_days
 from tasks.ingest.spelling import distinct
 from tasks.ingest.trains import finish_export
 
 _DIRECTIONS = (("Kudari", "下り", 1), ("Nobori", "上り", -1))
 _SAME_STATION = ("BrunchCoreEkiIndex", "LoopOriginEkiIndex")
-_RUNNING_DAYS = re.compile("運休|運転|臨時|休日|平日|土曜")
-_TEXT_COLUMNS = dict.fromkeys(("vehicle", "train", "type", "station"), pl.String)
+_TEXT_COLUMNS = dict.fromkeys(("vehicle", "train", "type", "days", "station"), pl.String)
 _NUMBER_COLUMNS = dict.fromkeys(("arrival", "departure", "run"), pl.Int32)
 
 
@@ -31,20 +31,14 @@ def read_oudia(path: Path, source: TimetableSource, log: ImportLog) -> Imported:
         raise InputRefused.of(source.file, "", "oudia.no_diagram")
     line = lines[0]
     diagram = _choose_diagram(line.all("Dia"), source, log)
-    trains = list(_trains(line, diagram, log))
-    if noted := [
-        f"{train.name} ({note})" for train in trains if _RUNNING_DAYS.search(note := train.block.text("Bikou"))
-    ]:
-        log.warn(msg("oudia.running_days", n=len(noted), names=some_of(noted)), msg("oudia.running_days.remedy"))
-    if shortened := [train.name for train in trains if train.loses_stops]:
-        message = msg("oudia.shortened", n=len(shortened), names=some_of(shortened))
-        log.warn(message, msg("oudia.shortened.remedy"))
+    trains = list(_trains(line, diagram, source, log))
+    _note_lost_stops(trains, source, log)
     linked = line.text("EnableOperation") not in ("", "0") and any(
         re.match("Operation[0-9]", key) for train in trains for key in train.block.values
     )
     vehicles = read_vehicles(trains, linked, parse_clock(source.day_starts))
     rows = [
-        (vehicle, train.name, train.type, call.station, call.arrival, call.departure, run)
+        (vehicle, train.name, train.type, _days(train), call.station, call.arrival, call.departure, run)
         for run, (train, vehicle) in enumerate(zip(trains, vehicles, strict=True))
         for call in train.calls
     ]
@@ -80,7 +74,7 @@ def _stations(line: Block) -> list[str]:
     return [row.text("Ekimei") for row in same]
 
 
-def _trains(line: Block, diagram: Block, log: ImportLog) -> Iterator[Train]:
+def _trains(line: Block, diagram: Block, source: TimetableSource, log: ImportLog) -> Iterator[Train]:
     stations = _stations(line)
     types = [kind.text("Syubetsumei") or "train" for kind in line.all("Ressyasyubetsu")] or ["train"]
     for key, word, step in _DIRECTIONS:
@@ -91,7 +85,33 @@ def _trains(line: Block, diagram: Block, log: ImportLog) -> Iterator[Train]:
                 log.leave_out(1, msg("oudia.cancelled"))
             elif train.calls:
                 yield train
+            elif _days(train) in source.without_remarks:
+                log.leave_out(1, msg("timetable.by_remark"))
             elif train.visits or block.text("Ressyabangou"):
-                log.skip([train.name], msg("oudia.no_times"), msg("oudia.no_times.remedy"))
+                log.skip([_as_far_as_known(train)], msg("oudia.no_times"), msg("oudia.no_times.remedy"))
             else:
                 log.leave_out(1, msg("oudia.empty_column"))
+
+
+def _days(train: Train) -> str | None:
+    return remark if is_about_days(remark := train.block.text("Bikou")) else None
+
+
+def _as_far_as_known(train: Train) -> UnreadableTrain:
+    stops = tuple(visit.station for visit in train.visits if visit.stops)
+    start, end = (train.calls[at].time if train.calls else None for at in (0, -1))
+    return UnreadableTrain(train.name, "", train.type, stops, start, end)
+
+
+def _note_lost_stops(trains: list[Train], source: TimetableSource, log: ImportLog) -> None:
+    """A train is read from its first time to its last. If it has stops beyond those, that part has no crew."""
+    shortened = [
+        train.name
+        for train in trains
+        if train.loses_stops
+        and len({call.station for call in train.calls}) > 1
+        and _days(train) not in source.without_remarks
+        and log.lacks(_as_far_as_known(train), msg("oudia.lost_stop", file=source.file, train=train.name))
+    ]
+    if shortened:
+        log.warn(msg("oudia.shortened", n=len(shortened), names=some_of(shortened)), msg("oudia.shortened.remedy"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from data_contracts.breach import Breach
-from data_contracts.messages import msg, sentences
+from data_contracts.messages import from_json, msg, sentences
 from tasks.verify.rows import Activity
 from tasks.verify.stage import StageIndex
 from tasks.verify.timeline import Step, Timeline
@@ -22,6 +22,8 @@ def _fault(step: Step, stage: StageIndex) -> Breach | None:
         return Breach("activity", msg("breach.activity.limit"), given.activity, message)
     if trip is None:
         return _unknown(given, stage)
+    if trip.fault:
+        return Breach("trip", msg("breach.trip.limit"), str(given), from_json(trip.fault))
     if given.activity == "ride" and not trip.rideable:
         message = msg("breach.ride.job" if trip.job else "breach.ride.empty_stock", trip=str(given))
         return Breach("ride", msg("breach.word.work"), msg("breach.word.ride"), message)

@@ -7,6 +7,7 @@ import pytest
 from data_contracts.clock import HOUR
 from data_contracts.problems import InputRefused
 from tasks.ingest.calendar_tables import calendar_tables
+from tasks.validate import validate
 from tests.tasks.ingest.test_calendar_input import dated
 
 # 9 July 2026 is a Thursday. A-01 runs from 06:30 to 15:00, and A-03 from 16:00 to 10:00 the next day.
@@ -73,6 +74,12 @@ def test_an_unknown_name_gets_the_nearest_ones_but_not_in_a_log(tmp_path):
 def test_refusals(tmp_path, table, said):
     with pytest.raises(InputRefused, match=said):
         absent(tmp_path, table)
+
+
+def test_an_absence_by_name_that_can_take_no_duty_is_warned_of(tmp_path):
+    table = "crew,from,to\nAbe Ken,2026-07-13,2026-07-15\nAbe Ken,2025-07-13,\n"
+    warnings = {one.code: str(one) for one in validate(dated(tmp_path, absences=table, roster=ROSTER)).warnings}
+    assert "Tue 14 Jul 2026" in warnings["absence.unrostered"] and "row 3" in warnings["absence.outside"]
 
 
 def test_a_period_far_longer_than_the_calendar_is_cut_to_it(tmp_path):
