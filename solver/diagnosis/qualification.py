@@ -1,17 +1,19 @@
-"""Trips that no depot may work: rule 7, and the stage's bans."""
+"""Trips that no depot may work: rule 7, the stage's bans, and trains that could not be read."""
 
 from data_contracts.causes import Finding
-from data_contracts.messages import msg, sentences
+from data_contracts.messages import from_json, msg, sentences
 from data_contracts.stage_input import StageInput
 from solver.diagnosis.reach import Distances, TripRow
 
 
 def qualified_depots(stage: StageInput, trip: TripRow) -> list[str]:
-    return [depot for depot in stage.terms.depots if not _lacks(stage, depot, trip)]
+    return [depot for depot in stage.terms.depots if not trip["fault"] and not _lacks(stage, depot, trip)]
 
 
 def unqualified(stage: StageInput, trip: TripRow, distances: Distances) -> Finding:
     """Names what the nearest depot lacks."""
+    if trip["fault"]:
+        return Finding("unreadable", None, from_json(trip["fault"]), msg("timetable.unreadable.remedy"))
     depots = stage.terms.depots
     lacks = {name: _lacks(stage, name, trip) for name in depots}
     away = {name: min(distances.to_trip(home, trip) for home in depots[name].homes) for name in depots}

@@ -8,7 +8,7 @@ from solver.arrays import Flags
 
 def qualified_trips(stage: StageInput, depot: str, duty: str | None = None) -> Flags:
     limits, trips = stage.terms.depots[depot], stage.trips
-    fit = np.ones(trips.height, dtype=bool)
+    fit: Flags = trips["fault"].is_null().to_numpy(writable=True)  # nobody may work a train that could not be read
     for column, allowed in ("stations", limits.range), ("types", limits.train_types):
         if allowed is not None:
             fit &= np.array(list(map(set(allowed).issuperset, trips[column].to_list())), dtype=bool)
