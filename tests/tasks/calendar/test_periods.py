@@ -1,0 +1,53 @@
+"""Limits over several days, in the planner and in the verifier."""
+
+import pytest
+
+from tasks.calendar import date_input
+from tasks.verify import verify, verify_chain
+from tests.support.calendars import july, make_calendar, planned_record
+from tests.support.stages import make_rules
+
+ROUND_TRIP = ("V1 A 10:00 B 11:00", "V1 B 11:10 A 12:10")  # 120 minutes of driving
+CREWS = ("D1 A day 09:00 14:00", "D2 A day 09:00 14:00")
+
+
+def calendar(periods, crews=CREWS, stages=None):
+    roster = [
+        f"{day} {name} {crew.split()[0]}" for day in range(5, 13) for name, crew in zip("XY", crews, strict=False)
+    ]
+    return make_calendar(stages or {"a": (6, ROUND_TRIP)}, 12, crews, roster=roster, rules=make_rules(periods=periods))
+
+
+def workers(record):
+    return ["".join(duties["duty"].unique().sort()) for duties in record.plan.duties().values()][1:]
+
+
+@pytest.mark.parametrize(("key", "a_day"), [("max_driving", 120), ("max_work", 160)])
+def test_a_period_holds_at_its_limit_and_moves_one_date_a_minute_below_it(key, a_day):
+    usual = planned_record(calendar([{"days": 7, key: 7 * a_day}]))
+    assert len(set(workers(usual))) == 1
+
+    data = calendar([{"days": 7, key: 7 * a_day - 1}])
+    assert verify_chain(data, usual.plan.duties()).breaches.select("date", "rule").rows() == [(july(12), "periods")]
+    assert verify(date_input(data, usual.plan.duties(), july(8)), usual.plan.duties()[july(8)]).breaches[
+        "rule"
+    ].to_list() == ["periods"]
+
+    record = planned_record(data)
+    assert record.chain.legal and record.chain.uncovered.is_empty()
+    assert sum(before != after for before, after in zip(workers(usual), workers(record), strict=True)) == 1
+
+
+def test_the_limit_wins_over_cover_and_is_named_as_the_cause():
+    record = planned_record(calendar([{"days": 7, "max_driving": 6 * 120}], CREWS[:1]))
+    assert record.chain.legal
+    assert record.plan.uncovered["rule"].to_list() == ["periods"] * 2
+
+
+def test_issued_dates_count_and_stay_across_a_change_of_stage():
+    stages = {"a": (6, ROUND_TRIP), "b": (10, ("V1 A 10:30 B 11:30", "V1 B 11:40 A 12:40"))}
+    before = planned_record(calendar([], CREWS[:1], stages)).plan
+    issued = {date: plan for date, plan in before.by_date().items() if date <= july(10)}
+    record = planned_record(calendar([{"days": 7, "max_driving": 6 * 120}], CREWS[:1], stages), issued=issued)
+    assert record.chain.legal
+    assert workers(record)[:5] == ["D1"] * 5 and workers(record).count("") == 1
