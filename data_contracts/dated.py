@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.calendar import ONE_DAY, Calendar, is_valid_on, starts_on
+from data_contracts.calendar import ONE_DAY, Calendar, base_plan_key, is_valid_on, starts_on
 from data_contracts.issuing import Issue, Misfit
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
@@ -63,6 +63,8 @@ class CalendarInput:
     since: tuple[tuple[datetime.date, datetime.date], ...] = ()  # each date that has a `DayKind.since`, with that
     without_eve: tuple[str, ...] = ()  # the stages that change no train
     running: bool = False  # the first stage's trains ran before its date too
+    start_times: dict[str, int] = field(default_factory=dict)  # of the stages that start during the day
+    base_plans: dict[str, pl.DataFrame] = field(default_factory=dict)  # PLAN, by `base_plan_key`
 
     @cached_property
     def lead_in(self) -> datetime.date | None:
@@ -82,7 +84,22 @@ class CalendarInput:
 
     def is_eve(self, today: DayKind, tomorrow: DayKind) -> bool:
         """Whether the duties that start on a day of one kind, before a day of the other, have an eve's freedoms."""
-        return today.stage != tomorrow.stage and tomorrow.stage not in self.without_eve
+        changes = today.stage != tomorrow.stage and tomorrow.stage not in self.without_eve
+        return self.is_first_day(today) or (changes and not self.is_first_day(tomorrow))
+
+    def is_first_day(self, kind: DayKind) -> bool:
+        """Whether it is the date on which a stage starts during the day. That date is a kind of its own."""
+        return kind.stage in self.start_times and kind.since == self.starts[kind.stage or ""]
+
+    def base_plan_of(self, today: str, tomorrow: str) -> pl.DataFrame:
+        """PLAN: what crews work in normal times on a day of one type, before a day of the other. It may be empty."""
+        plan = self.base_plans.get(base_plan_key(self.base_plans, today, tomorrow))
+        return tables.frame(tables.PLAN) if plan is None else plan
+
+    def base_plan_on(self, date: datetime.date) -> pl.DataFrame:
+        """PLAN: the base plan's duties that start on the date. Their vehicles are those of the normal timetable."""
+        plan = self.base_plan_of(self.calendar.day_type(date), self.calendar.day_type(date + ONE_DAY))
+        return plan.filter(pl.col("duty").is_in(self.base_duties_on(date)["duty"].to_list()))
 
     def terms_on(self, date: datetime.date) -> StageConditions:
         """The rules of the duties that start on the date. Before the first stage they are that stage's."""

@@ -7,15 +7,9 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, Valida
 from data_contracts.calendar import Calendar
 from data_contracts.clock import format_clock, parse_clock
 from data_contracts.dates import Date
-from data_contracts.messages import msg
 from data_contracts.model import Amount, FileName, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource
-
-
-def _pair(value: object) -> object:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError(msg("value.pair"))
-    return value
+from data_contracts.timetable_source import Section as Section
 
 
 def _one_or_by_day_type(value: object) -> object:
@@ -27,7 +21,6 @@ def _unless_in_base_plan(value: object, info: ValidationInfo) -> object:
     return value if value == "" and info.data.get("base_plan") else TypeAdapter(FileName).validate_python(value)
 
 
-Section = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
 TimeOfDay = Annotated[str, BeforeValidator(lambda value: format_clock(parse_clock(str(value))))]
 Objective = Literal["shortest", "balanced"]
 Language = Literal["en", "ja"]
@@ -80,6 +73,10 @@ class Stage(Model):
     keep_weight: Amount = 0.02  # work days that one trip leaving its duty is worth
     change_weight: Amount = 0.5  # work days that one changed duty is worth, where the plan in force is amended
 
+    @property
+    def is_drafted(self) -> bool:
+        return self.timetable is None or self.draft.own_timetable
+
     def on(self, day_type: str | None) -> "Stage":
         timetable = self.timetables.get(day_type or "", self.timetable)
         return self.model_copy(update={"timetable": timetable, "timetables": {}})
@@ -122,11 +119,6 @@ class ScenarioSpec(Model):
 
     def stages_by_date(self) -> list[Stage]:
         return sorted(self.stages, key=lambda stage: stage.date)
-
-    def closed_sections(self, stage: Stage) -> list[Section]:
-        """The sections still closed on the stage's date."""
-        later = [section for other in self.stages if other.date > stage.date for section in other.reopens]
-        return sorted({*self.still_closed, *later})
 
     def close_to_stage(self, stage: Stage) -> Stage | None:
         """The stage that `keep_close_to` names, if it names one."""

@@ -1,15 +1,24 @@
 """Where a timetable comes from: a file with its import options, or a draft cut from the normal one."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import NonNegativeInt, PositiveInt, field_validator, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, field_validator, model_validator
 
 from data_contracts.clock import DAY, format_clock, parse_clock
 from data_contracts.dates import Date
 from data_contracts.messages import msg
-from data_contracts.model import FileName, Model, Name
+from data_contracts.model import FileName, Model, Name, Positive
 
 BUS = "bus"  # the type of a feed's replacement buses
+
+
+def _pair(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(msg("value.pair"))
+    return value
+
+
+Section = Annotated[tuple[Name, Name], BeforeValidator(_pair)]
 
 
 def as_table(timetable: Any) -> Any:
@@ -54,6 +63,13 @@ class TimetableSource(Model):
         return format_clock(seconds)
 
 
+class SlowOrder(Model):
+    """Each train needs so many minutes longer over the section."""
+
+    section: Section
+    minutes: Annotated[Positive, Field(le=600)]
+
+
 class DraftOptions(Model):
     """How a stage without a timetable is drafted."""
 
@@ -61,3 +77,5 @@ class DraftOptions(Model):
     keep_one_in: PositiveInt = 1  # of the trains between the same two ends
     without_types: tuple[str, ...] = ()  # train types that do not run
     min_turnaround: NonNegativeInt | None = None  # minutes; by default the normal timetable's option
+    slow: tuple[SlowOrder, ...] = ()
+    own_timetable: bool = False  # draft from the stage's own timetable, in place of the normal one

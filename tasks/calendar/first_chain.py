@@ -19,6 +19,7 @@ from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
 from tasks.calendar.shares import Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
+from tasks.split.stage_input import from_base_plan
 from tasks.verify import verify
 from tasks.verify.in_force import amending
 
@@ -36,8 +37,12 @@ class FirstChain:
         self._amendments, self._shares, self._dates = amendments, amendments.shares, amendments.shares.dates
         self._repeating = repeating
         self._usual = {
-            kind: self._shares.read(DayPair(kind, kind), plan.solution.duties) for kind, plan in repeating.items()
+            kind: self._shares.read(DayPair(kind, kind), plan.solution.duties)
+            if plan.today == kind
+            else self._read(DayPair(kind, kind), plan)
+            for kind, plan in repeating.items()
         }
+        self._as_normal = cache(self._base_plan_if_legal)
         self._carried_over = cache(self._carry_over)
         self._standing: dict[datetime.date, DateInForce] = {}
         self._legal, self._renamed, self._unchanged = (
@@ -103,7 +108,8 @@ class FirstChain:
             return frozenset()
         if before and before.stays:
             return on_day(before.work.works, 2)
-        morning = on_day(self._usual[kind].works, 2)
+        normal = self._as_normal(self._dates.pairs[date - ONE_DAY]) if date - ONE_DAY in self._dates.pairs else None
+        morning = on_day((normal or self._usual[kind]).works, 2)
         if own and before and date not in frozen:
             morning = (morning - on_day(own.work.works, 1)) | on_day(before.work.works, 2)
         elif own:
@@ -143,10 +149,21 @@ class FirstChain:
                     replace(share, owed=owed | share.owed, limits=limits), standing.work, _for(pair, standing.plan)
                 )
             return (yield from self._amendments.of(standing.work, share))
+        if normal := self._as_normal(pair):
+            return (yield from self._amendments.of(normal, share))
         spare = legs_of(self._left_by(pair.today), self._left_by(pair.tomorrow))
         if ordinary and usual.works <= share.owed <= usual.works | spare and self._legal(share, usual):
             return ChainLink(share, usual, self._repeating[pair.today])
         return (yield from self._amendments.of(usual, share, None if ordinary else self._usual[pair.tomorrow]))
+
+    def _base_plan_if_legal(self, pair: DayPair) -> Work | None:
+        """A Saturday's duty table has Sunday's trains on its second day, which no repeating plan can show."""
+        data = self._dates.data
+        if pair.eve or pair.today.day_type == pair.tomorrow.day_type or not data.base_plan_of(*pair.day_types).height:
+            return None
+        whole = self._shares.whole(pair)
+        work = self._shares.read(pair, from_base_plan(self._shares.input(whole)).in_force)
+        return work if work.duties.height and self._legal(whole, work) else None
 
     def _without(self, date: datetime.date, share: Share, standing: DateInForce) -> Share:
         """The date's share without its absent crews.

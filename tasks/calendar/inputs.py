@@ -1,18 +1,19 @@
 """From a scenario's files to all that decides the plans of its dates."""
 
 import datetime
-from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from data_contracts.calendar import ONE_DAY, Calendar, is_valid_on
+from data_contracts.calendar import ONE_DAY, is_valid_on
+from data_contracts.clock import parse_clock
 from data_contracts.dated import CalendarInput, DayKind, ServiceDay
 from data_contracts.problems import InputRefused
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits
 from tasks.calendar.shares import possible_pins
 from tasks.ingest.calendar_tables import calendar_tables
 from tasks.ingest.dated_rows import Validity, periods_of
+from tasks.ingest.first_day_tables import first_day_tables
 from tasks.ingest.scenario import Loaded, load_scenario
 from tasks.ingest.stage_tables import StageTables, find_stage, scenario_track, stage_tables
 from tasks.split.stage_input import stage_input
@@ -44,16 +45,25 @@ def calendar_input(loaded: Loaded) -> CalendarInput:
         transfers=dated.transfers,
         absences=dated.absences,
         roster=dated.roster,
+        start_times={stage.name: parse_clock(stage.starts) for stage in stages if stage.starts},
+        base_plans=loaded.base_plan.plans,
     )
     data = replace(data, since=_other_rows_since(loaded, data), without_eve=_with_the_same_trains(data))
     for kind in dict.fromkeys(data.kind(date) for date, _ in data.since):
         stage = find_stage(scenario, kind.stage or "")
-        data.days[stage.name][kind.name] = _service_day(stage_tables(loaded, stage, track, kind.day_type, kind.since))
+        if data.is_first_day(kind):
+            own = first_day_tables(loaded, stage, track)
+        else:
+            own = stage_tables(loaded, stage, track, kind.day_type, kind.since)
+        data.days[stage.name][kind.name] = _service_day(own)
     return with_usual_crews(data)
 
 
 def _other_rows_since(loaded: Loaded, data: CalendarInput) -> tuple[tuple[datetime.date, datetime.date], ...]:
-    """Each date on which other rows hold than on its stage's date, with the stage's first date that has those."""
+    """Each date on which other rows hold than on its stage's date, with the stage's first date that has those.
+
+    The date on which a stage starts during the day is listed too, with itself.
+    """
     periods = periods_of([loaded.stations, loaded.base_duties, loaded.transfers])
 
     def valid(date: datetime.date) -> frozenset[Validity]:
@@ -63,6 +73,8 @@ def _other_rows_since(loaded: Loaded, data: CalendarInput) -> tuple[tuple[dateti
     while date <= data.calendar.until + ONE_DAY:
         if (stage := data.kind(date).stage) and valid(date) != valid(data.starts[stage]):
             found.append((date, first_with.setdefault((stage, valid(date)), date)))
+        elif stage in data.start_times and date == data.starts[stage or ""]:
+            found.append((date, date))
         date += ONE_DAY
     return tuple(found)
 
@@ -89,7 +101,7 @@ def with_usual_crews(data: CalendarInput) -> CalendarInput:
     limits = usual_limits(calendar, tight_rests(data))
 
     def usual(kind: DayKind) -> ServiceDay:
-        service, next_type = data.days[kind.stage or ""][kind.name], _usually_next(calendar, kind.day_type)
+        service, next_type = data.days[kind.stage or ""][kind.name], calendar.usually_next(kind.day_type)
         own_limits = but_for_pins(limits.get((kind.day_type, next_type), ()), service)
         own = replace(service.data, base_duties=with_limits(data.base_duties_of(kind, next_type), own_limits))
         return replace(service, data=replace(own, pinned=possible_pins(own, service.pinned)))
@@ -98,12 +110,3 @@ def with_usual_crews(data: CalendarInput) -> CalendarInput:
     kinds += dict.fromkeys(data.kind(date) for date, _ in data.since)
     days = {stage: {kind.name: usual(kind) for kind in kinds if kind.stage == stage} for stage in data.starts}
     return replace(data, days=days)
-
-
-def _usually_next(calendar: Calendar, day_type: str) -> str:
-    """Itself, but for such as a Saturday: its overnight duties may all be written for the Sunday that follows."""
-    week = calendar.week
-    following = Counter(after for one, after in zip(week, (*week[1:], week[0]), strict=True) if one == day_type)
-    if day_type == week[0] or day_type in following:
-        return day_type
-    return max(following, key=following.__getitem__, default=week[0])

@@ -1,22 +1,31 @@
 """The repeating plan of each kind of day. It fixes which of its trips are morning trips, worked on day 2."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.dates import Dates
 from tasks.calendar.waves import PlanOrder, Steps, Waves, digest
 from tasks.ingest.plan_file import with_trains
-from tasks.split.stage_input import match_trips
+from tasks.split.stage_input import from_base_plan, match_trips
 from tasks.verify.in_force import amending
 
 
 def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) -> dict[DayKind, DatedPlan]:
-    """Each stage's own plan, and those of the other kinds of day that occur in it."""
+    """Each stage's own plan, and those of the other kinds of day that occur in it.
+
+    The date on which a stage starts during the day never repeats. Crews begin it with the plan of the stage before.
+    """
     kinds = [dates.kind(date) for date in (*dates.planned, dates.morning_after)]
     first_type, occurring = dates.data.calendar.week[0], set(kinds)
     usual = [DayKind(stage, day_type) for stage in dates.data.starts for day_type in dates.data.calendar.day_types]
-    later = dict.fromkeys(kind for kind in kinds if kind.stage and kind.since)
+    before = {after: stage for stage, after in pairwise(dates.data.starts)}
+    first_days = {
+        kind: DayKind(before[kind.stage or ""], kind.day_type) for kind in kinds if dates.data.is_first_day(kind)
+    }
+    later = dict.fromkeys(kind for kind in kinds if kind.stage and kind.since and kind not in first_days)
+    occurring.update(first_days.values())
     occurring |= {kind._replace(since=None) for kind in later}
     wanted = [*(kind for kind in usual if kind in occurring or kind.day_type == first_type), *later]
     plans: dict[DayKind, DatedPlan] = {}
@@ -36,7 +45,7 @@ def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) ->
             for kind in ready
         )
         plans.update(zip(ready, waves.run(list(lines)), strict=True))
-    return {kind: plans[kind] for kind in wanted}
+    return {kind: plans[kind] for kind in wanted} | {kind: plans[held] for kind, held in first_days.items()}
 
 
 def _in_force(calendar: CalendarPlan | None, kind: DayKind) -> DatedPlan | None:
@@ -55,8 +64,11 @@ def _plan(
         )
     if in_force and digest(afresh(in_force.data)) == digest(data):
         return DatedPlan.of(kind, kind, True, in_force.data, in_force.solution)
-    if in_force:
+    # A base plan that was corrected since outranks the plan that was made from it.
+    if in_force and (data.base_plan.is_empty() or in_force.data.base_plan.equals(data.base_plan)):
         data = amending(data, in_force.solution.duties)
+    elif data.base_plan.height and not kind.since:
+        data = from_base_plan(data)
     elif own:
         # Where the day types differ little, crews should not have to learn two unrelated plans.
         amendment = amending(data, own.solution.duties)

@@ -131,6 +131,7 @@ class Shares:
             calendar.stations if undecided else first.stations,
             base_duties,
             transfers,
+            base_plan=calendar.base_plan_of(*pair.day_types),
         )
         return replace(data, pinned=possible_pins(data, today.pinned)) if today else data
 

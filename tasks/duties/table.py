@@ -23,6 +23,7 @@ from tasks.verify import Activity, DutyChecker
 
 _Row = dict[str, Any]
 _BASE_CELLS = ("depot", "kind", "sign_on", "sign_off")
+_PLAN_ROWS = tables.PLAN.append(DUTY_TABLE.field("row"))
 _LEEWAY = 4 * HOUR  # around the trains of a duty without hours, in which its rides from and to the depot are sought
 
 
@@ -53,6 +54,8 @@ def table_duties(rows: pl.DataFrame, data: StageInput, file: str = "", lenient: 
     for a `duties.csv` too.
     """
     rows = tables.conform(rows, DUTY_TABLE)
+    if rows.is_empty():
+        return TableDuties(tables.frame(_PLAN_ROWS), tables.frame(tables.BASE_DUTIES), {}, [])
     reader = _TableReader(data, file, lenient)
     by_duty = {str(duty): own.to_dicts() for (duty,), own in rows.group_by("duty", maintain_order=True)}
     entries = {duty: list(reader.entries(own)) for duty, own in by_duty.items()}
@@ -72,7 +75,7 @@ def table_duties(rows: pl.DataFrame, data: StageInput, file: str = "", lenient: 
         bases[duty] = _with_hours(bases[duty], own_steps, data)
     plan = [(duty, *step.activity, step.trains, step.row) for duty, own in steps.items() for step in own]
     return TableDuties(
-        tables.frame(tables.PLAN.append(DUTY_TABLE.field("row")), plan),
+        tables.frame(_PLAN_ROWS, plan),
         tables.frame(
             tables.BASE_DUTIES, [base for base in bases.values() if all(base[c] is not None for c in _BASE_CELLS)]
         ),

@@ -1,12 +1,14 @@
 """One stage's part of a scenario: its timetable, drafted if need be, and its tables as they stand on its date."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 import pyarrow as pa
 
 from data_contracts import tables
+from data_contracts.calendar import base_plan_key
+from data_contracts.duty_table import DUTY_TABLE
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused, Problem, stage_place
@@ -27,13 +29,14 @@ class StageTables:
     stations: pl.DataFrame  # STATIONS, without the lost beds
     base_duties: pl.DataFrame  # BASE_DUTIES
     transfers: pl.DataFrame  # TRANSFERS, without the lost ones
-    pinned: pl.DataFrame  # DUTIES
-    close_to: pl.DataFrame  # PLAN from the file that keep_close_to names, else empty
+    pinned: pl.DataFrame  # DUTY_TABLE
+    close_to: pl.DataFrame  # DUTY_TABLE from the file that keep_close_to names, else empty
     close_to_stage: str | None  # the stage that keep_close_to names, which must be planned first
     draft: bool
     closed: tuple[Section, ...]
     gtfs: dict[str, pl.DataFrame]
     warnings: tuple[Problem, ...]  # of this stage's timetable; validation adds all others that concern the stage
+    base_plan: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.PLAN))
 
 
 def find_stage(scenario: ScenarioSpec, name: str, file: str = SCENARIO_FILE) -> Stage:
@@ -79,13 +82,15 @@ def stage_tables(
         missing = Problem.of(loaded.file, stage_place(stage.name), "scenario.no_timetable", remedy=remedy)
         raise InputRefused(loaded.problems or [missing])
     gtfs, unreadable = imported.gtfs, list(imported.unreadable)
-    if stage.timetable is None:
+    if stage.is_drafted:
         imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file)
         unreadable = in_draft(unreadable, imported.calls, stage.draft.without_types)
     jobs = table_or_empty(loaded.jobs.get(stage.jobs or scenario.jobs or ""), tables.JOBS)
     decisions = stage.model_dump(include=set(StageConditions.model_fields) - {"rules"})
     decisions |= {"depot_rules": loaded.depot_rules, "deadhead_weight": scenario.deadhead_weight}
     close_to_stage = scenario.close_to_stage(stage)
+    base_plans, today = loaded.base_plan.plans, day_type or ""
+    day_types = today, scenario.calendar.usually_next(today) if scenario.calendar else today
     return StageTables(
         StageConditions(rules=loaded.rules, depots=scenario.depots, **decisions),
         table_or_empty(imported.calls, tables.TIMETABLE),
@@ -96,13 +101,14 @@ def stage_tables(
         ),
         table_or_empty(loaded.base_duties, tables.BASE_DUTIES),
         _remaining(table_or_empty(loaded.transfers, tables.TRANSFERS), stage.lost_transfers),
-        pinned=table_or_empty(loaded.plans.get(stage.pinned or ""), tables.DUTIES),
-        close_to=table_or_empty(loaded.plans.get(scenario.close_to_file(stage) or ""), tables.PLAN),
+        pinned=table_or_empty(loaded.plans.get(stage.pinned or ""), DUTY_TABLE),
+        close_to=table_or_empty(loaded.plans.get(scenario.close_to_file(stage) or ""), DUTY_TABLE),
         close_to_stage=close_to_stage.name if close_to_stage else None,
-        draft=stage.timetable is None,
-        closed=tuple(scenario.closed_sections(stage)),
+        draft=stage.is_drafted,
+        closed=tuple(network.closed_sections(scenario, stage, track)),
         gtfs=gtfs,
         warnings=tuple(imported.warnings),
+        base_plan=table_or_empty(base_plans.get(base_plan_key(base_plans, *day_types)), tables.PLAN),
     )
 
 

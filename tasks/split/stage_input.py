@@ -10,17 +10,26 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
+from tasks.ingest.duty_table import whole_duties
 from tasks.ingest.plan_file import respell_plan
 from tasks.ingest.scenario import load_scenario
 from tasks.ingest.stage_tables import StageTables, find_stage, stage_tables
 from tasks.split.trips import split_trips
+from tasks.verify.in_force import amending
 
 
 def stage_input(stage: StageTables, trips: pl.DataFrame, earlier: pl.DataFrame | None = None) -> StageInput:
     """`earlier` is the PLAN of `stage.close_to_stage`, where the stage keeps close to one."""
     data = StageInput(stage.terms, trips, stage.stations, stage.base_duties, stage.transfers)
-    close_to = respell_plan(stage.close_to if earlier is None else earlier, data)
-    return replace(data, pinned=respell_plan(stage.pinned, data), reference=match_trips(close_to, trips))
+    close_to = whole_duties(stage.close_to, data).plan if earlier is None else respell_plan(earlier, data)
+    pinned = tables.conform(whole_duties(stage.pinned, data).plan, tables.DUTIES)
+    return replace(data, pinned=pinned, reference=match_trips(close_to, trips), base_plan=stage.base_plan)
+
+
+def from_base_plan(data: StageInput) -> StageInput:
+    """The input of a stage that has no plan in force: it amends the base plan, if there is one."""
+    starting = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
+    return data if starting.is_empty() else amending(data, starting)
 
 
 def split_stage(stage: StageTables) -> StageInput:

@@ -3,7 +3,7 @@
 import datetime
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import polars as pl
@@ -94,8 +94,10 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
 
 
 def _timetables_by_type(loaded: Loaded) -> dict[str, list[str]]:
-    named = {"timetables": loaded.scenario.timetables}
+    named: dict[str, Collection[str]] = {"timetables": loaded.scenario.timetables}
     named |= {f"stages[{n}].timetables": stage.timetables for n, stage in enumerate(loaded.scenario.stages, start=1)}
+    if isinstance(keys := loaded.scenario.base_plan, dict):
+        named["base_plan"] = [name for key in keys for name in key.split(BEFORE, 1)]
     return {place: list(by_type) for place, by_type in named.items() if by_type}
 
 

@@ -97,6 +97,8 @@ class Names:
 
     def _in_stage(self, stage: Stage, place: str) -> Iterator[Problem]:
         file = self.loaded.file
+        yield from self.stations.in_file(file, f"{place}.closes", _ends(stage.closes))
+        yield from self.stations.in_file(file, f"{place}.draft.slow", _ends(one.section for one in stage.draft.slow))
         yield from self.stations.in_file(file, f"{place}.reopens", _ends(stage.reopens))
         yield from self.stations.in_file(file, f"{place}.lost_beds", stage.lost_beds)
         yield from self.depots.in_file(file, f"{place}.max_work_days", stage.max_work_days)

@@ -14,6 +14,7 @@ from data_contracts.stage_input import StageInput
 from tasks.ingest import network
 from tasks.ingest.calendar_tables import CalendarTables, calendar_tables
 from tasks.ingest.dated_rows import has_dates
+from tasks.ingest.first_day_tables import first_day_errors, first_day_tables
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage, on_rails, scenario_track, stage_tables
 from tasks.split.stage_input import split_stage
@@ -62,11 +63,12 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
     first_type, *other_types = scenario.day_types or (None,)
     for day_type in first_type, *other_types:
         errors += _closure_errors(loaded.on(day_type), track)
+    errors = errors or [error for stage in scenario.stages for error in first_day_errors(loaded, stage, track)]
     if errors:
         raise InputRefused(_arranged(errors))
 
     general = [*names.warnings(), *sense.stage_warnings(scenario, loaded.file), *calendar_warnings(loaded)]
-    general += [*rule_warnings(loaded), *dated_row_warnings(loaded)]
+    general += [*rule_warnings(loaded), *dated_row_warnings(loaded), *loaded.base_plan.warnings]
     if loaded.base_duties is not None and loaded.rules:
         general += sense.base_duty_warnings(loaded.base_duties, loaded.rules, scenario.base_duties)
     prepared, days = {}, {}
@@ -75,6 +77,9 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
             prepared[stage.name], data = _prepare(loaded, stage, first_type, track, general)
             # Pins belong to the stage's own plan; another day type takes those that it allows.
             errors += stage_errors(loaded, stage, data)
+            if stage.starts:
+                own = (*prepared[stage.name].warnings, *loaded.located(first_day_tables(loaded, stage, track).warnings))
+                prepared[stage.name] = replace(prepared[stage.name], warnings=tuple(dict.fromkeys(own)))
             if first_type:
                 others = {name: _prepare(loaded, stage, name, track, general)[0] for name in other_types if name}
                 days[stage.name] = {first_type: prepared[stage.name]} | others

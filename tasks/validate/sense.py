@@ -32,6 +32,17 @@ def stage_errors(scenario: ScenarioSpec, file: str) -> Iterator[Problem]:
                 remedy = msg("sense.ban.remedy")
                 yield Problem.of(file, f"{place}.bans[{index}]", "sense.ban", remedy=remedy)
         yield from _close_to_errors(scenario, stage, file, f"{place}.keep_close_to")
+        yield from _start_errors(scenario, stage, file, place)
+
+
+def _start_errors(scenario: ScenarioSpec, stage: Stage, file: str, place: str) -> Iterator[Problem]:
+    if stage.starts is None:
+        if stage.first_day:
+            yield Problem.of(file, f"{place}.first_day", "closure.first_day_alone")
+    elif scenario.calendar is None:
+        yield Problem.of(file, f"{place}.starts", "closure.starts_undated", stage.starts)
+    elif stage is scenario.stages_by_date()[0]:
+        yield Problem.of(file, f"{place}.starts", "closure.starts_first", stage.starts)
 
 
 def _close_to_errors(scenario: ScenarioSpec, stage: Stage, file: str, place: str) -> Iterator[Problem]:
@@ -46,12 +57,15 @@ def _close_to_errors(scenario: ScenarioSpec, stage: Stage, file: str, place: str
 
 def stage_warnings(scenario: ScenarioSpec, file: str) -> Iterator[Problem]:
     closed_in = {frozenset(section): "still_closed" for section in scenario.still_closed}
+    closing = {frozenset(section) for stage in scenario.stages for section in stage.closes}
     for stage in reversed(scenario.stages_by_date()):
         place = stage_place(stage.name)
-        for section in stage.reopens:
+        for section in (section for section in stage.reopens if frozenset(section) not in closing):
             if (other := closed_in.setdefault(frozenset(section), place)) != place:
                 message = msg("sense.stays_closed", other=other)
                 yield Problem(file, place, message, msg("sense.stays_closed.remedy"), " – ".join(section))
+        if stage.draft.slow and not stage.is_drafted:
+            yield Problem.of(file, place, "closure.slow_unused")
         if stage.max_work_days and (free := [name for name in scenario.depots if name not in stage.max_work_days]):
             message = msg("sense.caps", free=free)
             yield Problem(file, place, message, msg("sense.caps.remedy"))

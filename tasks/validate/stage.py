@@ -10,6 +10,7 @@ from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Stage
 from data_contracts.stage_input import StageInput
+from tasks.ingest.duty_table import whole_duties
 from tasks.ingest.imported import some_of
 from tasks.ingest.plan_file import breach_rows
 from tasks.ingest.scenario import Loaded
@@ -27,7 +28,7 @@ def stage_errors(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Pro
     if stage.pinned:
         # Other duties may yet work the trips that these ride.
         breaches = verify(data, data.pinned).breaches.filter(pl.col("rule") != "no_driver")
-        rows = breach_rows(breaches, data.pinned.with_columns(loaded.plans[stage.pinned]["row"]))
+        rows = breach_rows(breaches, whole_duties(loaded.plans[stage.pinned], data).plan)
         for breach, row in zip(read_breaches(breaches), rows, strict=True):
             yield Problem.of(
                 stage.pinned,

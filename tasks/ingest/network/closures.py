@@ -12,6 +12,7 @@ from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Section, Stage
 from tasks.ingest.imported import counted, some_of
 from tasks.ingest.network.graph import connected_parts
+from tasks.ingest.network.sections import closed_sections
 from tasks.ingest.network.track import Track, edge, hops
 
 
@@ -21,26 +22,30 @@ def check_closures(
     """Errors in the scenario's sections and drafts, and in `timetables`: those of the stages that have their own."""
     problems = list(_sections_without_track(scenario, track, file))
     for index, stage in enumerate(scenario.stages, start=1):
-        if stage.timetable is None:
+        if stage.is_drafted:
             problems += _draft_problems(scenario, stage, track, file, f"stages[{index}]")
-        elif stage.name in timetables:
+        elif stage.timetable and stage.name in timetables:
             problems += _trains_on_closed_track(scenario, stage, track, timetables[stage.name], stage.timetable.file)
     return problems
 
 
 def _sections_without_track(scenario: ScenarioSpec, track: Track, file: str) -> Iterator[Problem]:
     named = {"still_closed": scenario.still_closed}
-    named |= {f"stages[{index}].reopens": stage.reopens for index, stage in enumerate(scenario.stages, start=1)}
+    for index, stage in enumerate(scenario.stages, start=1):
+        slow = tuple(order.section for order in stage.draft.slow)
+        own = {"reopens": stage.reopens, "closes": stage.closes, "draft.slow": slow}
+        named |= {f"stages[{index}].{key}": sections for key, sections in own.items()}
     for place, sections in named.items():
+        # Without the normal timetable, no train shows the track that is closed throughout.
+        was_open = scenario.timetable is not None or place.endswith(("closes", "slow"))
         for one, other in sections:
-            # Without the normal timetable, no train shows the track that is closed throughout.
-            if one == other or (scenario.timetable is not None and not track.between((one, other))):
+            if one == other or (was_open and not track.between((one, other))):
                 remedy = msg("closure.no_track.remedy")
                 yield Problem.of(file, place, "closure.no_track", found=f"{one} – {other}", remedy=remedy)
 
 
 def _draft_problems(scenario: ScenarioSpec, stage: Stage, track: Track, file: str, place: str) -> Iterator[Problem]:
-    if scenario.timetable is None:
+    if (stage.timetable or scenario.timetable) is None:
         message = msg("closure.no_normal", name=stage.name)
         yield Problem(file, place, message, msg("closure.no_normal.remedy"))
         return
@@ -59,7 +64,7 @@ def _trains_on_closed_track(
 ) -> Iterator[Problem]:
     """One problem for each section, at the first train that runs over it."""
     runs = hops(calls)
-    for section in scenario.closed_sections(stage):
+    for section in closed_sections(scenario, stage, track):
         barred = blocked_hops(track, track.closed([section]))
         trains = runs.join(barred, on=["station", "next_station"], how="semi", maintain_order="left")
         if trains.is_empty():
@@ -94,7 +99,7 @@ def blocked_hops(track: Track, closed: Mapping[Section, Section]) -> pl.DataFram
 
 def stage_track(scenario: ScenarioSpec, stage: Stage, track: Track) -> pl.DataFrame:
     """TRACK on the stage's date. Open track is isolated where no open track leads from it to a depot."""
-    sections = scenario.closed_sections(stage)
+    sections = closed_sections(scenario, stage, track)
     closed = track.closed(sections)
     depots = {home for depot in scenario.depots.values() for home in depot.homes}
     parts = connected_parts(piece for piece in track.edges if piece not in closed)

@@ -12,6 +12,8 @@ from data_contracts.problems import InputRefused, Problem, stage_place
 from data_contracts.scenario import ScenarioSpec, Section, Stage
 from tasks.ingest.imported import Imported, ImportLog, counted
 from tasks.ingest.network.closures import blocked_hops
+from tasks.ingest.network.sections import closed_sections
+from tasks.ingest.network.slow import slowed, with_turns_that_hold
 from tasks.ingest.network.track import Track, edge, hops
 from tasks.ingest.spelling import distinct
 from tasks.ingest.trains import STARTS_TRAIN, finish, number_runs
@@ -19,7 +21,7 @@ from tasks.ingest.vehicles import train_ends
 
 Call = dict[str, Any]
 # Where a train now turns, passengers get on and off whatever its normal call there allows.
-_ALL_ABOARD: Call = {"gtfs_pickup_type": None, "gtfs_drop_off_type": None}
+ALL_ABOARD: Call = {"gtfs_pickup_type": None, "gtfs_drop_off_type": None}
 
 
 class _Stretch(NamedTuple):
@@ -34,14 +36,14 @@ def draft_stage(scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.D
     if normal.is_empty():  # a day type with no trains
         return Imported(normal)
     options, log = stage.draft, ImportLog(file)
-    closed = track.closed(scenario.closed_sections(stage))
+    closed = track.closed(closed_sections(scenario, stage, track))
     normal = number_runs(normal.drop("row", strict=False))
     running = normal.filter(~pl.col("type").is_in(options.without_types).fill_null(False))
     log.leave_out(_count(normal) - _count(running), msg("draft.types"))
 
     blocked = hops(running).join(blocked_hops(track, closed), on=["station", "next_station"], how="semi")
     is_cut = pl.col("run").is_in(blocked["run"].unique().to_list())
-    pieces = _cut_back(running.filter(is_cut), _places(normal), track, closed, set(options.turn_back))
+    pieces = _cut_back(running.filter(is_cut), station_places(normal), track, closed, set(options.turn_back))
     shortened = _count(pieces)
     log.leave_out(_count(blocked) - shortened, msg("draft.no_track"))
     # Each piece becomes a train, numbered after the normal ones.
@@ -54,28 +56,46 @@ def draft_stage(scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.D
         remedy = msg("draft.nothing.remedy")
         raise InputRefused([Problem.of(file, place, "draft.nothing", remedy=remedy, date=stage.date)])
 
+    late = slowed(calls, track, options.slow) if options.slow else calls
+    delayed = _count(calls.filter(calls["arrival"] != late["arrival"]))
     changes = [
         msg("draft.cut_back", trains=counted(shortened, "train")),
+        *([msg("draft.slowed", trains=counted(delayed, "train"))] if options.slow else []),
         *(msg("timetable.how_many", n=n, reason=why) for why, n in log.skipped.items()),
     ]
     log.warn(
-        msg("draft.warning", trains=counted(_count(calls), "train"), changes=changes),
+        msg(
+            "draft.warning_own" if stage.timetable else "draft.warning",
+            trains=counted(_count(calls), "train"),
+            changes=changes,
+        ),
         msg("draft.warning.remedy"),
         place,
     )
     # A vehicle keeps its working only if every one of its trains still runs whole.
     disturbed = normal.join(calls, on="run", how="anti")["vehicle"].unique().to_list()
     calls = calls.with_columns(vehicle=pl.when(~pl.col("vehicle").is_in(disturbed)).then("vehicle"))
-    assert scenario.timetable is not None
-    turnaround = scenario.timetable.min_turnaround if options.min_turnaround is None else options.min_turnaround
-    return finish(_distinct_trip_ids(calls), turnaround, log)
+    turnaround = min_turnaround(scenario, stage)
+    calls = with_turns_that_hold(calls, late, turnaround) if delayed else calls
+    return finish(distinct_trip_ids(calls), turnaround, log)
+
+
+def min_turnaround(scenario: ScenarioSpec, stage: Stage) -> int:
+    """The least minutes between two trains of a vehicle that a draft of the stage links."""
+    source, own = stage.timetable or scenario.timetable, stage.draft.min_turnaround
+    assert source is not None
+    return source.min_turnaround if own is None else own
+
+
+def trains_of(calls: pl.DataFrame) -> Iterator[list[Call]]:
+    return (list(train) for _, train in itertools.groupby(calls.iter_rows(named=True), key=lambda call: call["run"]))
 
 
 def _count(calls: pl.DataFrame) -> int:
     return calls["run"].n_unique()
 
 
-def _places(calls: pl.DataFrame) -> dict[str, Call]:
+def station_places(calls: pl.DataFrame) -> dict[str, Call]:
     places = calls.select("station", "gtfs_stop_id", "lat", "lon").unique("station", keep="first")
     return {place["station"]: place for place in places.to_dicts()}
 
@@ -90,8 +110,8 @@ def _cut_back(
     """What is left of these trains, with a number for each `piece`."""
     stretches = [
         stretch
-        for _, train in itertools.groupby(calls.iter_rows(named=True), key=lambda call: call["run"])
-        for stretch in _open_stretches(list(_with_passes(list(train), track, places)), closed)
+        for train in trains_of(calls)
+        for stretch in _open_stretches(list(with_passes(train, track, places)), closed)
     ]
     # A turn-back station stands for the closures that trains reach through it. At any other, they turn at the closure.
     no_turning = set()
@@ -106,7 +126,7 @@ def _cut_back(
     return pl.DataFrame(rows, schema={**calls.schema, "piece": pl.Int32})
 
 
-def _with_passes(train: list[Call], track: Track, places: Mapping[str, Call]) -> Iterator[Call]:
+def with_passes(train: list[Call], track: Track, places: Mapping[str, Call]) -> Iterator[Call]:
     """The train's calls, and between them the stations that it passes, at times in step with the stopping trains."""
     yield train[0]
     for last, call in itertools.pairwise(train):
@@ -116,7 +136,7 @@ def _with_passes(train: list[Call], track: Track, places: Mapping[str, Call]) ->
             exact = last["departure"] + (call["arrival"] - last["departure"]) * seconds / elapsed[-1]
             time = min(max(round(exact / MINUTE) * MINUTE, last["departure"]), call["arrival"])
             place = places.get(station, {"station": station, "gtfs_stop_id": None, "lat": None, "lon": None})
-            yield last | place | _ALL_ABOARD | {"arrival": time, "departure": time, "passes": True}
+            yield last | place | ALL_ABOARD | {"arrival": time, "departure": time, "passes": True}
         yield call
 
 
@@ -138,9 +158,9 @@ def _piece(stretch: _Stretch, turn_back: set[str], no_turning: set[str]) -> list
     if first >= last or all("passes" in call for call in way[first : last + 1]):
         return []
     return [
-        way[first] | (_ALL_ABOARD if stretch.cut_before else {}) | {"arrival": way[first]["departure"]},
+        way[first] | (ALL_ABOARD if stretch.cut_before else {}) | {"arrival": way[first]["departure"]},
         *(call for call in way[first + 1 : last] if "passes" not in call),
-        way[last] | (_ALL_ABOARD if stretch.cut_after else {}) | {"departure": way[last]["arrival"]},
+        way[last] | (ALL_ABOARD if stretch.cut_after else {}) | {"departure": way[last]["arrival"]},
     ]
 
 
@@ -149,7 +169,7 @@ def _thin(calls: pl.DataFrame, keep_one_in: int) -> pl.DataFrame:
     return calls.join(kept, on="run", how="semi", maintain_order="left")
 
 
-def _distinct_trip_ids(calls: pl.DataFrame) -> pl.DataFrame:
+def distinct_trip_ids(calls: pl.DataFrame) -> pl.DataFrame:
     """The pieces of a train share its number, but a GTFS trip id names one trip."""
     trips = calls.filter(STARTS_TRAIN & pl.col("gtfs_trip_id").is_not_null())
     ids = pl.Series(distinct(trips["gtfs_trip_id"]), dtype=pl.String)

@@ -5,15 +5,17 @@ from A to C runs over the track of the locals that call at A, B and C.
 """
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
 from data_contracts.clock import MINUTE
 from data_contracts.scenario import Section
-from tasks.ingest.network.graph import Graph, shortest_path
+from tasks.ingest.network.graph import Graph, Paths
 
 # How many times longer than a hop the path that explains it may take. Beyond that it is another line, or the long way
 # round a loop. A train that calls at both ends and in between is better evidence than a change of trains.
@@ -38,15 +40,22 @@ class Track:
     def edges(self) -> list[Section]:
         return sorted({edge(one, other) for one, others in self.neighbours.items() for other in others})
 
+    @cached_property
+    def _paths(self) -> tuple[Paths, Paths]:
+        return Paths(self.neighbours), Paths(self.worked)
+
+    def ways(self, section: Section) -> list[list[str]]:
+        """The quickest way between two stations, and then the way that trains take in each direction."""
+        (one, other), (any_way, worked) = section, self._paths
+        direct = any_way.shortest(one, other)
+        if direct is None:
+            return []
+        limit = _SLOWER_BY_SEVERAL * sum(self.neighbours[a][b] for a, b in itertools.pairwise(direct)) + _ROUNDING
+        return [way for way in (direct, worked.shortest(one, other, limit), worked.shortest(other, one, limit)) if way]
+
     def between(self, section: Section) -> set[Section]:
         """All the track between two stations, with both sides where the directions part. Empty if there is none."""
-        one, other = section
-        direct = shortest_path(self.neighbours, one, other)
-        if direct is None:
-            return set()
-        limit = _SLOWER_BY_SEVERAL * sum(self.neighbours[a][b] for a, b in itertools.pairwise(direct)) + _ROUNDING
-        paths = [direct, shortest_path(self.worked, one, other, limit), shortest_path(self.worked, other, one, limit)]
-        return {edge(a, b) for path in paths if path for a, b in itertools.pairwise(path)}
+        return {edge(a, b) for way in self.ways(section) for a, b in itertools.pairwise(way)}
 
     def closed(self, sections: Iterable[Section]) -> dict[Section, Section]:
         """Each edge that these sections close, and the section that closes it."""
@@ -117,16 +126,17 @@ def _take_out_expresses(
     graph: dict[str, dict[str, float]], seconds: dict[Section, float], skipping: set[Section]
 ) -> dict[Section, tuple[str, ...]]:
     """Remove each hop that a path explains from the graph, and return every hop's route over what remains."""
-    explained: dict[Section, list[str]] = {}
+    explained, paths = dict[Section, list[str]](), Paths(graph)
     for hop in sorted(seconds, key=lambda hop: (hop not in skipping, -seconds[hop], hop)):
         one, other = hop
-        del graph[one][other], graph[other][one]
+        paths.set_length(one, other, math.inf)
         slower = _SLOWER_BY_ONE_TRAIN if hop in skipping else _SLOWER_BY_SEVERAL
-        path = shortest_path(graph, one, other, slower * seconds[hop] + _ROUNDING)
+        path = paths.shortest(one, other, slower * seconds[hop] + _ROUNDING)
         if path and (hop in skipping or all(graph[a][b] < seconds[hop] for a, b in itertools.pairwise(path))):
             explained[hop] = path
+            del graph[one][other], graph[other][one]
         else:
-            graph[one][other] = graph[other][one] = seconds[hop]
+            paths.set_length(one, other, seconds[hop])
 
     routes: dict[Section, tuple[str, ...]] = {(a, b): (a, b) for a, others in graph.items() for b in others}
     for (one, other), path in reversed(explained.items()):  # a path holds only hops that were removed after it
