@@ -68,7 +68,9 @@ class Names:
     def errors(self) -> Iterator[Problem]:
         loaded, scenario = self.loaded, self.loaded.scenario
         for file, timetable in loaded.timetable_files():
-            yield from self.stations.in_table(file, timetable.calls, "station")
+            calls = timetable.calls if "file" in timetable.calls else timetable.calls.with_columns(file=pl.lit(file))
+            for (name,), own in calls.group_by("file", maintain_order=True):
+                yield from self.stations.in_table(str(name), own, "station")
         yield from self.depots.in_table(scenario.base_duties, loaded.base_duties, "depot")
         yield from self.stations.in_table(scenario.transfers or "", loaded.transfers, "from", "to")
         for file, jobs in loaded.jobs.items():
