@@ -12,11 +12,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
+from data_contracts.calendar import ONE_DAY
 from data_contracts.messages import msg
 from data_contracts.model import Model
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import Objective, ScenarioSpec, Stage
+
+_MONTH = 31 * ONE_DAY
 
 
 class _Override(Model):
@@ -149,6 +152,23 @@ def apply_overrides(scenario: ScenarioSpec, overrides: Iterable[Override]) -> Sc
     for override in overrides:
         scenario = override.apply(scenario)
     return scenario
+
+
+def check_dates(new: Iterable[Override], scenario: ScenarioSpec, source: str, what_if: bool = False) -> None:
+    """Refuse a date outside the calendar, which is a slip of the hand. `scenario` has the overrides that stand."""
+    if scenario.calendar is None:
+        return
+    opening, last = scenario.stages_by_date()[0], scenario.calendar.until
+    first = opening.date - ONE_DAY
+    for override in new:
+        date: datetime.date = getattr(override, "date", first)
+        if isinstance(override, StageDate):
+            # The first stage takes the calendar's start with it, and a what-if may ask about a reopening after its end.
+            earlier = override.stage == opening.name and first - _MONTH <= date <= last
+            if earlier or (what_if and date > last):
+                continue
+        if not first <= date <= last:
+            raise InputRefused.of(source, "", "override.outside", str(date), first=first, last=last)
 
 
 def with_ids(overrides: Iterable[Override]) -> list[str]:

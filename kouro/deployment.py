@@ -1,6 +1,7 @@
-"""The entry points for your own Prefect deployments: `kouro.deployment.plan` and `.issue`. See docs/operations.md."""
+"""The entry points for your own Prefect deployments, such as `kouro.deployment.plan`. See docs/operations.md."""
 
+from flows.deployments.daily import move_reopening, report_absence, take_back
 from flows.deployments.issue import issue
 from flows.deployments.plan import plan
 
-__all__ = ["issue", "plan"]
+__all__ = ["issue", "move_reopening", "plan", "report_absence", "take_back"]

@@ -1,61 +1,109 @@
-"""The forms of one scenario: each flow's parameters, with its own stages and duties to pick from."""
+"""The forms of one scenario: each flow's parameters, with its own stages, duties and overrides to pick from."""
 
 import copy
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from prefect import Flow
 
 from data_contracts.foreign import recognised
-from data_contracts.messages import Language, say
+from data_contracts.messages import Language, msg, say, sentences
+from data_contracts.overrides import apply_overrides, with_ids
+from data_contracts.scenario import ScenarioSpec
+from flows.deployments import daily
 from flows.deployments.issue import issue
 from flows.deployments.plan import plan
 from flows.deployments.served import ServedScenario
+from tasks.ingest.base_plan import base_plan_files
 from tasks.ingest.crew_tables import read_base_duties
 from tasks.ingest.day_types import period_of
+from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.language import Speech
 from tasks.ingest.scenario import locate_beside, read_scenario, scenario_file
 
-
-def plan_form(served: ServedScenario) -> dict[str, Any]:
-    """Raises InputRefused if the choices cannot be read."""
-    file = scenario_file(served.path)
-    scenario = read_scenario(file)
-    stages = [stage.name for stage in scenario.stages_by_date()]
-    duties = read_base_duties(locate_beside(file)(scenario.base_duties), 0, period_of(scenario))["duty"].drop_nulls()
-
-    schema = _form(plan, served)
-    fields = schema["properties"]
-    fields["stages"]["items"]["enum"] = stages
-    fields["unavailable_duties"]["items"]["enum"] = duties.unique(maintain_order=True).to_list()
-    schema["definitions"]["ReopeningDate"]["properties"]["stage"]["enum"] = stages
-    schema["definitions"]["AbsentCrew"]["properties"]["duty"]["enum"] = fields["unavailable_duties"]["items"]["enum"]
-    if scenario.calendar is None:
-        del fields["absences"]
-    return schema
+Schema = dict[str, Any]
 
 
-def issue_form(served: ServedScenario) -> dict[str, Any]:
-    schema = _form(issue, served)
-    scenario, fields = read_scenario(scenario_file(served.path)), schema["properties"]
-    fields["stage"]["enum"] = [stage.name for stage in scenario.stages_by_date()]
-    if scenario.calendar is None:
-        del fields["through"], fields["date"]
-    return schema
+@dataclass(frozen=True)
+class Form:
+    flow: Flow[..., Any]
+    job: str  # what it is for, in a few words
+    required: Collection[str] = ()
+    with_calendar: Collection[str] = ()  # fields that only a scenario with a calendar has
+    without_calendar: Collection[str] = ()
 
 
-def _form(flow: Flow[..., Any], served: ServedScenario) -> dict[str, Any]:
-    schema: dict[str, Any] = copy.deepcopy(flow.parameters.model_dump_for_openapi())
-    for name, field in schema["properties"].items():
-        field["title"] = name.replace("_", " ").capitalize()
-        if "anyOf" in field:  # a value or None, for which the form would ask for a type
-            field |= field.pop("anyOf")[0]
-            del field["default"]
-    schema["properties"]["scenario"]["enum"] = [served.name]
-    _translate(schema, Speech.about(served.path).language)
-    return schema
+PLAN = Form(plan, msg("form.job.plan"), with_calendar=["absences"])
+ISSUE = Form(issue, msg("form.job.issue"), ["issued_by"], with_calendar=["through", "date"])
+FORMS = (
+    PLAN,
+    Form(daily.report_absence, msg("form.job.absence"), ["duty", "stage", "date"], ["date"], ["stage"]),
+    Form(daily.move_reopening, msg("form.job.reopening"), ["stage", "date"]),
+    Form(daily.take_back, msg("form.job.take_back"), ["override"]),
+    ISSUE,
+)
 
 
-def _translate(schema: dict[str, Any], language: Language) -> None:
+class Choices:
+    """What the scenario's forms offer now. Raises InputRefused while its files cannot be read.
+
+    No person's name is among them, because Prefect copies a changed form into an event.
+    """
+
+    def __init__(self, served: ServedScenario) -> None:
+        file, overrides = scenario_file(served.path), served.overrides()
+        scenario = apply_overrides(read_scenario(file), overrides)
+        self._language, self._dated = Speech.about(served.path).language, scenario.calendar is not None
+        self._standing = with_ids(overrides)
+        stages = [stage.name for stage in scenario.stages_by_date()]
+        duties = _duty_names(scenario, locate_beside(file))
+        self._by_field = {
+            "scenario": [served.name],
+            "stage": stages,
+            "stages": stages,
+            "duty": duties,
+            "unavailable_duties": duties,
+            "override": [say(override, self._language) for override in self._standing],
+        }
+
+    def schema(self, form: Form) -> Schema:
+        schema: Schema = copy.deepcopy(form.flow.parameters.model_dump_for_openapi())
+        fields = schema["properties"]
+        for name in form.without_calendar if self._dated else form.with_calendar:
+            del fields[name]
+        schema["required"] = [name for name in form.required if name in fields]
+        for name, field in fields.items():
+            field["title"] = name.replace("_", " ").capitalize()
+            if "anyOf" in field:  # a value or None, for which the form would ask for a type
+                field |= field.pop("anyOf")[0]
+            if field["default"] is None or name in form.required:
+                del field["default"]
+        for part in (schema, *schema.get("definitions", {}).values()):
+            for name, field in part["properties"].items():
+                if choices := self._by_field.get(name):
+                    field.get("items", field)["enum"] = choices
+        _translate(schema, self._language)
+        for name in fields.keys() & {"clear_overrides", "override"}:
+            fields[name]["description"] = say(
+                sentences(fields[name]["description"], self._what_stands()), self._language
+            )
+        return schema
+
+    def _what_stands(self) -> str:
+        return msg("override.standing", overrides=self._standing) if self._standing else msg("override.none")
+
+
+def _duty_names(scenario: ScenarioSpec, locate: Callable[[str], Path]) -> list[str]:
+    tables = [read_duty_table(locate(name)) for name in base_plan_files(scenario).values()]
+    if scenario.base_duties:
+        with_plan = bool(scenario.base_plan)
+        tables.insert(0, read_base_duties(locate(scenario.base_duties), 0, period_of(scenario), with_plan=with_plan))
+    return list(dict.fromkeys(name for table in tables for name in table["duty"].drop_nulls()))
+
+
+def _translate(schema: Schema, language: Language) -> None:
     """Prefect takes titles and descriptions from the flow's own text. The values to choose stay as they are."""
     for key, value in schema.items():
         if isinstance(value, dict):

@@ -1,27 +1,24 @@
 """The flow by which the UI issues a plan. Its parameters are its form, and are public."""
 
 import datetime
+from collections.abc import Mapping
+from typing import Any
 
-from prefect import State, flow
-from prefect.runtime import flow_run
+from prefect import State
 
-from data_contracts.messages import msg, say
-from data_contracts.problems import InputRefused
-from flows.deployments.served import find_served, served_speech
+from data_contracts.messages import msg
+from flows.deployments.entered import chosen_stages, form_flow, form_page, refusal
+from flows.deployments.served import find_served
 from flows.issue import ISSUE_FLOW, issue_steps
-from flows.monitoring.run_page import RunPage
 from flows.monitoring.states import issue_name, run_state
-from tasks.run.request import IssueRequest, Observer, PlanResult
+from tasks.run.request import IssueRequest, PlanResult
 
 
-def _run_name() -> str:
-    given = flow_run.parameters
-    scenario = given.get("scenario") or ""
-    name = issue_name(scenario or "scenario", given.get("stage"), bool(given.get("withdraw")))
-    return say(name, served_speech(scenario).language)
+def _run_name(scenario: str, sent: Mapping[str, Any]) -> str:
+    return issue_name(scenario, sent.get("stage"), bool(sent.get("withdraw")))
 
 
-@flow(name=ISSUE_FLOW, flow_run_name=_run_name, persist_result=False)
+@form_flow(ISSUE_FLOW, _run_name)
 def issue(
     scenario: str = "",
     stage: str = "",
@@ -46,13 +43,14 @@ def issue(
         through: With a calendar: all dates up to this one, of the stage if one is chosen.
         date: With a calendar: this date alone.
     """
-    page = RunPage(scenario, Observer(), served_speech(scenario).language)
+    page = form_page(scenario)
 
     def work() -> PlanResult:
         served = find_served(scenario)
         page.scenario = served.name
         if not issued_by.strip():
-            raise InputRefused.of(msg("form.name"), "issued_by", "issue.nameless")
+            raise refusal("issued_by", "issue.nameless")
+        chosen_stages(served, [stage] if stage and not withdraw else [], "stage")
         request = IssueRequest(
             scenario=served.path,
             out=served.out,

@@ -1,37 +1,26 @@
 """The flow that the UI and schedules start. Its parameters are the run form, and are public."""
 
 import datetime
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
-from filelock import FileLock, Timeout
-from prefect import State, flow
-from prefect.context import FlowRunContext
-from prefect.runtime import flow_run
-from prefect.states import Completed
-from pydantic import BaseModel, ConfigDict
+from prefect import State
+from pydantic import BaseModel, ConfigDict, Field
 
-from data_contracts.failures import Failure
-from data_contracts.messages import msg, say
+from data_contracts.messages import msg
 from data_contracts.overrides import Absence, Override, StageDate, StageObjective, Unavailable
-from data_contracts.problems import InputRefused
-from data_contracts.scenario import Objective
-from data_contracts.settings import Settings
-from flows.deployments.served import ServedScenario, find_served, served_cluster, served_speech
-from flows.monitoring.events import slug
-from flows.monitoring.run_page import SKIPPED, RunPage, on_page
-from flows.monitoring.states import failed, run_name, run_state
-from flows.plan import SCENARIO_FLOW, run_steps
-from flows.runtime.home import prefect_home
-from tasks.run.request import Observer, PlanRequest, checked_weight, steadiness
-from tasks.run.snapshot import open_scenario
+from flows.deployments.entered import chosen_stages, form_flow, refusal
+from flows.deployments.planning import Entered, plan_from_form
+from flows.deployments.served import ServedScenario
+from flows.monitoring.states import run_name
+from flows.plan import SCENARIO_FLOW
+from tasks.run.request import checked_weight, steadiness
 
 
 class ReopeningDate(BaseModel):
     model_config = ConfigDict(title="Reopening date", extra="forbid")
 
-    stage: str
+    stage: str = Field(min_length=1)
     date: datetime.date
 
 
@@ -39,19 +28,15 @@ class AbsentCrew(BaseModel):
     model_config = ConfigDict(title="Absence", extra="forbid")
 
     date: datetime.date
-    duty: str
+    duty: str = Field(min_length=1)
 
 
-def _run_name() -> str:
-    given = flow_run.parameters
-    name = given.get("scenario")
-    with suppress(InputRefused, Failure, OSError):  # the run will say why
-        name = name or find_served("").name
-    named = run_name(name or "scenario", given.get("stages") or (), bool(given.get("what_if")))
-    return say(named, served_speech(name or "").language)
+def _run_name(scenario: str, sent: Mapping[str, Any]) -> str:
+    stages = sent.get("stages")
+    return run_name(scenario, list(map(str, stages)) if isinstance(stages, list) else (), bool(sent.get("what_if")))
 
 
-@flow(name=SCENARIO_FLOW, flow_run_name=_run_name, persist_result=False)
+@form_flow(SCENARIO_FLOW, _run_name)
 def plan(
     scenario: str = "",
     stages: list[str] = [],  # noqa: B006 (with None for a default, the form would ask for a type)
@@ -86,59 +71,27 @@ def plan(
         change_weight: For this run: the work days that one changed duty is worth.
         absences: With a calendar: base duties that have no crew, each with the date on which it starts.
     """
-    speech = served_speech(scenario)
-    page, scheduled = RunPage(scenario, Observer(), speech.language), _is_scheduled()
-    try:
-        served, cluster = find_served(scenario), served_cluster()
-        page.scenario = served.name
-        chosen = None if objective == "as before" else objective
-        request = PlanRequest(
-            scenario=served.path,
-            out=served.asked,
-            stages=(*stages, *(moved.stage for moved in reopening_dates)) if stages else (),
-            settings=Settings(effort="normal" if effort == "as before" else effort, threads=cluster.threads),
-            keep_settings=effort == "as before",
-            overrides=_overrides(served, stages, chosen, unavailable_duties, reopening_dates, absences),
-            clear_overrides=clear_overrides,
-            what_if=what_if,
-            steady=steadiness(steady, fresh, msg("form.name")),
-            change_weight=checked_weight(change_weight, msg("form.name")),
-            language=speech.for_reports,
-            by=requested_by.strip() or ("schedule" if scheduled else "not given"),
-            via=msg("via.schedule") if scheduled else msg("via.prefect"),
-            reason=reason,
-        )
-    except Exception as failure:
-        return failed(page, failure)
-    with ExitStack() as stack:
-        if scheduled:
-            try:
-                stack.enter_context(FileLock(prefect_home() / f"schedule-{slug(str(served.out))}.lock", timeout=0))
-            except Timeout:
-                return Completed(name=SKIPPED, message=on_page(msg("page.skipped")))
-        return run_state(page, lambda: run_steps(request, cluster, page))
 
+    def read(served: ServedScenario) -> Entered:
+        for moved in reopening_dates:
+            if any(other.stage == moved.stage and other.date != moved.date for other in reopening_dates):
+                raise refusal("reopening_dates", "form.two_dates", moved.stage)
+        names = chosen_stages(served, stages, "stages")
+        overrides: dict[str, list[Override]] = {
+            "objective": [
+                StageObjective(stage=name, objective=objective) for name in names if objective != "as before"
+            ],
+            "unavailable_duties": [Unavailable(stage=name, duty=duty) for name in names for duty in unavailable_duties],
+            "reopening_dates": [StageDate(stage=moved.stage, date=moved.date) for moved in reopening_dates],
+            "absences": [Absence(date=absent.date, duty=absent.duty) for absent in absences],
+        }
+        request = {
+            "stages": (*stages, *(moved.stage for moved in reopening_dates)) if stages else (),
+            "clear_overrides": clear_overrides,
+            "what_if": what_if,
+            "steady": steadiness(steady, fresh, msg("form.name")),
+            "change_weight": checked_weight(change_weight, msg("form.name")),
+        }
+        return Entered(overrides, request, None if effort == "as before" else effort)
 
-def _is_scheduled() -> bool:
-    context = FlowRunContext.get()
-    return bool(context and context.flow_run and context.flow_run.auto_scheduled)
-
-
-def _overrides(
-    served: ServedScenario,
-    stages: Sequence[str],
-    objective: Objective | None,
-    unavailable: Sequence[str],
-    dates: Sequence[ReopeningDate],
-    absences: Sequence[AbsentCrew],
-) -> tuple[Override, ...]:
-    names = stages or [stage.name for stage in open_scenario(served.path).stages]
-    for moved in dates:
-        if any(other.stage == moved.stage and other.date != moved.date for other in dates):
-            raise InputRefused.of(msg("form.name"), msg("form.dates"), "form.two_dates", found=moved.stage)
-    return (
-        *(StageObjective(stage=name, objective=objective) for name in names if objective),
-        *(Unavailable(stage=name, duty=duty) for name in names for duty in unavailable),
-        *(StageDate(stage=moved.stage, date=moved.date) for moved in dates),
-        *(Absence(date=one.date, duty=one.duty) for one in absences),
-    )
+    return plan_from_form(scenario, requested_by, reason, read)

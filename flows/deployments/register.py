@@ -1,9 +1,9 @@
-"""A scenario's deployments, to plan and to issue: the schedule, and forms that follow the scenario's files."""
+"""A scenario's deployments: the schedule, and forms that follow the scenario's files."""
 
+import asyncio
 import datetime
 from contextlib import suppress
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 import httpx
@@ -15,12 +15,11 @@ from prefect.runner import Runner
 from prefect.schedules import Cron, Interval, Schedule
 from prefect.types.entrypoint import EntrypointType
 
+from data_contracts.failures import Failure
 from data_contracts.local_zone import local_zone
 from data_contracts.messages import msg, say
 from data_contracts.problems import InputRefused
-from flows.deployments.form import issue_form, plan_form
-from flows.deployments.issue import issue
-from flows.deployments.plan import plan
+from flows.deployments.form import FORMS, PLAN, Choices, Form, Schema
 from flows.deployments.served import ServedScenario
 from flows.monitoring.events import slug
 from tasks.ingest.language import Speech
@@ -43,17 +42,18 @@ def make_schedule(minutes: float | None, cron: str | None) -> Schedule | None:
 
 
 class Deployment:
-    def __init__(self, served: ServedScenario, planning: UUID, issuing: UUID) -> None:
-        self.served, self.id = served, planning
-        self._forms = {planning: plan_form, issuing: issue_form}
-        self._schemas: dict[UUID, dict[str, Any]] = {}
+    """A scenario's deployments, one for each form."""
+
+    def __init__(self, served: ServedScenario, forms: dict[UUID, Form]) -> None:
+        self.served, self.forms = served, forms
+        self._schemas: dict[UUID, Schema] = {}
 
     async def refresh_form(self, client: PrefectClient) -> None:
-        """While the files are half saved, the form keeps its last choices."""
-        for identity, form in self._forms.items():
-            with suppress(InputRefused, OSError, httpx.HTTPError):
-                schema = form(self.served)
-                if schema != self._schemas.get(identity):
+        """While the files are half saved, the forms keep their last choices."""
+        with suppress(InputRefused, Failure, OSError, ObjectNotFound, httpx.HTTPError):
+            choices = await asyncio.to_thread(Choices, self.served)
+            for identity, form in self.forms.items():
+                if (schema := choices.schema(form)) != self._schemas.get(identity):
                     await client.update_deployment(identity, DeploymentUpdate(parameter_openapi_schema=schema))
                     self._schemas[identity] = schema
 
@@ -71,13 +71,13 @@ async def deploy(
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     language = Speech.about(served.path).language
-    identity = await add(
-        plan,
-        schedules=[schedule] if schedule else [],
-        description=say(msg("serve.description"), language),
-    )
-    issuing = await add(issue, description=say(msg("issue.deployment"), language))
-    deployment = Deployment(served, identity, issuing)
+    forms = {}
+    for form in FORMS:
+        schedules = [schedule] if schedule and form is PLAN else []
+        description = say(msg("serve.description", job=form.job), language)
+        forms[await add(form.flow, schedules=schedules, description=description)] = form
+    deployment = Deployment(served, forms)
+    identity = next(identity for identity, form in forms.items() if form is PLAN)
     await deployment.refresh_form(client)
     await _only_schedule(client, identity, schedule is not None)
     await _drop_overdue(client, identity)

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
+from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused, Problem
 from flows.runtime.cluster import Cluster
 from tasks.ingest.language import Speech
 from tasks.run.snapshot import open_scenario
+from tasks.store import history
 from tasks.store.location import store_of
 from tasks.store.names import folder_name
+from tasks.store.out import Store
 
 _SCENARIOS, _OUT, _DASK, _THREADS = "KOURO_SCENARIOS", "KOURO_OUT", "KOURO_DASK", "KOURO_THREADS"
 
@@ -24,6 +27,11 @@ class ServedScenario:
     path: Path
     out: Path
     asked: Path | None = None  # the same, unless the scenario finds its output folder by itself
+
+    def overrides(self) -> tuple[Override, ...]:
+        """The overrides that stand."""
+        last = history.last_published(Store(self.out), history.refuse)
+        return last.overrides if last else ()
 
 
 def list_served(paths: Sequence[Path], out: Path | None) -> list[ServedScenario]:

@@ -45,6 +45,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def _api() -> "ASGIApp":
+    from pydantic import BaseModel
+
+    # A run uses few of the server's hundreds of models, so each is built when it is first needed.
+    BaseModel.model_config["defer_build"] = True
     from prefect.server.api.server import create_app
 
     database.prepare()

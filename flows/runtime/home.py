@@ -87,6 +87,7 @@ def server_environment(auth: str | None = None) -> dict[str, str]:
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",  # flows.runtime.database does it, safely
         "PREFECT_SERVER_DATABASE_TIMEOUT": "60",  # another server on this home may be writing
+        "PY_KEY_VALUE_DISABLE_BEARTYPE": "true",  # a library of Prefect's checks its types at each start otherwise
         "PYTHONUTF8": "1",  # or its log is in Windows' code page
         "PYTHONSAFEPATH": "1",  # the user's own tasks.py or flows.py must not hide ours
         **({"PREFECT_SERVER_API_AUTH_STRING": auth} if auth else {}),

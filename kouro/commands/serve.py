@@ -74,9 +74,12 @@ def _is_chat(address: str) -> bool:
 def _print_ready(ready: "ServiceAddresses") -> None:
     site, link = ready.site, ready.site.signing_in
     terminal.say(msg("command.serve.ui", ui=link(f"{ready.ui}/")), "bold")
-    for served, form in ready.forms.items():
+    for served, forms in ready.forms.items():
+        (_, form), *short_forms = forms.items()
         terminal.say(f"\n{served.name}", "bold")
         terminal.say(msg("command.serve.form", form=link(form)))
+        for job, address in short_forms:
+            terminal.say(msg("serve.form", job=job, url=link(address)))
         terminal.say(msg("command.serve.reports", url=link(f"{site.reports_url(served.name)}/")))
         terminal.say(msg("command.serve.editor", url=link(editor_url(site.url, served.name))))
         terminal.say(msg("command.serve.files", out=terminal.short_path(served.out)))

@@ -5,12 +5,14 @@ from pathlib import Path
 from urllib.parse import quote
 
 from starlette.requests import Request
-from starlette.responses import FileResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from data_contracts.messages import msg, say
 from kouro.service.password import challenge
 from tasks.ingest.language import Speech
+from tasks.report.pages import page_environment
+from tasks.report.words import words_in
 
 _FOLDERS = ("latest", "proposed", "runs")
 _INDEX = "index.html"
@@ -29,6 +31,9 @@ def reports_route(outs: Mapping[str, Path], password: str | None) -> Route:
         if refused := challenge(request, password):
             return refused
         name, _, path = request.path_params["path"].partition("/")
+        planned = {one: (out / "latest" / _INDEX).is_file() for one, out in outs.items() if name in ("", one)}
+        if not name or (name in outs and not planned[name] and path in ("", f"latest/{_INDEX}")):
+            return _list_of(planned, request)
         if name in outs:
             if file := _published(outs[name], path):
                 return FileResponse(file, headers=_HEADERS)
@@ -38,6 +43,14 @@ def reports_route(outs: Mapping[str, Path], password: str | None) -> Route:
         return PlainTextResponse(say(msg("serve.no_report"), Speech().language), 404)
 
     return Route("/reports/{path:path}", answer)
+
+
+def _list_of(planned: Mapping[str, bool], request: Request) -> Response:
+    """The scenarios, each with its links or with the news that it has no plan yet."""
+    japanese = request.headers.get("accept-language", "").startswith("ja")
+    page = page_environment(__package__).get_template("scenarios.html")
+    html = page.render(t=words_in("ja" if japanese else Speech().language), scenarios=planned)
+    return HTMLResponse(html, headers={"Cache-Control": "no-cache"})
 
 
 def _published(out: Path, path: str) -> Path | None:

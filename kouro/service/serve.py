@@ -38,7 +38,7 @@ class Service:
 class ServiceAddresses:
     site: Site
     ui: str
-    forms: dict[ServedScenario, str]  # the address of each scenario's run form
+    forms: dict[ServedScenario, dict[str, str]]  # the address of each form by its job, the full run form first
     schedule: str | None  # in words
 
 
@@ -84,7 +84,10 @@ def serve(service: Service, on_ready: Callable[[ServiceAddresses], None]) -> Non
             words = cron if schedule.cron else msg("serve.every", minutes=service.minutes)
 
         def tell(deployments: Sequence[Deployment]) -> None:
-            forms = {one.served: f"{ui}/v2/deployments/deployment/{one.id}/run" for one in deployments}
+            forms = {
+                one.served: {form.job: f"{ui}/v2/deployments/deployment/{key}/run" for key, form in one.forms.items()}
+                for one in deployments
+            }
             on_ready(ServiceAddresses(site, ui, forms, words))
 
         with children_ignoring_interrupts():

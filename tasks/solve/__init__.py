@@ -1,10 +1,14 @@
 """The solve step: the one door from the pipeline to the solver."""
 
-from collections.abc import Callable
+from __future__ import annotations
 
-from data_contracts.settings import Settings
-from data_contracts.solution import Progress, Search, Solution
-from data_contracts.stage_input import StageInput
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # `compiling` is imported before a run starts its server, which must not wait for polars
+    from data_contracts.settings import Settings
+    from data_contracts.solution import Progress, Search, Solution
+    from data_contracts.stage_input import StageInput
 
 
 def solve_stage(

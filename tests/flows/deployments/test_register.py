@@ -19,7 +19,7 @@ def test_each_start_has_the_schedule_of_its_command_line(prefect_server, tmp_pat
 
             async def start(cron):
                 made = await deploy(Runner(), client, served, make_schedule(None, cron))
-                return await client.read_deployment(made.id)
+                return await client.read_deployment(next(iter(made.forms)))
 
             first = await start("0 6 1 1 *")
             await client.update_deployment_schedule(first.id, first.schedules[0].id, active=False)

@@ -3,13 +3,11 @@
 import pytest
 
 from data_contracts.problems import InputRefused
-from flows.deployments.form import issue_form, plan_form
 from flows.deployments.register import make_schedule
 from flows.deployments.served import environment, find_served, list_served
 from flows.monitoring.events import slug
 from flows.runtime.cluster import Cluster
 from kouro.deployment import plan
-from tests.support.dated_runs import PEOPLE, write_dated
 from tests.support.scenarios import write_scenario
 
 
@@ -44,36 +42,6 @@ def test_a_half_saved_scenario_is_refused_in_its_own_words_and_stops_no_other(tw
     assert find_served("../up").path == two[1]
     with pytest.raises(InputRefused, match=r"scenario\.toml"):
         find_served("tiny")
-
-
-def test_the_form_offers_the_scenarios_own_stages_and_duties(two):
-    schema = plan_form(find_served("tiny"))
-    assert schema["properties"]["stages"]["items"]["enum"] == ["first", "full"]
-    assert schema["properties"]["unavailable_duties"]["items"]["enum"] == ["A-01", "A-02", "A-03"]
-    assert all(field["description"] for field in schema["properties"].values())
-    assert "absences" not in schema["properties"]
-
-
-def test_with_a_calendar_the_forms_offer_dates(tmp_path):
-    served = list_served([write_dated(tmp_path)], None)[0]
-    assert "absences" in plan_form(served)["properties"]
-    assert plan_form(served)["definitions"]["AbsentCrew"]["properties"]["duty"]["enum"] == list(PEOPLE)
-    assert issue_form(served)["properties"]["through"]["format"] == "date"
-
-
-@pytest.mark.parametrize("form", [plan_form, issue_form])
-def test_a_japanese_form_has_the_same_parameters_and_values(two, form):
-    def parts(schema, path=()):
-        for key, value in schema.items():
-            yield from parts(value, (*path, key)) if isinstance(value, dict) else [((*path, key), value)]
-
-    english = dict(parts(form(find_served("tiny"))))
-    write_scenario(two[0], scenario=('name = "tiny"', 'name = "tiny"\nlanguage = "ja"'))
-    japanese = dict(parts(form(find_served("tiny"))))
-    shown = {path for path in english if path[-1] in ("title", "description") and len(path) > 1}
-    assert english.keys() == japanese.keys()
-    assert {path for path in english if english[path] != japanese[path]} == shown
-    assert not [japanese[path] for path in shown if japanese[path].isascii()]
 
 
 def test_the_parameters_that_deployments_rely_on_stay():

@@ -52,6 +52,14 @@ def test_the_overview_is_that_of_the_plans_in_force(out, path):
     assert client(out).get(f"/reports/山陰/{path}").text == "out/latest/index.html"
 
 
+def test_the_reports_are_listed_and_one_without_a_plan_says_so(out):
+    assert 'href="/reports/%E5%B1%B1%E9%99%B0/"' in client(out).get("/reports/").text
+    assert client(out, "sesame").get("/reports/").status_code == 401
+    (out / "latest/index.html").unlink()
+    assert "has no plan yet" in client(out).get("/reports/山陰/").text
+    assert "まだ計画がありません" in client(out).get("/reports/", headers={"Accept-Language": "ja,en"}).text
+
+
 @pytest.mark.parametrize(
     "path",
     [

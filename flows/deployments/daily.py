@@ -1,0 +1,107 @@
+"""The short forms, one for each daily job. Each records one override and plans. Their parameters are public."""
+
+import datetime
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from prefect import State
+
+from data_contracts.messages import msg
+from data_contracts.overrides import Absence, StageDate, Unavailable
+from flows.deployments.entered import form_flow, refusal, require
+from flows.deployments.planning import Entered, plan_from_form
+from flows.deployments.served import ServedScenario
+from flows.monitoring.form_words import TAKE_BACK_FORM
+from tasks.run.snapshot import open_scenario
+
+_STEADY = {"steady": True}  # a daily job changes no duty without need, whatever the scenario's default
+
+
+def _named(job: str) -> Callable[[str, Mapping[str, Any]], str]:
+    def run_name(scenario: str, sent: Mapping[str, Any]) -> str:
+        name = f"{scenario}: " + job
+        return msg("page.what_if", name=name) if sent.get("what_if") else name
+
+    return run_name
+
+
+@form_flow("report an absence", _named(msg("form.job.absence")))
+def report_absence(
+    scenario: str = "",
+    duty: str = "",
+    stage: str = "",
+    date: datetime.date | None = None,
+    requested_by: str = "",
+    reason: str = "",
+) -> State:
+    """Record that a crew is away, and plan around it.
+
+    Args:
+        scenario: The name of the scenario.
+        duty: The base duty that has no crew.
+        stage: The stage in which it has none.
+        date: The date on which the duty starts.
+        requested_by: Your name. It is kept in the history.
+        reason: Why you plan. It is kept in the history.
+    """
+
+    def read(served: ServedScenario) -> Entered:
+        if open_scenario(served.path).calendar is None:
+            require(duty=duty, stage=stage)
+            return Entered({"duty": [Unavailable(stage=stage, duty=duty)]}, _STEADY)
+        require(duty=duty, date=date)
+        assert date is not None
+        return Entered({"duty": [Absence(date=date, duty=duty)]}, _STEADY)
+
+    return plan_from_form(scenario, requested_by, reason, read)
+
+
+@form_flow("move a reopening", _named(msg("form.job.reopening")))
+def move_reopening(
+    scenario: str = "",
+    stage: str = "",
+    date: datetime.date | None = None,
+    what_if: bool = False,
+    requested_by: str = "",
+    reason: str = "",
+) -> State:
+    """Give a stage another date, and plan with it.
+
+    Args:
+        scenario: The name of the scenario.
+        stage: The stage whose date moves.
+        date: Its new date.
+        what_if: Only try it out. The plans in force stay as they are.
+        requested_by: Your name. It is kept in the history.
+        reason: Why you plan. It is kept in the history.
+    """
+
+    def read(served: ServedScenario) -> Entered:
+        require(stage=stage, date=date)
+        assert date is not None
+        return Entered({"date": [StageDate(stage=stage, date=date)]}, _STEADY | {"what_if": what_if})
+
+    return plan_from_form(scenario, requested_by, reason, read)
+
+
+@form_flow(TAKE_BACK_FORM, _named(msg("form.job.take_back")))
+def take_back(scenario: str = "", override: str = "", requested_by: str = "", reason: str = "") -> State:
+    """End one override, and plan without it. The others stand.
+
+    Args:
+        scenario: The name of the scenario.
+        override: The absence, closure or date to take back. The list has all that stand.
+        requested_by: Your name. It is kept in the history.
+        reason: Why you plan. It is kept in the history.
+    """
+
+    def read(served: ServedScenario) -> Entered:
+        require(override=override)
+        # The list gives the override in words, with its id at the end. A script gives the id alone.
+        ids = re.findall(r"\b[0-9a-f]{6}\b", override)[-1:]
+        if not set(ids) & {standing.id for standing in served.overrides()}:
+            raise refusal("override", "form.not_standing", override)
+        return Entered(request=_STEADY | {"take_back": tuple(ids)})
+
+    return plan_from_form(scenario, requested_by, reason, read)
