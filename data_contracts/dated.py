@@ -218,6 +218,7 @@ class IssueEvent:
     withdrawn: bool = False
     plans: Mapping[datetime.date, DatedPlan] = field(default_factory=dict)  # as they were issued
     roster: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ROSTER))  # the people who were told
+    absences: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.ABSENCES))  # as they stood then
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,25 @@
 
 import datetime
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.dated import DatedPlan
+from data_contracts.dated import DatedPlan, ServiceDay
 from data_contracts.issuing import Issue, Misfit
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
+
+
+class Neighbours(NamedTuple):
+    """Some of a plan's dates, with the DUTIES of the dates before and after; None outside the calendar."""
+
+    dates: tuple[datetime.date, ...]
+    before: pl.DataFrame | None
+    after: pl.DataFrame | None
 
 
 @dataclass(frozen=True)
@@ -21,13 +30,15 @@ class PlanDates:
     name: str
     dates: tuple[datetime.date, ...]  # on which its duties start; none if every date has an amendment of it
     plan: DatedPlan
-    next_timetable: pl.DataFrame  # TIMETABLE of its day 2
-    # DUTIES: the work on its days by the plans of the dates before (their day 2) and after (their day 1).
-    neighbours: pl.DataFrame
+    next_day: ServiceDay  # what runs on its day 2
+    neighbours: tuple[Neighbours, ...]
+    issues: dict[datetime.date, Issue]  # of those of its dates that crews have
+    time_zone: str | None = None
     usual: str | None = None  # the repeating plan of which it is an amendment,
     usual_folder: str | None = None
     usual_duties: pl.DataFrame | None = None  # and that plan's PLAN
     dropped_pins: tuple[str, ...] = ()  # pinned duties that cannot be worked on its dates
+    has_date_pages: bool = True  # False for an edited file, which is drawn without its calendar
 
 
 @dataclass(frozen=True)

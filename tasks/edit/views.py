@@ -20,7 +20,7 @@ from tasks.edit.suggestions import Hindrance, Taker, breach_message, overlap_of
 from tasks.edit.workbench import JudgedPlan
 from tasks.report.chart_data import duty_data, standby_data
 from tasks.report.plan import BaseDutyView, Duty, TripView, read_duty, read_plan
-from tasks.report.words import Words, amount, change, clock, duration
+from tasks.report.words import Words, amount, change, duration
 
 _FIGURES = ("uncovered", "work_days", "deadheads", "cost", "mean_work_s")
 _NOON = 12 * HOUR  # stands for the hours of a duty that has left the base duties
@@ -197,7 +197,7 @@ class Presenter:
         if not activities:
             return self._words("status.standby")
         duty = self._laid_out(name, activities)
-        return f"{clock(duty.sign_on)}–{self._words.day_clock(duty.sign_off, duty.last_day)}"
+        return self._words.hours(duty)
 
     def _breach(self, breach: Breach) -> BreachView:
         limit, actual = (_shortened(self._words.say(value)) for value in (breach.limit, breach.actual))

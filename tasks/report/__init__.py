@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from data_contracts.dated import CalendarRecord
+from data_contracts.dated import CalendarRecord, IssueEvent
 from data_contracts.scenario import Language
 from data_contracts.stage_record import StageRecord
 from tasks.report.amendment_files import write_notice
@@ -41,9 +41,13 @@ def write_report_page(record: StageRecord, path: Path, language: Language) -> No
 
 
 def write_index(
-    records: Sequence[StageRecord], folder: Path, language: Language, calendar: CalendarRecord | None = None
+    records: Sequence[StageRecord],
+    folder: Path,
+    language: Language,
+    calendar: CalendarRecord | None = None,
+    log: Sequence[IssueEvent] = (),
 ) -> None:
     """Write index.html, the page of the whole recovery, into the folder that holds the stages' folders."""
     folder.mkdir(parents=True, exist_ok=True)
     stages = sorted(records, key=lambda record: record.date)
-    write_recovery_page(stages, folder / "index.html", words_in(language), calendar)
+    write_recovery_page(stages, folder / "index.html", words_in(language), calendar, calendar.log if calendar else log)

@@ -8,9 +8,9 @@ import polars as pl
 
 from data_contracts.clock import MINUTE
 from tasks.ingest.csv_file import write_csv
-from tasks.report.amendments import Notice, NoticeLine, working_time
+from tasks.report.amendments import Notice, NoticeLine
 from tasks.report.bookings import Booking, booking_headers
-from tasks.report.cards import make_cards
+from tasks.report.cards import card_dates, make_cards
 from tasks.report.pages import write_page
 from tasks.report.plan import Duty, PlanView
 from tasks.report.sheets import Sheets, Time
@@ -26,7 +26,8 @@ _CSV_COLUMNS = (
 
 def write_notice(plan: PlanView, notice: Notice, folder: Path, words: Words) -> None:
     cards = make_cards(plan, [one.new for one in notice.amendments if one.new], words)
-    write_page("amendments.html", folder / "amendments.html", words, record=plan.record, notice=notice, cards=cards)
+    context = {"record": plan.record, "notice": notice, "cards": cards, "card_dates": card_dates(plan.record, words)}
+    write_page("amendments.html", folder / "amendments.html", words, **context)
     rows = [
         [
             *(one.duty, one.change, one.depot, plan.record.revision),
@@ -75,11 +76,11 @@ def add_notice_sheets(sheets: Sheets, notice: Notice, words: Words) -> None:
 
 def _hours(duty: Duty | None) -> tuple[int | None, ...]:
     """An overnight duty's sign-off is a time of its second day, as in the base duties."""
-    return (duty.sign_on, duty.sign_off - duty.steps[-1].shift, working_time(duty)) if duty else (None,) * 3
+    return (*duty.clocks, duty.work) if duty else (None,) * 3
 
 
-def _minutes(seconds: int | None) -> int | None:
-    return None if seconds is None else round(seconds / MINUTE)
+def _minutes(seconds: int) -> int:
+    return round(seconds / MINUTE)
 
 
 def _line_cells(line: NoticeLine | None) -> list[Any]:

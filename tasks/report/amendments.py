@@ -6,8 +6,9 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import NamedTuple
 
+import polars as pl
+
 from data_contracts.changes import Change
-from data_contracts.clock import DAY
 from tasks.report import bookings
 from tasks.report.bookings import Booking
 from tasks.report.changes import Changes, has_notice
@@ -31,11 +32,11 @@ class NoticeLine:
 
 
 class HoursChange(NamedTuple):
-    """New less old, in seconds; None where one of the two is not known."""
+    """New less old, in seconds. A crew that stands by has no sign-on or sign-off to compare."""
 
     sign_on: int | None
     sign_off: int | None
-    work: int | None
+    work: int
 
 
 class AmendedDuty(NamedTuple):
@@ -48,8 +49,7 @@ class AmendedDuty(NamedTuple):
 
     @property
     def hours(self) -> HoursChange:
-        old, new = working_time(self.old), working_time(self.new)
-        work = None if old is None or new is None else new - old
+        work = working_time(self.new) - working_time(self.old)
         if self.old is None or self.new is None:
             return HoursChange(None, None, work)
         return HoursChange(self.new.sign_on - self.old.sign_on, self.new.sign_off - self.old.sign_off, work)
@@ -66,10 +66,10 @@ class Notice:
 def amendment_notice(plan: PlanView, changes: Changes | None, words: Words) -> Notice | None:
     if changes is None or not has_notice(plan, changes):
         return None
-    old_trains, amendments = _previous_trains(plan), []
+    old_trains, amendments = trains_by_duty(plan.record.previous_plan), []
     depots = {base.name: base.depot for base in plan.base_duties}
     for duty, kind, old, new, _, _ in changes.duties:
-        lines = _side_by_side(_lines(old, old_trains.get(duty, ()), words), _lines(new, (), words))
+        lines = side_by_side(notice_lines(old, old_trains.get(duty, ()), words), notice_lines(new, (), words))
         amendments.append(AmendedDuty(duty, depots[duty], kind, old, new, list(lines)))
     before = _bookings([*(one.old for one in amendments if one.old), *changes.absent], words)
     after = _bookings([one.new for one in amendments if one.new], words)
@@ -78,34 +78,32 @@ def amendment_notice(plan: PlanView, changes: Changes | None, words: Words) -> N
     return Notice(amendments, changes.absent, to_book, to_cancel)
 
 
-def working_time(duty: Duty | None) -> int | None:
+def working_time(duty: Duty | None) -> int:
     """A crew that stands by works no time."""
-    return 0 if duty is None else duty.workload["work_s"] if duty.workload else None
+    return duty.work if duty else 0
 
 
-def _previous_trains(plan: PlanView) -> dict[str, list[list[str] | None]]:
-    """Each old activity's trains, which today's timetable may have lost or renumbered."""
-    before = plan.record.previous_plan
-    if before is None or "trains" not in before.columns:
+def trains_by_duty(plan: pl.DataFrame | None) -> dict[str, list[list[str] | None]]:
+    """Each activity's trains as a stored PLAN has them, since today's timetable may have lost or renumbered them."""
+    if plan is None or "trains" not in plan.columns:
         return {}
-    return dict(before.group_by("duty").agg("trains").iter_rows())
+    return dict(plan.group_by("duty").agg("trains").iter_rows())
 
 
-def _lines(duty: Duty | None, trains: Sequence[list[str] | None], words: Words) -> list[NoticeLine]:
+def notice_lines(duty: Duty | None, trains: Sequence[list[str] | None], words: Words) -> list[NoticeLine]:
     lines, known = [], iter(trains)
     for step in duty.steps if duty else ():
+        start, end = step.clocks
         if step.kind in ACTIVITIES:
             names = next(known, None) or (step.trip.trains if step.trip else [step.vehicle or ""])
-            span = step.origin, step.start - step.shift, step.destination, step.end - step.shift
+            span = step.origin, start, step.destination, end
             lines.append(NoticeLine(step.kind, step.day, *span, step_name(step, words), " ".join(names)))
         elif step.kind == "sleep":
-            lines.append(NoticeLine("sleep", 1, step.origin, step.start, "", step.end - DAY, words("step.sleep"), ""))
+            lines.append(NoticeLine("sleep", 1, step.origin, start, "", end, words("step.sleep"), ""))
     return lines
 
 
-def _side_by_side(
-    old: list[NoticeLine], new: list[NoticeLine]
-) -> Iterator[tuple[NoticeLine | None, NoticeLine | None]]:
+def side_by_side(old: list[NoticeLine], new: list[NoticeLine]) -> Iterator[tuple[NoticeLine | None, NoticeLine | None]]:
     for _, old_from, old_to, new_from, new_to in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         yield from zip_longest(old[old_from:old_to], new[new_from:new_to])
 

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.clock import DAY
 from tasks.ingest.csv_file import write_csv
 from tasks.report.itinerary import step_name
 from tasks.report.pages import write_page
-from tasks.report.plan import Duty, PlanView
+from tasks.report.plan import Duty, DutyStep, PlanView
 from tasks.report.words import Words, clock
 
 
@@ -29,16 +28,7 @@ class Booking(NamedTuple):
 
 def transfers(duties: Iterable[Duty], words: Words) -> list[Booking]:
     found = [
-        Booking(
-            step_name(step, words),
-            step.origin,
-            step.start - step.shift,
-            step.destination,
-            step.end - step.shift,
-            duty.name,
-            step.day,
-            duty.depot,
-        )
+        _booking(step_name(step, words), step, duty)
         for duty in duties
         for step in duty.steps
         if step.kind == "transfer"
@@ -47,13 +37,12 @@ def transfers(duties: Iterable[Duty], words: Words) -> list[Booking]:
 
 
 def beds(duties: Iterable[Duty], words: Words) -> list[Booking]:
-    return sorted(
-        Booking(
-            words("bookings.bed"), sleep.origin, sleep.start, sleep.origin, sleep.end - DAY, duty.name, 1, duty.depot
-        )
-        for duty in duties
-        if (sleep := duty.sleep)
-    )
+    return sorted(_booking(words("bookings.bed"), sleep, duty) for duty in duties if (sleep := duty.sleep))
+
+
+def _booking(what: str, step: DutyStep, duty: Duty) -> Booking:
+    start, end = step.clocks
+    return Booking(what, step.origin, start, step.destination, end, duty.name, step.day, duty.depot)
 
 
 def booking_headers(words: Words) -> list[str]:

@@ -55,7 +55,7 @@ def changeover(plan: PlanView) -> Changeover:
 
     wakings = []
     if plan.record.previous_stage is not None:
-        for duty in read_duties(plan.record, plan.record.previous_stage, []).values():
+        for duty in read_duties(plan.record.data, plan.record.previous_stage, []).values():
             if sleep := duty.sleep:
                 night = plan.rules_of(duty.name).overnight
                 rested = max(0, sleep.start + (night.min_sleep + night.after_sleep) * MINUTE - DAY)

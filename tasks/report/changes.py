@@ -33,17 +33,18 @@ def changes(plan: PlanView) -> Changes | None:
 
 
 def changes_from_usual(plan: PlanView) -> Changes | None:
-    """Of a calendar's plan, from the repeating plan that it amends."""
+    """What a calendar's plan changes in the repeating plan that it amends."""
     dated = plan.record.dated
     return None if dated is None or dated.usual_duties is None else _since(plan, dated.usual_duties, None)
 
 
 def _since(plan: PlanView, before: pl.DataFrame, workloads: pl.DataFrame | None) -> Changes:
     record = plan.record
-    old_duties = read_duties(record, before, plan.trips)
+    old_duties = read_duties(record.data, before, plan.trips)
     for workload in () if workloads is None else workloads.iter_rows(named=True):
         if old := old_duties.get(workload["duty"]):
             old.workload, old.sign_on, old.sign_off = workload, workload["sign_on"], workload["sign_off"]
+            old.work = workload["work_s"]
     changed = changed_duties(before, record.solution.duties, record.data)
     differing = differing_duties(before, record.solution.duties)
     found = []

@@ -4,9 +4,9 @@ from typing import Any
 
 from tasks.report import findings
 from tasks.report.itinerary import Entry, Itineraries, crew_name, crews_of, step_name
-from tasks.report.plan import BaseDutyView, Duty, DutyStep, PlanView
-from tasks.report.train_diagram import diagram_lines
-from tasks.report.words import Words, clock, duration
+from tasks.report.plan import BaseDutyView, Duty, DutyStep, PlanView, TripView
+from tasks.report.train_diagram import plan_lines
+from tasks.report.words import Words, duration
 
 
 def chart_data(plan: PlanView, words: Words) -> dict[str, Any]:
@@ -16,26 +16,29 @@ def chart_data(plan: PlanView, words: Words) -> dict[str, Any]:
         for duty in plan.duties.values()
     ]
     templates = words.templates("report.chart")
-    return {"words": templates, "trips": trips_data(plan, words), "duties": duties, "lines": diagram_lines(plan)}
+    return {"words": templates, "trips": trips_data(plan, words), "duties": duties, "lines": plan_lines(plan, words)}
 
 
 def trips_data(plan: PlanView, words: Words) -> list[dict[str, Any]]:
     return [
-        {
-            "trains": trip.trains,
-            "job": trip.job,
-            "from": trip.origin,
-            "start": trip.start,
-            "to": trip.destination,
-            "end": trip.end,
+        trip_data(trip)
+        | {
             "duties": [crew.duty for crew in crews],
             "crew": crews_of(trip, (crew_name(crew, words) for crew in crews), words),
             "uncovered": trip.needs_crew and not crews,
-            "bus": trip.run_as is not None,
         }
         for trip in plan.trips
         for crews in [plan.crews.get(trip.number, [])]
     ]
+
+
+def trip_data(trip: TripView) -> dict[str, Any]:
+    """All but its crew. A leg is `[train, from, start, to, end]`, and a trip of one train lists none."""
+    data = {"trains": trip.trains, "from": trip.origin, "start": trip.start, "to": trip.destination, "end": trip.end}
+    legs = [[leg.train, leg.origin, leg.start, leg.destination, leg.end] for leg in trip.legs] * (len(trip.legs) > 1)
+    return data | {
+        key: value for key, value in (("job", trip.job), ("bus", bool(trip.run_as)), ("legs", legs)) if value
+    }
 
 
 def duty_data(duty: Duty, words: Words) -> dict[str, Any]:
@@ -80,13 +83,12 @@ def breach_data(breach: dict[str, Any], words: Words) -> dict[str, Any]:
 
 
 def _base_hours(base: BaseDutyView, words: Words) -> tuple[str, str]:
-    sign_off = words.day_clock(base.sign_off, 2 if base.kind == "overnight" else 1)
-    return words("column.base_hours"), f"{clock(base.sign_on)}–{sign_off}"
+    return words("column.base_hours"), words.hours(base)
 
 
 def _entry_data(entry: Entry) -> list[Any]:
     journey = entry.origin, entry.start, entry.destination, entry.end
-    return [entry.kind, entry.day, entry.what, entry.train, *journey, entry.notes, entry.breached]
+    return [entry.kind, entry.day, entry.what, entry.train, *journey, entry.all_notes, entry.breached]
 
 
 def _step_data(step: DutyStep, words: Words) -> dict[str, Any]:

@@ -23,10 +23,14 @@ def with_plan_file(record: StageRecord, path: Path) -> StageRecord:
     """The stage with the file's duties, judged anew and compared with the plan that it had."""
     edited = with_duties(record, read_plan(path, record.data))
     edited = replace(edited, edited=True, inputs=record.inputs | {path.name: hash_file(path)})
-    if record.edited and record.issue is None:
+    issue = record.issue
+    if record.dated:  # the file is a proposal for any of the plan's dates that crews have
+        issue = issue or max(record.dated.issues.values(), key=lambda one: one.revision, default=None)
+        edited = replace(edited, dated=replace(record.dated, has_date_pages=False))
+    if record.edited and issue is None:
         return edited
     before, workloads = record.solution.duties, record.verdict.workloads
-    edited = replace(edited, issue=None, amends=record.issue, misfit=None)
+    edited = replace(edited, issue=None, amends=issue, misfit=None)
     return replace(edited, previous_plan=before, previous_workloads=workloads, previous_run=record.run)
 
 

@@ -9,6 +9,7 @@ from data_contracts.breach import read_breach
 from data_contracts.causes import read_finding
 from data_contracts.messages import Message, say
 from data_contracts.rulebook import rule_title
+from data_contracts.solution import Search
 from data_contracts.stage_record import StageRecord
 from data_contracts.tables import without_unused
 from tasks.ingest.csv_file import clock_columns, csv_bytes
@@ -41,12 +42,15 @@ def headline(record: StageRecord, words: Words) -> tuple[str, str]:
     return "good", words("answer.covered", n=figures.trips)
 
 
-def gap_text(record: StageRecord) -> str:
-    return "–" if record.edited else gap_share(record.solution.search.gap)
+def has_bound(search: Search) -> bool:
+    """A bound of zero proves nothing, and a gap of 100% would only look like a bad plan."""
+    return search.lower_bound > 0 or search.objective_value <= 0
 
 
-def gap_share(gap: float) -> str:
-    return "<0.1%" if 0 < round(gap, 9) < 0.0005 else f"{gap:.1%}"
+def gap_text(search: Search, words: Words, edited: bool = False) -> str:
+    if edited or not has_bound(search):
+        return words("figure.not_proven")
+    return "<0.1%" if 0 < round(search.gap, 9) < 0.0005 else f"{search.gap:.1%}"
 
 
 def bound_text(record: StageRecord) -> str:
@@ -59,8 +63,10 @@ def proof(record: StageRecord, words: Words) -> list[str]:
     if record.edited:
         return [words("proof.edited")]
     search, terms, figures = record.solution.search, record.data.terms, record.verdict.figures
+    if not has_bound(search):
+        return [words("proof.none")]
     by_cost = terms.objective == "shortest" and abs(search.objective_value - figures.cost) < 1e-6
-    values = {"value": amount(search.objective_value), "bound": bound_text(record), "gap": gap_text(record)}
+    values = {"value": amount(search.objective_value), "bound": bound_text(record), "gap": gap_text(search, words)}
     values["rival"] = words("proof.rival_as_full" if figures.uncovered else "proof.rival")
     measure = "cost" if by_cost else "objective"
     sentences = [words(f"proof.{measure}_{'gap' if round(search.gap, 9) else 'best'}", **values)]

@@ -1,12 +1,24 @@
 """A duty in words, line by line, as its card and the report's details show it."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from tasks.report.plan import Crew, Duty, DutyStep, PlanView, TripView
+from tasks.report.reliefs import Reliefs
 from tasks.report.words import Words, clock
+
+
+class DatedNote(NamedTuple):
+    """A note that holds on only some of a plan's dates."""
+
+    text: str
+    when: str  # those dates in words
+    dates: list[datetime.date]  # on which the duty starts
+    otherwise: bool = False  # the note holds on every date but those
 
 
 @dataclass
@@ -21,31 +33,30 @@ class Entry:
     train: str = ""
     vehicle: str = ""
     notes: list[str] = field(default_factory=list)
+    dated_notes: list[DatedNote] = field(default_factory=list)
     breached: bool = False
+
+    @property
+    def all_notes(self) -> list[str]:
+        return [*self.notes, *(note.text + note.when for note in self.dated_notes)]
 
 
 class Itineraries:
     def __init__(self, plan: PlanView, words: Words) -> None:
         self._plan, self._words = plan, words
         self._trip_of = {(trip.day, trip.vehicle, trip.order): trip for trip in plan.trips if not trip.job}
-        # By this plan's day, the vehicle and the start: who works the trip in the plans of the dates before and after.
-        self._next_door: dict[tuple[int, str, int], list[Crew]] = defaultdict(list)
-        if dated := plan.record.dated:
-            for duty, day, vehicle, start in dated.neighbours.select("duty", "day", "vehicle", "start").iter_rows():
-                self._next_door[3 - day, vehicle, start].append(Crew(duty, day))
+        self._reliefs = Reliefs(plan)
 
     def of(self, duty: Duty) -> list[Entry]:
         first, last = duty.steps[0], duty.steps[-1]
-        entries = [
-            Entry("sign", first.day, self._words("step.sign_on"), first.origin, clock(duty.sign_on - first.shift))
-        ]
+        sign_on, sign_off = map(clock, duty.clocks)
+        entries = [Entry("sign", first.day, self._words("step.sign_on"), first.origin, sign_on)]
         for step in duty.steps:
             if step.trip:
                 for entry in self._trains(duty, step, step.trip):
                     _extend(entries, entry)
             elif step.kind != "wait" or step.meals or step.chore:
                 entries.append(self._other(step))
-        sign_off = clock(duty.sign_off - last.shift)
         return [*entries, Entry("sign", last.day, self._words("step.sign_off"), last.destination, sign_off)]
 
     def _trains(self, duty: Duty, step: DutyStep, trip: TripView) -> list[Entry]:
@@ -53,18 +64,17 @@ class Itineraries:
         vehicle = "" if trip.job else trip.vehicle
         entries = [
             Entry(step.kind, step.day, what, leg.origin, clock(leg.start), leg.destination, clock(leg.end), leg.train)
-            for leg in trip.legs
+            for leg in step.legs
         ]
         for entry in entries:
             entry.vehicle, entry.breached = vehicle, step.breached
         if trip.job:
             entries[0].notes += [leg.type for leg in trip.legs if leg.type and leg.type != "job"]
         elif step.kind == "work":
-            crew = Crew(duty.name, step.day)
             before = self._trip_of.get((trip.day, trip.vehicle, trip.order - 1))
             after = self._trip_of.get((trip.day, trip.vehicle, trip.order + 1))
-            entries[0].notes += self._relief(crew, trip, before if self._runs_on(before, trip) else None, "start")
-            entries[-1].notes += self._relief(crew, trip, after if self._runs_on(trip, after) else None, "end")
+            self._add_relief(entries[0], duty, step, before if self._runs_on(before, trip) else None, "start")
+            self._add_relief(entries[-1], duty, step, after if self._runs_on(trip, after) else None, "end")
         return entries
 
     def _runs_on(self, before: TripView | None, after: TripView | None) -> bool:
@@ -73,23 +83,33 @@ class Itineraries:
             return False
         return after.start - before.end < self._plan.rules.stabling * MINUTE
 
-    def _relief(self, crew: Crew, trip: TripView, neighbour: TripView | None, side: str) -> list[str]:
-        if neighbour is None:
-            return [self._words(f"relief.{side}_stabled", vehicle=trip.vehicle)]
-        others = self._plan.crews.get(neighbour.number, [])
-        if crew in others:
-            return []
-        others = self._next_door.get((crew.day, neighbour.vehicle, neighbour.start), others)
-        if not others and not neighbour.needs_crew:
-            return [self._words(f"relief.{side}_others")]
-        if not others:
-            return [self._words(f"relief.{side}_uncovered")]
-        return [self._words(f"relief.{side}", duty=self._words.join(crew_name(other, self._words) for other in others))]
+    def _add_relief(self, entry: Entry, duty: Duty, step: DutyStep, other: TripView | None, side: str) -> None:
+        """`other` is the vehicle's trip before the step (side "start") or after it (side "end")."""
+        words, own = self._words, Crew(duty.name, step.day)
+        if other is None:
+            entry.notes.append(words(f"relief.{side}_stabled", vehicle=step.vehicle))
+            return
+        notes: dict[str, list[datetime.date]] = defaultdict(list)
+        for crews, dates in self._reliefs.crews_of(other, step):
+            if own in (crews or ()):
+                return
+            names = words.join(crew_name(crew, words) for crew in crews or ())
+            key = "" if names else "_others" if crews is None else "_uncovered"
+            notes[words(f"relief.{side}{key}", duty=names)] += dates
+        usual = max(notes, key=lambda text: len(notes[text]))
+        if len(notes) == 1:
+            entry.notes.append(usual)
+            return
+        for text, dates in notes.items():
+            if text != usual:
+                when = words.dates([date + datetime.timedelta(step.day - 1) for date in dates], most=3)
+                entry.dated_notes.append(DatedNote(text, words("relief.on", dates=when), dates))
+        exceptions = [date for text, dates in notes.items() if text != usual for date in dates]
+        entry.dated_notes.append(DatedNote(usual, words("relief.otherwise"), exceptions, otherwise=True))
 
     def _other(self, step: DutyStep) -> Entry:
         words = self._words
-        start = clock(step.start - step.shift)
-        end = clock(step.end - (DAY if step.kind == "sleep" else step.shift))
+        start, end = map(clock, step.clocks)
         entry = Entry(step.kind, step.day, step_name(step, words), step.origin, start, end=end, breached=step.breached)
         if step.kind == "transfer":
             entry.destination = step.destination
@@ -131,6 +151,7 @@ def _extend(entries: list[Entry], entry: Entry) -> None:
     if same and last.destination == entry.origin:
         last.destination, last.end = entry.destination, entry.end
         last.notes += entry.notes
+        last.dated_notes += entry.dated_notes
         last.breached |= entry.breached
     else:
         entries.append(entry)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
 from statistics import median
 
+from data_contracts.dated import ServiceDay
 from data_contracts.stage_record import StageRecord
 from tasks.ingest.network.graph import shortest_path
 
@@ -18,7 +19,7 @@ def link(one: str, other: str) -> Link:
     return frozenset((one, other))
 
 
-def calls_by_train(record: StageRecord) -> dict[tuple[str, str], list[Call]]:
+def calls_by_train(record: StageRecord | ServiceDay) -> dict[tuple[str, str], list[Call]]:
     trains = defaultdict(list)
     for vehicle, train, *call in record.timetable.select("vehicle", "train", "station", "arrival", "departure").rows():
         trains[vehicle, train].append((call[0], call[1], call[2]))
@@ -28,7 +29,7 @@ def calls_by_train(record: StageRecord) -> dict[tuple[str, str], list[Call]]:
 class Network:
     """The track of one stage, or of several together."""
 
-    def __init__(self, records: Sequence[StageRecord]) -> None:
+    def __init__(self, records: Sequence[StageRecord | ServiceDay]) -> None:
         self.neighbours: dict[str, list[str]] = defaultdict(list)
         self._closed: set[Link] = set()
         self._routes: dict[tuple[str, str], list[str]] = {}
@@ -53,7 +54,7 @@ class Network:
         self._seconds = {hop: max(1.0, median(runs)) for hop, runs in times.items()}
         self._usual_seconds = median(self._seconds.values()) if self._seconds else 1.0
 
-    def closed_links(self, record: StageRecord) -> set[Link]:
+    def closed_links(self, record: StageRecord | ServiceDay) -> set[Link]:
         known = {link(one, other): closed for one, other, closed in record.track.select("from", "to", "closed").rows()}
         named = {link(*hop) for section in record.closed for hop in pairwise(self.route(*section))}
         return {hop for hop in {*known, *named} if known.get(hop, True)}

@@ -1,14 +1,18 @@
 """Fills the HTML templates. Everything is escaped but our own styles and scripts."""
 
+import datetime
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from data_contracts.stage_record import StageRecord
 from tasks.report.findings import word_breach
+from tasks.report.standing import event_labels, issue_sentences, revision_labels
 from tasks.report.words import Words, amount, change, clock, duration, read_asset
+from tasks.store.names import BY_DATE
 
 
 def write_page(template: str, path: Path, words: Words, **context: object) -> None:
@@ -27,6 +31,11 @@ def page_title(record: StageRecord, words: Words) -> str:
     return " · ".join([record.scenario, words.subject(record), *marks])
 
 
+def date_href(date: datetime.date, find: str = "") -> str:
+    """The way from `latest` to a date's page. The dates of a month share one file, and so their trains and charts."""
+    return f"{BY_DATE}/dates/{date:%Y-%m}.html{f'?find={quote(find)}' if find else ''}#{date}"
+
+
 def with_what_if(text: str, what_if: bool, words: Words) -> str:
     """The mark comes first, where no narrow window or column cuts it off."""
     return f"{words('common.what_if')} · {text}" if what_if else text
@@ -37,13 +46,15 @@ def page_environment(*packages: str) -> Environment:
     """The templates of the reports, and those of other packages that build on them."""
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "tasks.report")]),
+        bytecode_cache=FileSystemBytecodeCache(),  # compiling the templates takes longer than filling them
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.globals["asset"] = lambda name: Markup(read_asset(name))
-    environment.globals["page_title"] = page_title
+    helpers = page_title, date_href, event_labels, issue_sentences, revision_labels
+    environment.globals.update({helper.__name__: helper for helper in helpers})
     environment.globals["worded_breaches"] = lambda rows, words: [word_breach(row, words) for row in rows.to_dicts()]
     environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}

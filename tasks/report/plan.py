@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from data_contracts.clock import DAY
+from data_contracts.dated import ServiceDay
 from data_contracts.rules import Rules
+from data_contracts.stage_input import StageConditions, StageInput
 from data_contracts.stage_record import StageRecord
 from tasks.verify import Activity, DutyChecker, by_duty
 from tasks.verify.timeline import Step
@@ -62,6 +64,20 @@ class BaseDutyView(NamedTuple):
     kind: str
     sign_on: int
     sign_off: int
+    midnight: int = DAY  # when day 2 starts: an hour earlier or later on the night that clocks change
+
+    @property
+    def first_day(self) -> int:
+        return 1
+
+    @property
+    def last_day(self) -> int:
+        return 2 if self.kind == "overnight" else 1
+
+    @property
+    def clocks(self) -> tuple[int, int]:
+        """Sign-on and sign-off, each on the clock of its own day."""
+        return self.sign_on, self.sign_off - self.midnight * (self.last_day - 1)
 
 
 @dataclass
@@ -80,11 +96,25 @@ class DutyStep:
     meals: list[str] = field(default_factory=list)
     breached: bool = False
     chore: str | None = None  # "before_sleep" or "after_sleep", for the wait that is that working time
+    midnight: int = DAY  # when day 2 starts
 
     @property
     def shift(self) -> int:
         """What to take from the step's times to get clock times of its own day."""
-        return (self.day - 1) * DAY
+        return (self.day - 1) * self.midnight
+
+    @property
+    def clocks(self) -> tuple[int, int]:
+        """The start and the end on the clock of the step's day. A sleep ends on the next morning's."""
+        return self.start - self.shift, self.end - (self.midnight if self.kind == "sleep" else self.shift)
+
+    @property
+    def legs(self) -> list[TrainLeg]:
+        """The trip's trains, on the step's clock: Friday's 29:15 is 05:15 in a duty of Saturday."""
+        if self.trip is None:
+            return []
+        later = self.clocks[0] - self.trip.start
+        return [leg._replace(start=leg.start + later, end=leg.end + later) for leg in self.trip.legs]
 
 
 @dataclass
@@ -98,6 +128,7 @@ class Duty:
     breaches: list[dict[str, Any]]
     driving: int = 0
     longest_stretch: int = 0  # without a break
+    work: int = 0
 
     @property
     def depot(self) -> str:
@@ -111,6 +142,11 @@ class Duty:
     @property
     def last_day(self) -> int:
         return self.steps[-1].day
+
+    @property
+    def clocks(self) -> tuple[int, int]:
+        """Sign-on and sign-off, each on the clock of its own day."""
+        return self.sign_on - self.steps[0].shift, self.sign_off - self.steps[-1].shift
 
     @property
     def kind(self) -> str:
@@ -148,8 +184,8 @@ class PlanView:
 
 
 def read_plan(record: StageRecord) -> PlanView:
-    trips, base_duties = _trips(record), _base_duties(record)
-    duties = read_duties(record, record.solution.duties, trips)
+    trips, base_duties = read_trips(record), read_base_duties(record.data.base_duties, record.data.terms)
+    duties = read_duties(record.data, record.solution.duties, trips)
     bases = {base.name: base for base in base_duties}
     for duty in duties.values():
         duty.base = bases.get(duty.name)
@@ -171,15 +207,15 @@ def read_plan(record: StageRecord) -> PlanView:
     return PlanView(record, trips, base_duties, ordered, dict(crews))
 
 
-def read_duties(record: StageRecord, table: pl.DataFrame, trips: list[TripView]) -> dict[str, Duty]:
-    """Lay out any table of DUTIES under this stage's rules."""
-    checker, known = DutyChecker(record.data), {trip.number: trip for trip in trips}
+def read_duties(data: StageInput, table: pl.DataFrame, trips: list[TripView]) -> dict[str, Duty]:
+    """Lay out any table of DUTIES under the rules of this input."""
+    checker, known = DutyChecker(data), {trip.number: trip for trip in trips}
     return {name: read_duty(name, activities, checker, known) for name, activities in by_duty(table).items()}
 
 
 def read_duty(name: str, activities: Sequence[Activity], checker: DutyChecker, trips: Mapping[int, TripView]) -> Duty:
     """The verifier says what is a break, a meal or the sleep."""
-    timeline = checker.lay_out(name, activities)
+    timeline, midnight = checker.lay_out(name, activities), checker.stage.terms.midnight(2)
     steps = [_activity(timeline.steps[0], checker, trips)]
     meals = [due for due in timeline.meals() if due.taken]
     for gap in timeline.gaps:
@@ -188,10 +224,12 @@ def read_duty(name: str, activities: Sequence[Activity], checker: DutyChecker, t
             eaten = [due.meal.name for due in meals if due.gap is gap]
             steps += _chore("before_sleep", here, gap.before.end, gap.start, gap.before.given.day)
             steps.append(DutyStep(kind, gap.before.given.day, here, gap.start, here, gap.end, meals=eaten))
-            steps += _chore("after_sleep", here, gap.end, gap.after.start, 2 if gap.end >= DAY else 1)
+            steps += _chore("after_sleep", here, gap.end, gap.after.start, 2 if gap.end >= midnight else 1)
         steps.append(_activity(gap.after, checker, trips))
+    for step in steps:
+        step.midnight = midnight
     longest = max(end - start for (start, end), _ in timeline.stretches())
-    return Duty(name, None, timeline.sign_on, timeline.sign_off, steps, None, [], timeline.driving, longest)
+    return Duty(name, None, *timeline.span, steps, None, [], timeline.driving, longest, timeline.work)
 
 
 def _chore(chore: str, station: str, start: int, end: int, day: int) -> list[DutyStep]:
@@ -207,7 +245,7 @@ def _activity(step: Step, checker: DutyChecker, trips: Mapping[int, TripView]) -
     return DutyStep(given.activity, given.day, *span, given.vehicle, trip, mode)
 
 
-def _trips(record: StageRecord) -> list[TripView]:
+def read_trips(record: StageRecord | ServiceDay) -> list[TripView]:
     legs = defaultdict(list)
     for number, *leg in record.segments.select("trip", "train", "type", "from", "start", "to", "end").rows():
         legs[number].append(TrainLeg(*leg))
@@ -220,10 +258,11 @@ def _trips(record: StageRecord) -> list[TripView]:
     return trips
 
 
-def _base_duties(record: StageRecord) -> list[BaseDutyView]:
-    depots = {name: place for place, name in enumerate(record.data.terms.depots)}
-    rows = record.data.base_duties.select("duty", "depot", "kind", "sign_on", "sign_off").rows()
+def read_base_duties(table: pl.DataFrame, terms: StageConditions) -> list[BaseDutyView]:
+    """The rows of BASE_DUTIES, by depot."""
+    depots, midnight = {name: place for place, name in enumerate(terms.depots)}, terms.midnight(2)
     bases = [
-        BaseDutyView(name, depot, kind, on, off + DAY * (kind == "overnight")) for name, depot, kind, on, off in rows
+        BaseDutyView(name, depot, kind, on, off + midnight * (kind == "overnight"), midnight)
+        for name, depot, kind, on, off in table.select("duty", "depot", "kind", "sign_on", "sign_off").rows()
     ]
     return sorted(bases, key=lambda base: depots.get(base.depot, len(depots)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from data_contracts.dated import CalendarRecord
+from data_contracts.dated import CalendarRecord, IssueEvent
 from data_contracts.stage_record import StageRecord
 from tasks.report.dated.overview import calendar_overview
 from tasks.report.findings import gap_text, headline, train_count
@@ -31,7 +31,7 @@ class StageView:
 
 
 def write_recovery_page(
-    records: Sequence[StageRecord], path: Path, words: Words, calendar: CalendarRecord | None = None
+    records: Sequence[StageRecord], path: Path, words: Words, calendar: CalendarRecord | None, log: Sequence[IssueEvent]
 ) -> None:
     stages: list[StageView] = []
     schematic = None
@@ -49,7 +49,7 @@ def write_recovery_page(
                     (record.until - record.date).days if record.until else None,
                     train_count(record),
                     *headline(record, words),
-                    gap_text(record),
+                    gap_text(record.solution.search, words, record.edited),
                     dict.fromkeys(isolated, "isolated") | dict.fromkeys(closed, "closed"),
                     closed_before - closed,
                     {depot.station for depot in record.data.terms.depots.values()},
@@ -58,5 +58,5 @@ def write_recovery_page(
             closed_before = closed
     overview = calendar and calendar_overview(calendar, words)
     what_if = any(record.what_if for record in records)
-    context = {"stages": stages, "schematic": schematic, "calendar": overview, "by_date": BY_DATE}
+    context = {"stages": stages, "schematic": schematic, "calendar": overview, "by_date": BY_DATE, "log": log}
     write_page("index.html", path, words, what_if=what_if, **context)

@@ -1,13 +1,18 @@
 """Writes typed tables to a workbook, set up for reading and for printing."""
 
 import datetime
+import io
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
 from data_contracts.clock import DAY, MINUTE
+from tasks.report.pages import with_what_if
+from tasks.report.words import Words
 
 _A4 = 9
 _WIDEST = 60
@@ -22,6 +27,16 @@ class Time(NamedTuple):
 
 class Percentage(NamedTuple):
     value: float
+
+
+@contextmanager
+def new_workbook(path: Path, title: str, created: datetime.date, what_if: bool, words: Words) -> Iterator["Sheets"]:
+    """`created` is a date of the plan and not the clock's, so that one plan always gives the same bytes."""
+    content = io.BytesIO()  # built in memory, so that a full disk or a file open in Excel is a plain OSError
+    with Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime.datetime.combine(created, datetime.time())})
+        yield Sheets(book, with_what_if(title, what_if, words), words("common.what_if_note") if what_if else None)
+    path.write_bytes(content.getvalue())
 
 
 class Sheets:

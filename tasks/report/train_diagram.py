@@ -1,26 +1,40 @@
 """The data of the train diagram (ダイヤ図): each line's stations, and each train's path along it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import accumulate, pairwise
 from statistics import median
 from typing import Any
 
+from data_contracts.dated import ServiceDay
+from data_contracts.stage_record import StageRecord
 from tasks.report.network import Call, Network, calls_by_train, link
 from tasks.report.plan import PlanView, TrainLeg, TripView
+from tasks.report.words import Words
 
 # Pixels between neighbouring stations. They follow running time, but every name must be readable.
 _LEAST_GAP, _MOST_GAP, _USUAL_GAPS, _USUAL_HEIGHT = 15, 110, (17, 44), 480
 
 
-def diagram_lines(plan: PlanView) -> list[dict[str, Any]]:
-    """A run is `[trip, train, time, y, time, y, ...]`: one train for as long as it keeps to the line."""
+def plan_lines(plan: PlanView, words: Words) -> list[dict[str, Any]]:
+    """A plan that repeats has one set of lines. Any other has a set for each day, with that day's track and trains."""
     record = plan.record
-    days = {1: record}
-    if record.dated and not record.dated.plan.repeats:
-        days[2] = replace(record, timetable=record.dated.next_timetable)
-    network = Network(list(days.values()))
-    closed = network.closed_links(record)
+    if record.dated is None or record.dated.plan.repeats:
+        return diagram_lines(record, plan.trips)
+    used = {step.trip.number for duty in plan.duties.values() for step in duty.steps if step.trip}
+    days: dict[int, StageRecord | ServiceDay] = {1: record, 2: record.dated.next_day}
+    lines = []
+    for day, service in days.items():
+        # The trips of other dates' plans are left out, unless a crew rides them.
+        if trips := [t for t in plan.trips if t.day == day and (t.needs_crew or t.run_as or t.number in used)]:
+            title = words("diagram.of_day", n=day, dates=words.when(record, most=2, day=day))
+            lines += [line | {"day": day, "title": title} for line in diagram_lines(service, trips)]
+    return lines
+
+
+def diagram_lines(service: StageRecord | ServiceDay, trips: list[TripView]) -> list[dict[str, Any]]:
+    """A run is `[trip, train, time, y, time, y, ...]`: one train for as long as it keeps to the line."""
+    network = Network([service])
+    closed = network.closed_links(service)
     lines: list[dict[str, Any]] = []
     drawn_at = {}  # by link, not by station, because a loop passes one station twice
     for stations in network.lines():
@@ -30,13 +44,12 @@ def diagram_lines(plan: PlanView) -> list[dict[str, Any]]:
         shut = [place for place, hop in enumerate(pairwise(stations)) if link(*hop) in closed]
         lines.append({"stations": stations, "y": heights, "closed": shut, "runs": []})
 
-    trains = {day: calls_by_train(own) for day, own in days.items()}
-    for trip in _drawn(plan):
-        own_trains = trains.get(trip.day or 1, trains[1])
+    trains = calls_by_train(service)
+    for trip in trips:
         for leg in () if trip.job else trip.legs:
             run: list[Any] = []
             last_line = None
-            for origin, start, destination, end in _hops(leg, own_trains[trip.vehicle, leg.train], network):
+            for origin, start, destination, end in _hops(leg, trains[trip.vehicle, leg.train], network):
                 line, from_y, to_y = drawn_at[origin, destination]
                 if line != last_line or run[-1] != from_y:
                     run, last_line = [trip.number, leg.train, start, from_y], line
@@ -45,16 +58,6 @@ def diagram_lines(plan: PlanView) -> list[dict[str, Any]]:
                     run += start, from_y
                 run += end, to_y
     return lines
-
-
-def _drawn(plan: PlanView) -> list[TripView]:
-    """Both days share one clock, so of a dated plan's trips those of other dates' plans are left out, unless ridden."""
-    used = {step.trip.number for duty in plan.duties.values() for step in duty.steps if step.trip}
-    return [
-        trip
-        for trip in plan.trips
-        if trip.day is None or trip.needs_crew or trip.number in used or (trip.run_as and trip.day == 1)
-    ]
 
 
 def _heights(stations: list[str], network: Network) -> list[int]:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from itertools import groupby
+from zoneinfo import ZoneInfo
 
 from data_contracts.catalogue import catalogue
-from data_contracts.clock import DAY, HOUR, MINUTE, format_clock
+from data_contracts.clock import HOUR, MINUTE, format_clock
 from data_contracts.messages import Language, is_code, said, say
 from data_contracts.stage_record import StageRecord
+from tasks.report.plan import BaseDutyView, Duty
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Words:
         return self("calendar.between", first=self.date(first), last=self.date(last_day(first, until)))
 
     def dates(self, dates: Sequence[datetime.date], most: int = 12) -> str:
-        """Dates that follow each other as ranges, of which at most so many are spelt out."""
+        """Dates that follow each other are written as a range. At most so many ranges are spelt out."""
         runs = groupby(enumerate(sorted(dates)), key=lambda pair: pair[1].toordinal() - pair[0])
         ranges = [self._range([date for _, date in run]) for _, run in runs]
         if len(ranges) > most:
@@ -70,9 +72,11 @@ class Words:
             return self("calendar.plan_named", plan=record.dated.name)
         return self("common.stage", stage=record.stage)
 
-    def when(self, record: StageRecord, most: int = 12) -> str:
-        """The dates on which the plan's duties start."""
-        return self.dates(record.dated.dates, most) if record.dated else self.period(record.date, record.until)
+    def when(self, record: StageRecord, most: int = 12, day: int = 1) -> str:
+        """The dates on which the plan's duties start, or on which they have their second day."""
+        if record.dated is None:
+            return self.period(record.date, record.until)
+        return self.dates([date + datetime.timedelta(day - 1) for date in record.dated.dates], most)
 
     def length(self, seconds: int) -> str:
         """A rest in whole minutes, spelt so that it cannot be taken for a clock time."""
@@ -80,8 +84,26 @@ class Words:
         return self("common.hours_minutes" if hours else "common.minutes", hours=hours, n=minutes)
 
     def day_clock(self, seconds: int, day: int) -> str:
-        """A time counted from the start of day 1, as the clock of the day it belongs to."""
-        return clock(seconds) if day == 1 else self("common.next_day", time=clock(seconds - DAY))
+        """A time on the clock of a duty's first or second day."""
+        return clock(seconds) if day == 1 else self("common.next_day", time=clock(seconds))
+
+    def sign_on(self, duty: Duty | BaseDutyView) -> str:
+        return self.day_clock(duty.clocks[0], duty.first_day)
+
+    def sign_off(self, duty: Duty | BaseDutyView) -> str:
+        return self.day_clock(duty.clocks[1], duty.last_day)
+
+    def hours(self, duty: Duty | BaseDutyView | None) -> str:
+        return f"{self.sign_on(duty)}–{self.sign_off(duty)}" if duty else "–"
+
+    def moment(self, at: datetime.datetime, time_zone: str | None = None) -> dict[str, str]:
+        """The `date` and `time` of a timestamp, for a message. The time names its zone, or else its offset."""
+        at = at.astimezone(ZoneInfo(time_zone)) if time_zone else at
+        offset = at.isoformat(timespec="minutes")[16:].removeprefix("+00:00")
+        return {"date": self.date(at.date()), "time": f"{at:%H:%M} ({time_zone or f'UTC{offset}'})"}
+
+    def timestamp(self, at: datetime.datetime, time_zone: str | None = None) -> str:
+        return " ".join(self.moment(at, time_zone).values())
 
 
 def words_in(language: Language) -> Words:

@@ -1,22 +1,18 @@
 """duties.xlsx. Its activities sheet is a plan that `kouro check` reads back."""
 
-import datetime
-import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from xlsxwriter import Workbook
-
-from data_contracts.clock import DAY
 from tasks.ingest.plan_file import BETWEEN_TRAINS
 from tasks.report import bookings, findings
 from tasks.report.amendment_files import add_notice_sheets
 from tasks.report.amendments import Notice
 from tasks.report.itinerary import crews_of
-from tasks.report.pages import page_title, with_what_if
+from tasks.report.pages import page_title
 from tasks.report.plan import PlanView
-from tasks.report.sheets import Percentage, Sheets, Time
+from tasks.report.sheets import Percentage, Time, new_workbook
+from tasks.report.standing import revision_labels
 from tasks.report.words import Words
 
 Rows = Iterator[list[Any]]
@@ -28,13 +24,8 @@ def write_workbook(plan: PlanView, path: Path, words: Words, notice: Notice | No
     def headers(names: str) -> list[str]:
         return [words(f"column.{name}") for name in names.split()]
 
-    # Built in memory, so that a full disk or a file open in Excel is a plain OSError.
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        # The stage's date, not the clock's, so that one plan always gives the same bytes.
-        book.set_properties({"created": datetime.datetime.combine(plan.record.date, datetime.time())})
-        title = with_what_if(page_title(plan.record, words), plan.record.what_if, words)
-        sheets = Sheets(book, title, words("common.what_if_note") if plan.record.what_if else None)
+    record = plan.record
+    with new_workbook(path, page_title(record, words), record.date, record.what_if, words) as sheets:
         sheets.add(words("sheet.summary"), headers("item value key"), list(_summary(plan, words)), filters=False)
         duty_columns = "duty depot kind status base_sign_on base_sign_off sign_on sign_off work_days spread work_s"
         duty_columns += " break_s sleep_s sleeps_at longest_spell_s deadheads driving_s longest_stretch_s"
@@ -50,7 +41,6 @@ def write_workbook(plan: PlanView, path: Path, words: Words, notice: Notice | No
             sheets.add(words("sheet.uncovered"), headers("train vehicle from start to end cause remedy"), uncovered)
         if breaches := [findings.word_breach(row, words) for row in plan.record.verdict.breaches.to_dicts()]:
             sheets.add(words("sheet.breaches"), headers("duty rule limit actual detail"), breaches)
-    path.write_bytes(content.getvalue())
 
 
 def _summary(plan: PlanView, words: Words) -> Rows:
@@ -67,7 +57,9 @@ def _summary(plan: PlanView, words: Words) -> Rows:
     else:
         yield [words("column.date"), record.date, None]
     yield [words("column.result"), findings.headline(record, words)[1], None]
-    if record.revision:
+    if record.dated:
+        yield [words("column.revision"), words.join(revision_labels(record, words)), None]
+    elif record.revision:
         yield [words("column.revision"), record.revision, None]
     if record.proposed:
         yield [words("issuing.proposed"), words("issuing.proposed_note"), None]
@@ -83,7 +75,8 @@ def _summary(plan: PlanView, words: Words) -> Rows:
     if not record.edited:
         yield [words("figure.objective_value"), search.objective_value, "objective_value"]
         yield [words("figure.lower_bound"), search.lower_bound, "lower_bound"]
-        yield [words("figure.gap"), Percentage(round(search.gap, 6)), "gap"]
+        gap = Percentage(round(search.gap, 6)) if findings.has_bound(search) else words("figure.not_proven")
+        yield [words("figure.gap"), gap, "gap"]
         if record.dated:
             yield [words("calendar.column.gap_of"), words.say(record.dated.plan.gap_of), None]
         yield [words("figure.solve_seconds"), search.solve_seconds, "solve_seconds"]
@@ -91,20 +84,20 @@ def _summary(plan: PlanView, words: Words) -> Rows:
         yield [words("figure.kept_share"), Percentage(figures.kept_share), "kept_share"]
     for depot in record.data.terms.depots:
         yield [words("figure.depot_work_days", depot=depot), figures.work_days_by_depot.get(depot, 0), None]
-    yield [words("column.run"), record.run, None]
+    if not record.dated:  # a calendar's plan outlives the run, and its overview names that
+        yield [words("column.run"), record.run, None]
 
 
 def _duties(plan: PlanView, words: Words) -> Rows:
     """An overnight duty's sign-off is a time of its second day, as in the base duties."""
     for base in plan.base_duties:
-        second_day = DAY * (base.kind == "overnight")
         row: list[Any] = [base.name, base.depot, words(f"kind.{base.kind}"), words(f"status.{plan.status(base)}")]
-        row += Time(base.sign_on), Time(base.sign_off - second_day)
+        row += map(Time, base.clocks)
         duty = plan.duties.get(base.name)
         if duty is None or (load := duty.workload) is None:
             yield row + [None] * 12
             continue
-        row += Time(duty.sign_on), Time(duty.sign_off - duty.steps[-1].shift), load["work_days"]
+        row += *map(Time, duty.clocks), load["work_days"]
         row += Time(duty.sign_off - duty.sign_on), Time(load["work_s"]), Time(load["break_s"])
         row += (Time(load["sleep_s"]), duty.sleep.origin) if duty.sleep else (None, None)
         yield [*row, Time(load["longest_spell_s"]), load["deadheads"], Time(duty.driving), Time(duty.longest_stretch)]

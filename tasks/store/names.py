@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterable
 
 # What stands beside the plans' folders.
 INDEX, CALENDAR_CSV, BY_DATE = "index.html", "calendar.csv", "by-date"
@@ -18,3 +19,15 @@ def folder_name(name: str) -> str:
     if _RESERVED.fullmatch(safe):
         safe = f"_{safe}"
     return name if name and safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def distinct_names(names: Iterable[str]) -> dict[str, str]:
+    """A file name for each name. Some systems do not tell case apart, so no two differ in that alone."""
+    files, taken = {}, set()
+    for name in names:
+        file = folder_name(name)
+        while file.casefold() in taken:
+            file += "_"
+        files[name] = file
+        taken.add(file.casefold())
+    return files

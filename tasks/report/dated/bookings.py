@@ -17,10 +17,14 @@ from tasks.report.words import Words
 
 
 class DateBookings(NamedTuple):
-    """Of one date: the journeys of its service day, and the beds of the night that follows."""
+    """A date needs the journeys of its service day, and the beds of the night that follows."""
 
     transfers: tuple[Booking, ...]
     beds: tuple[Booking, ...]
+
+    @property
+    def all(self) -> tuple[Booking, ...]:
+        return *self.transfers, *self.beds
 
 
 def needs_by_date(view: CalendarView, words: Words) -> dict[datetime.date, DateBookings]:
@@ -35,8 +39,9 @@ def needs_by_date(view: CalendarView, words: Words) -> dict[datetime.date, DateB
     return {date: needs(plans.get(date - ONE_DAY), plans.get(date)) for date in (*plans, max(plans) + ONE_DAY)}
 
 
-def write_dated_bookings(view: CalendarView, folder: Path, words: Words) -> None:
-    by_date = needs_by_date(view, words)
+def write_dated_bookings(
+    view: CalendarView, by_date: dict[datetime.date, DateBookings], folder: Path, words: Words
+) -> None:
     alike = defaultdict(list)
     for date, needs in by_date.items():
         alike[needs].append(date)
@@ -59,11 +64,10 @@ def write_dated_bookings(view: CalendarView, folder: Path, words: Words) -> None
 
 
 def _table(view: CalendarView, by_date: dict[datetime.date, DateBookings], words: Words) -> pl.DataFrame:
-    crews = {(date, duty): crew for date, crew, duty in view.record.data.roster["date", "crew", "duty"].iter_rows()}
     rows = [
-        (date, *booking, crews.get((date - (booking.day - 1) * ONE_DAY, booking.duty)))
+        (date, *booking, view.people[date - (booking.day - 1) * ONE_DAY].get(booking.duty))
         for date, needs in by_date.items()
-        for booking in (*needs.transfers, *needs.beds)
+        for booking in needs.all
     ]
     table = pl.DataFrame(rows, schema=["date", *Booking._fields, "crew"], orient="row", infer_schema_length=None)
     headers = [words("column.date"), *booking_headers(words), words("calendar.column.crew")]

@@ -1,4 +1,4 @@
-"""A calendar as its reports read it: each date with its plan, its cover and its crews."""
+"""A calendar as its reports read it: each date with its plan, its cover, its crews and its issue."""
 
 import datetime
 from collections import defaultdict
@@ -6,14 +6,17 @@ from functools import cache
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
+import polars as pl
+
 from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import changed_duties
-from data_contracts.clock import DAY
 from data_contracts.dated import CalendarRecord
+from data_contracts.issuing import Issue
 from tasks.report.dated.records import dated_record
-from tasks.report.plan import BaseDutyView, PlanView, read_plan
+from tasks.report.plan import BaseDutyView, PlanView, read_base_duties, read_plan
 
 Status = Literal["used", "standby", "unavailable", "absent"]
+ByDate = defaultdict[datetime.date, dict[str, str]]
 
 
 class DateView(NamedTuple):
@@ -25,20 +28,36 @@ class DateView(NamedTuple):
     href: str  # of the plan's folder, from latest
     trips: int
     uncovered: int
-    absent: list[str]  # base duties
-    issued: bool
+    absent: dict[str, int | None]  # by base duty: the time at which its crew leaves, or None if it does not come at all
+    issue: Issue | None
+
+
+def people_by_date(roster: pl.DataFrame) -> ByDate:
+    """Who starts each base duty on each date of a ROSTER."""
+    people: ByDate = defaultdict(dict)
+    for date, crew, duty in roster.select("date", "crew", "duty").iter_rows():
+        people[date][duty] = crew
+    return people
+
+
+def absences_by_date(absences: pl.DataFrame) -> defaultdict[datetime.date, dict[str, int | None]]:
+    absent: defaultdict[datetime.date, dict[str, int | None]] = defaultdict(dict)
+    rows = absences.sort("leaves_at", descending=True, nulls_last=True, maintain_order=True)  # the earliest counts
+    for date, duty, leaves_at in rows.select("date", "duty", "leaves_at").iter_rows():
+        absent[date][duty] = leaves_at
+    return absent
 
 
 class CalendarView:
     def __init__(self, record: CalendarRecord) -> None:
-        self.record = record
+        self.record, self.calendar = record, record.data.calendar
         self.plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
-        absent, issued = defaultdict(list), record.issues
-        for date, duty in record.data.absences.select("date", "duty").unique(maintain_order=True).iter_rows():
-            absent[date].append(duty)
-        self._rostered = defaultdict(set)
-        for date, duty in record.data.roster.select("date", "duty").iter_rows():
-            self._rostered[date].add(duty)
+        self.people = people_by_date(record.data.roster)
+        self.waiting = record.proposal.misfits if record.proposal else {}
+        absent = absences_by_date(record.data.absences)
+        if record.proposal:  # an absence is a fact at once, although its amendment still waits
+            self._proposed_people = people_by_date(record.proposal.record.data.roster)
+            absent |= absences_by_date(record.proposal.record.data.absences)
         cover = {row[0]: (row[1], row[2]) for row in record.chain.dates["date", "trips", "uncovered"].iter_rows()}
         self.dates = {
             date: DateView(
@@ -50,7 +69,7 @@ class CalendarView:
                 self.href(name),
                 *cover[date],
                 absent[date],
-                date in issued,
+                record.issues.get(date),
             )
             for date, stage, day_type, next_stage, _, name in record.plan.dates.iter_rows()
         }
@@ -60,13 +79,33 @@ class CalendarView:
 
     def status(self, date: datetime.date, duty: str) -> Status:
         day = self.dates[date]
-        if duty in day.absent:
+        used = duty in self.plan(day.plan).duties
+        if duty in day.absent and not (used and day.absent[duty] is not None):
             return "absent"
-        if duty in self.plan(day.plan).duties:
+        if used:
             return "used"
-        unavailable = self.record.data.terms_on(date).unavailable
-        no_crew = date in self._rostered and duty not in self._rostered[date]
-        return "unavailable" if no_crew or duty in unavailable else "standby"
+        no_crew = self.people[date] and duty not in self.people[date]
+        return "unavailable" if no_crew or duty in self.record.data.terms_on(date).unavailable else "standby"
+
+    def to_call(self, date: datetime.date) -> list[str]:
+        """The duties that the date's proposal changes, or gives to another person. An absent crew is not called."""
+        assert self.record.proposal is not None
+        people, absent = self.people[date], self.dates[date].absent
+        others = self._proposed_people[date]
+        reassigned = [duty for duty in people | others if people.get(duty) != others.get(duty)]
+        return [duty for duty in dict.fromkeys([*self.waiting[date].changed, *reassigned]) if duty not in absent]
+
+    def proposed_href(self, date: datetime.date) -> str:
+        """The folder of the date's proposal, from `proposed`."""
+        assert self.record.proposal is not None
+        record = self.record.proposal.record
+        return quote(self.waiting[date].folder or record.folders[record.plan.dates.filter(date=date)["plan"].item()])
+
+    def waits_overnight(self, date: datetime.date) -> bool:
+        """Whether the proposal for the day before concerns a crew that is still at work on this date."""
+        misfit, bases = self.waiting.get(date - ONE_DAY), self.base_duties(date - ONE_DAY)
+        concerned = {*misfit.changed, *misfit.breaches["duty"]} if misfit else set()
+        return any(bases[duty].sign_off > bases[duty].midnight for duty in concerned & bases.keys())
 
     def _read(self, name: str) -> PlanView:
         return read_plan(dated_record(self.record, name))
@@ -79,8 +118,6 @@ class CalendarView:
         return list(changed_duties(plans[usual].solution.duties, plans[name].solution.duties, plans[name].data))
 
     def _base_duties(self, date: datetime.date) -> dict[str, BaseDutyView]:
-        rows = self.record.data.base_duties_on(date).select("duty", "depot", "kind", "sign_on", "sign_off")
-        return {
-            duty: BaseDutyView(duty, depot, kind, sign_on, sign_off + DAY * (kind == "overnight"))
-            for duty, depot, kind, sign_on, sign_off in rows.iter_rows()
-        }
+        data, change = self.record.data, ((1, self.calendar.clock_change(date)),)
+        terms = data.terms_on(date).model_copy(update={"clock_changes": change})
+        return {base.name: base for base in read_base_duties(data.base_duties_on(date), terms)}

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from data_contracts.dated import CalendarRecord, DatedPlan
 from data_contracts.verdict import Figures
+from tasks.report.dated.date_pages import date_headline
 from tasks.report.dated.days import CalendarView
 from tasks.report.dated.uncovered import DatedTrip, uncovered_by_date
-from tasks.report.findings import gap_share
+from tasks.report.findings import gap_text
 from tasks.report.words import Words
 
 _MOST_UNCOVERED = 200  # rows on the page; uncovered.csv has all
@@ -35,6 +36,7 @@ class CalendarOverview:
     tone: str
     headline: str
     months: list[Month]
+    tones: dict[datetime.date, str]
     plans: list[PlanRow]
     uncovered: list[DatedTrip]
     more_uncovered: int
@@ -46,26 +48,30 @@ class CalendarOverview:
     def cover(self, stage: str) -> tuple[str, int]:
         """The tone of the stage's dates together, and their uncovered trips."""
         days = [day for day in self.view.dates.values() if (day.stage or day.eve_of) == stage]
-        uncovered, at_fault = sum(day.uncovered for day in days), set(self.view.record.chain.breaches["date"])
-        return "illegal" if any(day.date in at_fault for day in days) else "short" if uncovered else "good", uncovered
+        tones = {self.tones[day.date] for day in days}
+        worst = next((tone for tone in ("waiting", "illegal", "short") if tone in tones), "good")
+        return worst, sum(day.uncovered for day in days)
 
 
 def calendar_overview(record: CalendarRecord, words: Words) -> CalendarOverview:
     view, uncovered = CalendarView(record), uncovered_by_date(record, words)
     plans = [
-        PlanRow(name, plan, dates, record.verdicts[name].figures, gap_share(plan.solution.search.gap))
+        PlanRow(name, plan, dates, record.verdicts[name].figures, gap_text(plan.solution.search, words))
         for name, plan in record.plan.plans.items()
-        for dates in [record.plan.dates.filter(plan=name)["date"].to_list()]
+        if (dates := record.plan.dates.filter(plan=name)["date"].to_list())
     ]
-    plans.sort(key=lambda row: row.dates[0] if row.dates else datetime.date.max)
+    plans.sort(key=lambda row: row.dates[0])
     shown = uncovered[:_MOST_UNCOVERED]
     tone, headline = _headline(record, len(uncovered), words)
-    return CalendarOverview(view, tone, headline, list(_months(view)), plans, shown, len(uncovered) - len(shown))
+    tones = {date: date_headline(view, day, words)[0] for date, day in view.dates.items()}
+    return CalendarOverview(view, tone, headline, list(_months(view)), tones, plans, shown, len(uncovered) - len(shown))
 
 
 def _headline(record: CalendarRecord, uncovered: int, words: Words) -> tuple[str, str]:
     figures, plans = record.chain.dates, record.plan.dates["plan"].n_unique()
     values = {"trips": int(figures["trips"].sum()), "dates": figures.height, "plans": plans}
+    if record.proposal:
+        return "waiting", words("index.dates_waiting", n=len(record.proposal.misfits))
     if not record.chain.legal:
         return "illegal", words("calendar.illegal", n=record.chain.breaches.height)
     if uncovered:

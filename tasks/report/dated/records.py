@@ -1,6 +1,7 @@
 """One plan of a calendar as the record that every report is drawn from."""
 
 import datetime
+from collections import defaultdict
 from dataclasses import replace
 
 import polars as pl
@@ -9,9 +10,11 @@ from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarRecord, DatedPlan, ServiceDay
 from data_contracts.stage_input import StageInput
-from data_contracts.stage_record import PlanDates, StageRecord
+from data_contracts.stage_record import Neighbours, PlanDates, StageRecord
 from tasks.ingest.plan_file import with_trains
 from tasks.verify import verify
+
+_JOURNEY = ("vehicle", "from", "start", "to", "end")
 
 
 def dated_record(record: CalendarRecord, name: str) -> StageRecord:
@@ -43,7 +46,7 @@ def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[dat
         closed=(first or second).closed,
         timetable=(first or second).timetable,
         track=(first or second).track,
-        segments=second.segments if plan.repeats else _segments(first, second),
+        segments=second.segments if plan.repeats else _segments(record, plan, first, second),
         data=plan.data,
         solution=plan.solution,
         verdict=record.verdicts[name],
@@ -67,8 +70,10 @@ def _plan_dates(
         name,
         dates,
         plan,
-        second.timetable,
+        second,
         _neighbours(record, dates),
+        {date: record.issues[date] for date in dates if date in record.issues},
+        record.data.calendar.time_zone,
         dropped_pins=tuple(dict.fromkeys(pinned)),
     )
     if (usual := record.plan.amended(name)) is None:
@@ -77,20 +82,26 @@ def _plan_dates(
     return replace(found, usual=usual, usual_folder=record.folders[usual], usual_duties=duties)
 
 
-def _segments(first: ServiceDay | None, second: ServiceDay) -> pl.DataFrame:
-    """A dated plan numbers the second day's trips on from the first's."""
-    if first is None:
-        return second.segments
-    return pl.concat([first.segments, second.segments.with_columns(pl.col("trip") + first.data.trips.height)])
+def _segments(record: CalendarRecord, plan: DatedPlan, first: ServiceDay | None, second: ServiceDay) -> pl.DataFrame:
+    """A dated plan numbers the trips of its days anew. Each is found in its own day's timetable, or else in any."""
+    trips, found = plan.data.trips.select("trip", "day", *_JOURNEY), [tables.frame(tables.SEGMENTS)]
+    others = [(service, None) for own in record.data.days.values() for service in own.values()]
+    for service, day in (first, 1), (second, 2), *others:
+        if service and trips.height:
+            listed = service.data.trips.select(*_JOURNEY, listed="trip")
+            numbers = (
+                trips.filter(day is None or pl.col("day") == day).join(listed, on=_JOURNEY).select("trip", "listed")
+            )
+            found.append(service.segments.rename({"trip": "listed"}).join(numbers, on="listed", maintain_order="left"))
+            trips = trips.join(numbers, on="trip", how="anti")
+    return pl.concat(table.select(tables.SEGMENTS.names) for table in found)
 
 
-def _neighbours(record: CalendarRecord, dates: tuple[datetime.date, ...]) -> pl.DataFrame:
-    names: dict[datetime.date, str] = dict(record.plan.dates.select("date", "plan").iter_rows())
-    sides = {
-        (names[other], day): None
-        for date in dates
-        for other, day in ((date - ONE_DAY, 2), (date + ONE_DAY, 1))
-        if other in names
-    }
-    rows = [record.plan.plans[name].solution.duties.filter(activity="work", day=day) for name, day in sides]
-    return pl.concat([tables.frame(tables.DUTIES), *rows]).unique(maintain_order=True)
+def _neighbours(record: CalendarRecord, dates: tuple[datetime.date, ...]) -> tuple[Neighbours, ...]:
+    plans, alike = record.plan.by_date(), defaultdict(list)
+    for date in dates:
+        alike[plans.get(date - ONE_DAY), plans.get(date + ONE_DAY)].append(date)
+    return tuple(
+        Neighbours(tuple(own), *(plan.solution.duties if plan else None for plan in sides))
+        for sides, own in alike.items()
+    )

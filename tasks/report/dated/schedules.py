@@ -2,15 +2,17 @@
 
 import datetime
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from data_contracts.clock import DAY
+from data_contracts.rules import Rules
 from tasks.report.dated.days import CalendarView, DateView, Status
+from tasks.report.hours import Hours, hours_of
 from tasks.report.itinerary import Entry, Itineraries
 from tasks.report.plan import BaseDutyView, Duty
 from tasks.report.words import Words
-from tasks.store.names import folder_name
+from tasks.store.names import distinct_names
 
 
 @dataclass
@@ -22,6 +24,7 @@ class ScheduleLine:
     entries: list[Entry]
     card: int  # the duty's place among its plan's cards, from 1
     amended: bool  # it differs from the same duty on an ordinary date
+    hours: Hours
     rest: int | None = None  # seconds since the crew's last sign-off
 
     @property
@@ -29,20 +32,14 @@ class ScheduleLine:
         return self.status in ("used", "standby")
 
     @property
-    def hours(self) -> Duty | BaseDutyView:
+    def held(self) -> Duty | BaseDutyView:
         """A crew that stands by keeps its base hours."""
         return self.duty or self.base
 
     @property
-    def last_day(self) -> int:
-        return self.duty.last_day if self.duty else 2 if self.base.kind == "overnight" else 1
-
-    @property
-    def first_day(self) -> int:
-        return self.duty.first_day if self.duty else 1
-
-    def moment(self, seconds: int) -> datetime.datetime:
-        return datetime.datetime.combine(self.day.date, datetime.time()) + datetime.timedelta(seconds=seconds)
+    def date(self) -> datetime.date:
+        """When the crew signs on. On an eve, an overnight duty may be worked on its second day alone."""
+        return self.day.date + datetime.timedelta(self.held.first_day - 1)
 
 
 @dataclass
@@ -56,39 +53,36 @@ class Schedule:
         return list(dict.fromkeys(line.base.depot for line in self.lines))
 
 
-def crew_schedules(view: CalendarView, words: Words) -> list[Schedule]:
+def crew_schedules(view: CalendarView, earlier_crews: Iterable[str], words: Words) -> list[Schedule]:
+    """Those who have left the roster keep an empty schedule, which tells them so."""
+
     @cache
     def cards(name: str) -> dict[str, tuple[Duty, list[Entry], int]]:
         itineraries, duties = Itineraries(view.plan(name), words), view.plan(name).duties.values()
         return {duty.name: (duty, itineraries.of(duty), card) for card, duty in enumerate(duties, start=1)}
 
-    lines = defaultdict(list)
-    for date, crew, name in view.record.data.roster.select("date", "crew", "duty").iter_rows():
-        if (day := view.dates.get(date)) and (base := view.base_duties(date).get(name)):
-            duty, entries, card = cards(day.plan).get(name, (None, [], 0))
-            amended = name in view.changed(day.plan)
-            lines[crew].append(ScheduleLine(day, base, view.status(date, name), duty, entries, card, amended))
-    files = _file_names(sorted(lines))
-    return [Schedule(crew, file, _with_rests(lines[crew])) for crew, file in files.items()]
+    hours = cache(lambda plan, base: hours_of(view.plan(plan).duties.get(base.name), base, _rules(view, plan, base)))
+    lines: dict[str, list[ScheduleLine]] = defaultdict(list, {crew: [] for crew in earlier_crews})
+    for date, day in view.dates.items():
+        for name, crew in view.people[date].items():
+            if base := view.base_duties(date).get(name):
+                status, amended = view.status(date, name), name in view.changed(day.plan)
+                duty, entries, card = cards(day.plan)[name] if status == "used" else (None, [], 0)
+                lines[crew].append(ScheduleLine(day, base, status, duty, entries, card, amended, hours(day.plan, base)))
+    return [
+        Schedule(crew, file, _with_rests(view, lines[crew])) for crew, file in distinct_names(sorted(lines)).items()
+    ]
 
 
-def _with_rests(lines: list[ScheduleLine]) -> list[ScheduleLine]:
-    lines, free_since = sorted(lines, key=lambda line: line.moment(line.base.sign_on)), None
+def _rules(view: CalendarView, plan: str, base: BaseDutyView) -> Rules:
+    return view.record.plan.plans[plan].data.terms.rules_of(base.depot)
+
+
+def _with_rests(view: CalendarView, lines: list[ScheduleLine]) -> list[ScheduleLine]:
+    lines, free_since = sorted(lines, key=lambda line: (line.day.date, line.base.sign_on)), None
     for line in lines:
         if line.on_duty:
-            midnight = line.day.date.toordinal() * DAY
-            line.rest = None if free_since is None else midnight + line.hours.sign_on - free_since
-            free_since = midnight + line.hours.sign_off
+            midnight = view.calendar.midnight(line.day.date)
+            line.rest = None if free_since is None else midnight + line.held.sign_on - free_since
+            free_since = midnight + line.held.sign_off
     return lines
-
-
-def _file_names(crews: list[str]) -> dict[str, str]:
-    """Some systems do not tell case apart."""
-    files, taken = {}, set()
-    for crew in crews:
-        file = folder_name(crew)
-        while file.casefold() in taken:
-            file += "_"
-        files[crew] = file
-        taken.add(file.casefold())
-    return files

@@ -56,8 +56,8 @@ def uncovered_by_date(record: CalendarRecord, words: Words) -> list[DatedTrip]:
     return sorted(trips, key=lambda trip: (trip.date, trip.start))
 
 
-def write_uncovered(record: CalendarRecord, path: Path, words: Words) -> None:
-    """With the headings of a plan's own uncovered.csv."""
+def write_uncovered(trips: list[DatedTrip], path: Path) -> None:
+    """The headings are those of a plan's own uncovered.csv."""
     names = [{"origin": "from", "destination": "to"}.get(name, name) for name in DatedTrip._fields]
-    table = pl.DataFrame(uncovered_by_date(record, words), schema=names, orient="row", infer_schema_length=None)
+    table = pl.DataFrame(trips, schema=names, orient="row", infer_schema_length=None)
     write_csv(clock_columns(table, "start", "end"), path)

@@ -28,11 +28,28 @@ function fitCards() {
   }
 }
 
-fitCards();
-document.getElementById("print")?.addEventListener("click", () => window.print());
-document.getElementById("depot-filter")?.addEventListener("change", ({ target }) => {
-  const depot = /** @type {HTMLSelectElement} */ (target).value;
-  for (const part of document.querySelectorAll("[data-depot]")) {
-    part.toggleAttribute("hidden", depot !== "" && part.getAttribute("data-depot") !== depot);
+const field = (id) => /** @type {HTMLSelectElement | null} */ (document.getElementById(id));
+/** @type {Record<string, Record<string, string>>} */
+const cardDates = JSON.parse(document.getElementById("card-dates")?.textContent ?? "{}");
+const forAllDates = new Map([...document.querySelectorAll("[data-of-date]")].map((part) => [part, part.textContent]));
+
+// Cards are for all of a plan's dates, or for the one that is chosen: with its own revision and its own reliefs.
+function showDate() {
+  const date = field("date-filter")?.value ?? "";
+  for (const [part, usual] of forAllDates) {
+    part.textContent = date ? cardDates[date][part.getAttribute("data-of-date") ?? ""] ?? "" : usual;
   }
-});
+  for (const note of document.querySelectorAll("[data-on], [data-not-on]")) {
+    const holds = note.getAttribute("data-on")?.includes(date) ?? !note.getAttribute("data-not-on")?.includes(date);
+    note.toggleAttribute("hidden", date !== "" && !holds);
+  }
+  // A phone shows the cards at its own width, so they take the size of the paper while they are measured.
+  document.body.classList.remove("fitted");
+  fitCards();
+  document.body.classList.add("fitted");
+}
+
+const [dateFilter, asked] = [field("date-filter"), new URLSearchParams(location.search).get("date") ?? ""];
+if (dateFilter && Object.hasOwn(cardDates, asked)) dateFilter.value = asked;
+dateFilter?.addEventListener("change", showDate);
+showDate();

@@ -34,6 +34,27 @@ function journey(span, shift = 0) {
   return `${span.from} ${start} → ${span.to} ${clock(span.end - shift)}`;
 }
 
+/** The trains of a trip, each with its own places and times. @param {Trip} trip @returns {Leg[]} */
+function legsOf(trip) {
+  const legs = trip.legs ?? [[trip.trains[0], trip.from, trip.start, trip.to, trip.end]];
+  return legs.map(([train, from, start, to, end]) => ({ train, from, start, to, end }));
+}
+
+/** @param {Step} step */
+const isActivity = (step) => ["work", "ride", "transfer"].includes(step.kind);
+
+/** @param {string} text */
+const simplify = (text) => text.normalize("NFKC").toLowerCase().replace(/\s+/g, "");
+
+// A whole name finds only itself: 101M should not bring up 1101M. Any other text finds the names that contain it.
+/** @param {string} typed @param {string[]} names @returns {Wanted} */
+function matcher(typed, names) {
+  const text = simplify(typed);
+  if (!text) return () => false;
+  if (names.some((name) => simplify(name) === text)) return (name) => simplify(name) === text;
+  return (name) => simplify(name).includes(text);
+}
+
 const textWidth = (() => {
   const canvas = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
   canvas.font = `100px ${getComputedStyle(document.body).fontFamily}`;

@@ -1,8 +1,5 @@
 // The duty chart (行路図): a row for each duty, by depot, with its filters. The report and the editor both use it.
 
-/** @param {string} text */
-const simplify = (text) => text.normalize("NFKC").toLowerCase().trim();
-
 /** @param {Duty[]} duties @returns {[number, number]} */
 function extentOf(duties) {
   const times = duties.flatMap((duty) => [duty.on, duty.off, ...(duty.base ?? [])]);
@@ -90,10 +87,7 @@ class DutyChart {
 
   filter() {
     const text = simplify(this.search.value);
-    // A whole name finds only itself: 101M should not bring up 1101M.
-    const names = text ? [...dutiesByName.keys(), ...plan.trips.flatMap((trip) => trip.trains)] : [];
-    const exact = names.some((name) => simplify(name) === text);
-    this.wanted = (name) => text !== "" && (exact ? simplify(name) === text : simplify(name).includes(text));
+    this.wanted = matcher(text, [...dutiesByName.keys(), ...plan.trips.flatMap((trip) => trip.trains)]);
     const [depot, kind] = [this.depotFilter.value, this.kindFilter.value];
     const found = (duty) => this.wanted(duty.name) || duty.steps.some((step) => trainsOf(step).some(this.wanted));
     this.shown = plan.duties.filter((duty) => (!depot || duty.depot === depot) && (!kind || duty.kind === kind)

@@ -9,8 +9,6 @@ const LABEL_FONT = 10;
 const tripOf = (step) => (step.trip === undefined ? undefined : plan.trips[step.trip]);
 /** @param {Step} step */
 const trainsOf = (step) => tripOf(step)?.trains ?? [];
-/** @param {Step} step */
-const isActivity = (step) => ["work", "ride", "transfer"].includes(step.kind);
 
 /**
  * A box over a stretch of time, about the middle of the row.

@@ -5,6 +5,9 @@ function trainDiagram() {
   const CROSSED_CIRCLE = "m-7,0a7,7 0 1 0 14,0a7,7 0 1 0 -14,0m4,-3l6,6m0,-6l-6,6";
   const lineFilter = fieldById("line-filter");
   const dutyChoice = fieldById("duty-choice");
+  const search = fieldById("diagram-search");
+  /** @type {Wanted} */
+  let wanted = () => false;
   const stations = plan.lines.flatMap((line) => line.stations);
   const chart = new TimeChart(byId("train-diagram"), {
     extent: [
@@ -22,7 +25,8 @@ function trainDiagram() {
       return { trip, train, points };
     });
     const [first, last] = [line.stations[0], line.stations.at(-1)];
-    const name = first === last ? say("loop", { station: first }) : `${first} – ${last}`;
+    const ends = first === last ? say("loop", { station: first }) : `${first} – ${last}`;
+    const name = line.title ? `${line.title} · ${ends}` : ends;
     const panel = chart.root.append("div").attr("class", "line").datum(line);
     panel.append("h3").text(name);
     panel.append("svg").attr("height", most(line.y) + 2 * MARGIN);
@@ -31,6 +35,7 @@ function trainDiagram() {
     lineFilter.add(new Option(name, String(place)));
   }
   for (const duty of plan.duties) dutyChoice.add(new Option(duty.name, duty.name));
+  const tip = d3.select("body").append("div").attr("class", "tip").property("hidden", true);
 
   function drawLine(panel, { x, width, left }) {
     const line = /** @type {Line} */ (d3.select(panel).datum());
@@ -49,7 +54,7 @@ function trainDiagram() {
 
     const runs = line.runs.filter(({ points }) => x(points.at(-1)[0]) >= 0 && x(points[0][0]) <= width);
     const trace = ({ points }) => `M${points.map(([time, y]) => `${x(time).toFixed(1)},${y}`).join("L")}`;
-    const traces = (bus) => runs.filter((run) => plan.trips[run.trip].bus === bus).map(trace).join("");
+    const traces = (bus) => runs.filter((run) => Boolean(plan.trips[run.trip].bus) === bus).map(trace).join("");
     const label = labeller(canvas, x, width);
     canvas.append("path").attr("class", "trains").attr("d", traces(false));
     canvas.append("path").attr("class", "buses").attr("d", traces(true));
@@ -60,17 +65,49 @@ function trainDiagram() {
       canvas.append("path").attr("class", "cross").attr("d", `M${at}${CROSSED_CIRCLE}`);
     }
     const lit = choice.duty ? drawDuty(canvas, choice.duty, line, runs, trace, x) : [];
+    for (const run of runs.filter(({ train }) => wanted(train))) {
+      canvas.append("path").attr("class", "sought").attr("data-trip", run.trip).attr("d", trace(run));
+      label(run, "lit", 6);
+    }
     for (const run of uncovered) label(run, "uncovered", 11);
     for (const run of lit) label(run, "lit", 5);
     // Every train gets its number once there is room for most of them.
     if (!choice.duty && runs.length * 9 < width) for (const run of runs) label(run, "", 3);
 
-    canvas.selectAll("path.hit").data(runs).join("path").attr("class", "hit").attr("d", trace)
-      .on("click", (_, run) => choice.set(dutiesByName.get(plan.trips[run.trip].duties[0]), "diagram"))
-      .append("title").text((run) => {
-        const trip = plan.trips[run.trip];
-        return `${run.train}\n${journey(trip)}\n${trip.crew}`;
-      });
+    const pointed = canvas.append("path").attr("class", "pointed");
+    const runAt = (event) => nearestRun(runs, x, d3.pointer(event, canvas.node()));
+    const point = (event, run) => {
+      pointed.attr("d", run ? trace(run) : null);
+      frame.style("cursor", run ? "pointer" : null);
+      tip.property("hidden", !run);
+      if (!run) return;
+      const trip = plan.trips[run.trip];
+      const leg = legsOf(trip).find(({ train, end }) => train === run.train && end > run.points[0][0]) ?? trip;
+      tip.text([run.train, journey(leg), trip.crew].join("\n")).style("top", `${event.pageY + 16}px`)
+        .style("left", `${Math.max(0, Math.min(event.pageX + 12, document.documentElement.clientWidth - 270))}px`);
+    };
+    frame.on("pointermove", (event) => point(event, runAt(event))).on("pointerleave", (event) => point(event, null));
+    frame.on("click", (event) => {
+      const run = runAt(event);
+      point(event, run);
+      if (run) choice.set(dutiesByName.get(plan.trips[run.trip].duties[0]), "diagram");
+    });
+  }
+
+  // Trains lie closer together than a pointer can aim, so the nearest one is meant, not the one drawn last.
+  function nearestRun(runs, x, [pointerX, pointerY]) {
+    let [nearest, reach] = [null, 8];
+    for (const run of runs) {
+      for (const [place, [time, y]] of run.points.slice(1).entries()) {
+        const [fromX, fromY] = [x(run.points[place][0]), run.points[place][1]];
+        const [across, down] = [x(time) - fromX, y - fromY];
+        const along = ((pointerX - fromX) * across + (pointerY - fromY) * down) / (across ** 2 + down ** 2 || 1);
+        const part = Math.max(0, Math.min(1, along));
+        const distance = Math.hypot(fromX + part * across - pointerX, fromY + part * down - pointerY);
+        if (distance < reach) [nearest, reach] = [run, distance];
+      }
+    }
+    return /** @type {any} */ (nearest);
   }
 
   function shorten(name, room) {
@@ -96,22 +133,26 @@ function trainDiagram() {
     const moves = duty.steps.filter(isActivity);
     const lit = [];
     for (const [place, step] of moves.entries()) {
+      const trip = plan.trips[step.trip];
+      if (line.day && !line.runs.some((run) => run.trip === step.trip) && line.day !== (step.shift ? 2 : 1)) continue;
+      // A trip stands at the time at which its timetable lists it, which may be another day's 29:15.
+      const shift = trip ? step.start - trip.start : step.shift;
       const group = canvas.append("g").attr("class", step.shift ? "day-2" : "day-1");
       const draw = (kind, d) => group.append("path").attr("class", kind).attr("d", d);
-      const [from, to, start, end] = [heightOf(step.from), heightOf(step.to), step.start - step.shift, step.end - step.shift];
-      for (const run of runs.filter(({ trip }) => trip === step.trip)) {
+      const [from, to, start, end] = [heightOf(step.from), heightOf(step.to), step.start - shift, step.end - shift];
+      for (const run of runs.filter((one) => one.trip === step.trip)) {
         draw(step.kind === "work" ? "lit" : "lit deadhead", trace(run)).attr("data-trip", run.trip);
         if (step.shift && step.kind === "work") draw("core", trace(run));
         lit.push(run);
       }
-      const overland = step.kind === "transfer" || plan.trips[step.trip]?.job;
+      const overland = step.kind === "transfer" || trip?.job;
       if (overland && from !== undefined && to !== undefined) {
         draw(step.kind === "work" ? "lit" : "lit deadhead", `M${x(start)},${from}L${x(end)},${to}`);
       }
       const next = moves[place + 1];
-      const here = (move) => line.runs.some(({ trip }) => trip === move.trip);
+      const here = (move) => line.runs.some((run) => run.trip === move.trip);
       const waits = next?.shift === step.shift && to !== undefined && (here(step) || here(next));
-      if (waits) draw("lit waiting", `M${x(end)},${to}H${x(next.start - next.shift)}`);
+      if (waits) draw("lit waiting", `M${x(end)},${to}H${x(next.start - shift)}`);
     }
     return lit;
   }
@@ -158,6 +199,20 @@ function trainDiagram() {
     for (const [at, line] of plan.lines.entries()) line.panel.hidden = place !== "" && at !== Number(place);
   }
 
+  // A duty is chosen, and a train is marked and brought into view.
+  function find() {
+    wanted = matcher(search.value, [...dutiesByName.keys(), ...plan.trips.flatMap((trip) => trip.trains)]);
+    const duties = plan.duties.filter((duty) => wanted(duty.name));
+    const numbers = [...plan.trips.keys()].filter((number) => plan.trips[number].trains.some(wanted));
+    const found = numbers.map((number) => plan.trips[number]);
+    fieldById("diagram-found").value = search.value.trim() && !duties.length && !found.length ? say("no_match") : "";
+    choice.set(duties.length === 1 ? duties[0] : null, "search");
+    if (!found.length) return;
+    chart.show(least(found.map((trip) => trip.start)) - 2 * HOUR, most(found.map((trip) => trip.end)) + 2 * HOUR);
+    revealTrips(new Set(numbers));
+  }
+
+  search.addEventListener("input", find);
   lineFilter.addEventListener("change", () => showLine(lineFilter.value));
   dutyChoice.addEventListener("change", () => choice.set(dutiesByName.get(dutyChoice.value)));
   choice.listeners.push((duty, source) => {

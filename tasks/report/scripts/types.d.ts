@@ -14,13 +14,16 @@ type Wanted = (name: string) => boolean;
 interface Span { start: number; end: number }
 interface Journey extends Span { from: string; to: string }
 
+interface Leg extends Journey { train: string }
+
 interface Trip extends Journey {
   trains: string[];
-  job: boolean;
+  legs?: [string, string, number, string, number][];
+  job?: boolean;
   duties: string[];
   crew: string;
   uncovered: boolean;
-  bus: boolean;
+  bus?: boolean;
 }
 
 interface Step extends Journey {
@@ -48,9 +51,26 @@ interface Duty {
   entries?: [string, number, string, string, string, string, string, string, string[], boolean][];
 }
 
-interface Line { stations: string[]; y: number[]; closed: number[]; runs: any[]; panel: any }
+/** `day` and `title` are set where each day of a plan has lines of its own. */
+interface Line { stations: string[]; y: number[]; closed: number[]; runs: any[]; panel: any; day?: number; title?: string }
 
 interface ChartData { words: Record<string, string>; trips: Trip[]; duties: Duty[]; lines: Line[] }
+
+/** A month's date pages, from date_pages.py. Each date names its parts by their places in `parts`. */
+interface MonthData extends ChartData { dates: Record<string, Record<string, number>>; parts: any[] }
+
+/** A number stands for the duty at that place in `duties`, and in `uncovered` for a trip. */
+interface DateParts {
+  timetable: { trips: Trip[]; lines: Line[] };
+  duties: [string, number, string, string, string, string, string, string, string][];
+  people: string[];
+  working: { works: number[][]; rides: Record<number, number[]>; transfers: [number, string, number, string, number][]; uncovered: number[] };
+  bookings: [number, ...string[]][];
+  uncovered: string[][];
+}
+
+/** The search finds a row by any of its `names`. */
+interface TableRow { cells: string[]; names: string[]; bad?: boolean; href?: string }
 
 interface TimeChartOptions {
   extent: [number, number];

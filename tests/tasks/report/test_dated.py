@@ -42,11 +42,11 @@ def rows(path):
     return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
-def test_each_date_shows_its_cover_and_links_to_its_plan(record, latest):
+def test_each_date_shows_its_cover_and_links_to_its_page(record, latest):
     page = text(latest / "index.html")
-    for date, plan in record.plan.dates["date", "plan"].rows():
+    for date in record.plan.dates["date"]:
         cell = page.partition(f'data-date="{date}"')[2].partition("</td>")[0]
-        assert f'href="{plan}/report.html"' in cell
+        assert f'href="by-date/dates/2026-07.html#{date}"' in cell
         assert ('class="short' in cell) == ("Absent: N1" in cell) == (date == july(14))
     assert '<li class="short' in page  # the stage, although its repeating plan covers every trip
     assert "First mornings are not planned" not in page

@@ -10,7 +10,8 @@ from data_contracts import tables
 from tasks.report.network import Network, link
 from tasks.report.plan import read_plan
 from tasks.report.schematic import lay_out
-from tasks.report.train_diagram import diagram_lines
+from tasks.report.train_diagram import plan_lines
+from tasks.report.words import words_in
 from tests.support.stages import make_timetable
 from tests.tasks.report.records import make_record
 
@@ -21,12 +22,12 @@ def network(record, links, trains=()):
 
 
 def test_a_closed_section_is_shaded(folder):
-    [line] = diagram_lines(read_plan(make_record(folder, "first", [])))
+    [line] = plan_lines(read_plan(make_record(folder, "first", [])), words_in("en"))
     assert (line["stations"], line["closed"]) == (["A", "B", "C"], [1])
 
 
 def test_an_express_is_drawn_through_the_stations_that_it_passes(record):
-    [line] = diagram_lines(read_plan(record))
+    [line] = plan_lines(read_plan(record), words_in("en"))
     runs = {train: points for _, train, *points in line["runs"]}
     assert len(runs) == 6 and runs["202"][1::2] == line["y"]
     assert runs["202"][0] < runs["202"][2] < runs["202"][4]

@@ -1,0 +1,119 @@
+"""Call sheets: whom to call about a proposal or an issue, by date and by name, and what to tell each."""
+
+import datetime
+from collections.abc import Collection, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from data_contracts.changes import differing_duties
+from data_contracts.dated import DatedPlan, IssueEvent
+from tasks.ingest.csv_file import write_csv
+from tasks.ingest.plan_file import with_trains
+from tasks.report.amendments import AmendedDuty, notice_lines, side_by_side, trains_by_duty
+from tasks.report.dated.days import CalendarView, absences_by_date, people_by_date
+from tasks.report.pages import write_page
+from tasks.report.plan import Duty, read_base_duties, read_duties
+from tasks.report.words import Words
+
+
+class Told(NamedTuple):
+    """What crews were told of one date, or are to be."""
+
+    plan: DatedPlan
+    people: Mapping[str, str]  # by base duty
+
+
+class Call(NamedTuple):
+    person: str  # empty without a roster
+    change: str  # a `Change`; or "given" and "taken", where the duty goes to another person
+    duty: AmendedDuty
+
+
+class DateCalls(NamedTuple):
+    calls: list[Call]
+    absent: list[str]  # each with its person; nobody calls them
+
+
+def told_in(event: IssueEvent) -> dict[datetime.date, Told]:
+    people = people_by_date(event.roster)
+    return {date: Told(plan, people[date]) for date, plan in sorted(event.plans.items())}
+
+
+class CallSheets:
+    def __init__(self, view: CalendarView, words: Words) -> None:
+        self._view, self._words = view, words
+        self.duties, self._trains = cache(_duties), cache(_trains)
+
+    def write_proposal(self, path: Path) -> None:
+        view, proposal = self._view, self._view.record.proposal
+        assert proposal is not None
+        old, new = view.record.plan.by_date(), proposal.record.plan.by_date()
+        people = people_by_date(proposal.record.data.roster)
+        by_date = {
+            date: self._of_date(
+                Told(old[date], view.people[date]), Told(new[date], people[date]), view.dates[date].absent
+            )
+            for date in sorted(proposal.misfits)
+        }
+        self._write(by_date, None, path)
+
+    def write_issue(self, event: IssueEvent, before: Mapping[datetime.date, Told], path: Path) -> None:
+        """A date that is issued for the first time has no calls: its crews get their cards."""
+        absent = absences_by_date(event.absences)
+        by_date = {
+            date: self._of_date(before[date], told, absent[date])
+            for date, told in told_in(event).items()
+            if date in before
+        }
+        self._write(by_date, event, path)
+
+    def _of_date(self, old: Told, new: Told, absent: Collection[str]) -> DateCalls:
+        differing = differing_duties(old.plan.solution.duties, new.plan.solution.duties)
+        calls, away = [], []
+        for name in sorted({*differing, *old.people, *new.people}):
+            was, now = old.people.get(name, ""), new.people.get(name, "")
+            if name in absent and name not in self.duties(new.plan):
+                away += [f"{name} {was}".strip()] * (name in differing)
+            elif was != now and old.people and new.people:
+                calls += [Call(was, "taken", self._compare(name, old.plan, None))] if was else []
+                calls += [Call(now, "given", self._compare(name, None, new.plan))] if now else []
+            elif name in differing:
+                calls.append(Call(now, differing[name], self._compare(name, old.plan, new.plan)))
+        return DateCalls(sorted(calls, key=lambda call: (call.duty.depot, call.person)), away)
+
+    def _compare(self, name: str, *plans: DatedPlan | None) -> AmendedDuty:
+        old, new = (self.duties(plan).get(name) if plan else None for plan in plans)
+        old_lines, new_lines = (
+            notice_lines(duty, self._trains(plan).get(name, ()) if plan else (), self._words)
+            for duty, plan in zip((old, new), plans, strict=True)
+        )
+        bases = (plan.data.base_duties.filter(duty=name)["depot"] for plan in plans if plan)
+        depot = next((depot for depots in bases for depot in depots), "")
+        return AmendedDuty(name, depot, "changed", old, new, list(side_by_side(old_lines, new_lines)))
+
+    def _write(self, by_date: dict[datetime.date, DateCalls], event: IssueEvent | None, path: Path) -> None:
+        context = {"view": self._view, "record": self._view.record, "event": event, "by_date": by_date}
+        write_page("dated/calls.html", path, self._words, latest="../../../" if event else "../", **context)
+        names = "date", "crew", "duty", "change", "depot", "old_hours", "new_hours"
+        write_csv(pl.DataFrame(list(self._rows(by_date)), schema=names, orient="row"), path.with_suffix(".csv"))
+
+    def _rows(self, by_date: dict[datetime.date, DateCalls]) -> Iterator[tuple[object, ...]]:
+        for date, own in by_date.items():
+            for person, change, one in own.calls:
+                hours = (self._words.hours(duty) if duty else "" for duty in (one.old, one.new))
+                yield date, person, one.duty, change, one.depot, *hours
+
+
+def _duties(plan: DatedPlan) -> dict[str, Duty]:
+    duties = read_duties(plan.data, plan.solution.duties, [])
+    for base in read_base_duties(plan.data.base_duties, plan.data.terms):
+        if base.name in duties:
+            duties[base.name].base = base
+    return duties
+
+
+def _trains(plan: DatedPlan) -> dict[str, list[list[str] | None]]:
+    return trains_by_duty(with_trains(plan.solution.duties, plan.data.trips))
