@@ -26,7 +26,7 @@ def file_keys(scenario: ScenarioSpec) -> Iterator[tuple[Key, str]]:
     stages = {stage.name for stage in scenario.stages}
     close_to = {scenario.close_to_file(stage) for stage in scenario.stages} - stages
     for key, name in flatten(scenario.model_dump(mode="json", exclude_none=True), layout.SCENARIO):
-        if layout.SCENARIO.at(key).names_file and (key[-1] != "keep_close_to" or name in close_to):
+        if name and layout.SCENARIO.at(key).names_file and (key[-1] != "keep_close_to" or name in close_to):
             yield key, name
 
 
@@ -41,8 +41,8 @@ def book_places(
         with suppress(InputRefused):  # its reader says what is wrong
             if sheet_in(name) and key[-1] == "rules":
                 cells[name] = read_rules_sheet(locate(name))[1]
-            elif sheet_in(name) and key[-1] in layout.TABLE_COLUMNS:
-                header = find_header(read_sheets(locate(name))[0], layout.TABLE_COLUMNS[str(key[-1])])
+            elif sheet_in(name) and layout.role_of(key) in layout.TABLE_COLUMNS:
+                header = find_header(read_sheets(locate(name))[0], layout.TABLE_COLUMNS[layout.role_of(key)])
                 # A roster's grid is known by its own headings.
                 columns = {text: at for at, text in enumerate(header.row.cells)}
                 columns |= {column: positions[0] for column, positions in header.positions.items()}

@@ -58,7 +58,7 @@ def read_contents(path: Path) -> Contents:
     values, renamed = contents.settings.values, dict[tuple[str, str], str]()
     # The usual sheets get their names first.
     for key, name in sorted(file_keys(loaded.scenario), key=lambda named: named[0] not in layout.USUAL_SHEETS):
-        part = ("feed" if (*key[:-1], "diagram") in values else str(key[-1]), name)
+        part = ("feed" if (*key[:-1], "diagram") in values else layout.role_of(key), name)
         if part not in renamed:
             renamed[part] = _add(contents, key, part[0], name, locate_beside(file)(name))
         values[key] = renamed[part]

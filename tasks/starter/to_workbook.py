@@ -17,8 +17,16 @@ from tasks.ingest.table import find_header
 from tasks.ingest.toml_file import Key
 from tasks.starter.contents import Contents, KeyList, NamedTable
 
-_OWN_SHEETS = ("depots", "stages", "still_closed", "calendar", "reopens", "bans")  # these keys have sheets of their own
-_ORDER = "scenario stages closures calendar depots rules stations base_duties transfers absences roster bans"
+_OWN_SHEETS = (
+    "depots",
+    "stages",
+    "still_closed",
+    "calendar",
+    "closes",
+    "reopens",
+    "bans",
+)  # these keys have sheets of their own
+_ORDER = "scenario stages closures calendar depots rules stations base_duties base_plan transfers absences roster bans"
 _LAST_ROW = 5000  # to which the drop-down lists reach
 _WIDEST = 60
 _UNITS = dict.fromkeys(("deadhead_weight", "keep_weight", "change_weight"), "book.unit.work_days")
@@ -69,7 +77,14 @@ class _BookWriter:
 
     def _closures(self) -> None:
         scenario = self.contents.scenario
-        rows = [[*section, stage.name] for stage in scenario.stages for section in stage.reopens]
+        rows: list[list[str]] = []
+        for stage in scenario.stages_by_date():
+            for section in stage.reopens:
+                if closed := next((row for row in rows if row[:3] == [*section, ""]), None):
+                    closed[2] = stage.name
+                else:
+                    rows.append([*section, stage.name])
+            rows += [[*section, "", stage.name] for section in stage.closes]
         rows += [list(section) for section in scenario.still_closed]
         headings = [column.name for column in layout.CLOSURE_COLUMNS]
         self._fill("closures", [headings, *rows])
@@ -89,7 +104,7 @@ class _BookWriter:
             slot, shown = root.at(key), key[1:] if name == "calendar" else key
             label = str(shown[1]) if shown[0] == "dates" else key_text(shown)
             unit = "book.unit.minutes" if slot.type is int else _UNITS.get(str(key[-1]))
-            unit = "book.unit.clock" if key[-1] in ("from", "to", "day_starts") else unit
+            unit = "book.unit.clock" if key[-1] in ("from", "to", "day_starts", "starts") else unit
             value = self._value(settings.values.get(key), slot)
             about = (say(msg(unit), self.language) if unit else "", self._help(shown), settings.notes.get(key, ""))
             rows.append([label, value, *about])
@@ -169,7 +184,7 @@ class _BookWriter:
             return list(self.contents.scenario.day_types)
         if slot.names_file:
             return [name for name, table in self.tables.items() if table.role == last]
-        if last in ("depot", "stage", "reopens"):
+        if last in ("depot", "stage", "closes", "reopens"):
             return f"={'depots' if last == 'depot' else 'stages'}!$A$2:$A${_LAST_ROW}"
         if last in _STATION_COLUMNS and key[0] in ("closures", "depots", "transfers", "jobs"):
             return self._range("stations", "station")
@@ -207,8 +222,8 @@ def _keys(slot: Slot, above: Key, used: Iterable[Key]) -> Iterator[Key]:
             yield from _keys(field, (*above, name), under)
     elif above in under and not parts:
         yield above
-    elif slot.is_named or (slot.is_list and slot.item.fields):
-        for part in parts if slot.is_named else range(len(parts) + 1):
+    elif slot.is_named or (slot.by_day_type and parts) or (slot.is_list and slot.item.fields):
+        for part in range(len(parts) + 1) if slot.is_list else parts:
             yield from _keys(slot.item, (*above, part), under)
     else:
         yield above
@@ -216,7 +231,8 @@ def _keys(slot: Slot, above: Key, used: Iterable[Key]) -> Iterator[Key]:
 
 def _empty_tables(contents: Contents) -> dict[str, NamedTable]:
     """Headings for the usual tables that the scenario lacks. They count once they have a row."""
-    lacking = (str(key[-1]) for key in layout.USUAL_SHEETS if key not in contents.settings.values)
+    named = {key[:length] for key in contents.settings.values for length in (1, 2)}
+    lacking = (str(key[-1]) for key in layout.USUAL_SHEETS if key not in named)
     return {
         role: NamedTable(role, [Row(1, [column.name for column in layout.TABLE_COLUMNS[role]])]) for role in lacking
     }

@@ -7,7 +7,7 @@ import typing
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -33,13 +33,17 @@ class Slot:
 
     type: Any  # None for a key that they do not know
     names_file: bool = False
+    by_day_type: bool = False  # the key takes one value, or a table of them
 
     @classmethod
     def of(cls, annotation: Any) -> "Slot":
         origin, arguments = get_origin(annotation), get_args(annotation)
         if origin is Annotated:
-            return Slot(cls.of(arguments[0]).type, get_args(FileName)[-1] in arguments)
-        return cls.of(arguments[0]) if origin in (types.UnionType, typing.Union) else Slot(annotation)
+            inner = cls.of(arguments[0])
+            return replace(inner, names_file=inner.names_file or get_args(FileName)[-1] in arguments)
+        if origin in (types.UnionType, typing.Union):
+            return replace(cls.of(arguments[0]), by_day_type=dict in map(get_origin, arguments))
+        return Slot(annotation)
 
     @property
     def fields(self) -> dict[str, "Slot"]:
@@ -52,6 +56,8 @@ class Slot:
     def item(self) -> "Slot":
         """Of a list, or of a table whose keys are the user's."""
         origin = get_origin(self.type)
+        if self.by_day_type:
+            return Slot(self.type, self.names_file)
         return Slot.of(get_args(self.type)[origin is dict]) if origin in (tuple, dict) else Slot(None)
 
     @property
@@ -120,10 +126,11 @@ def read_value(text: str, slot: Slot) -> Any:
     if slot.is_list and text == EMPTY_LIST:
         return []
     if slot.item.is_list and slot.is_list:
-        ends = _items(_BETWEEN_ENDS.sub(lambda match: match[1] or ",", text))
+        ends = _ends(text)
         return [ends[at : at + 2] for at in range(0, len(ends), 2)]
     if slot.is_list:
-        return [read_value(item, slot.item) for item in _items(text)]
+        is_pair = ... not in get_args(slot.type)
+        return [read_value(item, slot.item) for item in (_ends(text) if is_pair else _items(text))]
     if slot.type is bool:
         return read_flags([text]).get(text, text)
     with suppress(ValueError):
@@ -146,6 +153,10 @@ def cell_value(value: Any, slot: Slot) -> str | float | datetime.date:
         return "yes" if value else "no"
     is_number = isinstance(value, int | float) and slot.type in (int, float)
     return value if is_number or isinstance(value, datetime.date) else str(value)
+
+
+def _ends(text: str) -> list[str]:
+    return _items(_BETWEEN_ENDS.sub(lambda match: match[1] or ",", text))
 
 
 def _items(text: str) -> list[str]:

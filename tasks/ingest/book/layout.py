@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec
-from tasks.ingest import absences, crew_tables, long_form, plan_file, roster
+from tasks.ingest import absences, crew_tables, duty_table, long_form, roster
 from tasks.ingest.book.keys import Slot
 from tasks.ingest.table import Column
 from tasks.ingest.toml_file import Key
@@ -24,6 +24,7 @@ USUAL_SHEETS: dict[Key, str] = {
     ("rules",): "条件",
     ("stations",): "駅",
     ("base_duties",): "基本行路",
+    ("base_plan",): "行路表",
     ("transfers",): "特殊便乗",
     ("calendar", "absences"): "欠勤",
     ("calendar", "roster"): "勤務表",
@@ -35,7 +36,12 @@ KEY_COLUMNS = (
     Column("help", "説明", required=False),
     Column("note", "notes comment 備考 メモ", required=False),
 )
-CLOSURE_COLUMNS = (Column("from", "起点 自"), Column("to", "終点 至"), Column("reopens", "stage 再開 再開段階"))
+CLOSURE_COLUMNS = (
+    Column("from", "起点 自"),
+    Column("to", "終点 至"),
+    Column("reopens", "stage 再開 再開段階"),
+    Column("closes", "不通 不通段階 不通開始", required=False),
+)
 # By the key that names the table.
 TABLE_COLUMNS: dict[str, Sequence[Column]] = {
     "stations": crew_tables.STATION_COLUMNS,
@@ -44,7 +50,11 @@ TABLE_COLUMNS: dict[str, Sequence[Column]] = {
     "jobs": crew_tables.JOB_COLUMNS,
     "absences": absences.ABSENCE_COLUMNS,
     "roster": roster.ROSTER_COLUMNS,
-    "pinned": plan_file.PLAN_COLUMNS,
-    "keep_close_to": plan_file.PLAN_COLUMNS,
+    **dict.fromkeys(("base_plan", "pinned", "keep_close_to"), duty_table.DUTY_TABLE_COLUMNS),
     "file": long_form.CALL_COLUMNS,
 }
+
+
+def role_of(key: Key) -> str:
+    """What the file that the key names is for, as `TABLE_COLUMNS` has it."""
+    return "base_plan" if key[0] == "base_plan" else str(key[-1])

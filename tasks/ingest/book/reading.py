@@ -18,11 +18,20 @@ from tasks.ingest.book import layout
 from tasks.ingest.book.keys import Slot, nest, parse_key, read_value
 from tasks.ingest.book.places import BookPlaces, Cell, sheet_place
 from tasks.ingest.sheet import Row, Sheet, read_book, read_sheets, sheet_name
-from tasks.ingest.table import FORMULA_ERROR, Column, Header, date_for_name, failed_formula, header_key, table_header
+from tasks.ingest.table import (
+    FORMULA_ERROR,
+    Column,
+    Header,
+    date_for_name,
+    failed_formula,
+    find_header,
+    header_key,
+    table_header,
+)
 from tasks.ingest.toml_file import Key, TomlFile, dotted
 from tasks.ingest.workbook import DateCell
 
-_CLOCK_KEYS = ("from", "to", "day_starts")
+_CLOCK_KEYS = ("from", "to", "day_starts", "starts")
 _WEEKDAYS = {
     name: number
     for number, (english, japanese) in enumerate(zip(layout.WEEK, "月火水木金土日", strict=True))
@@ -53,9 +62,16 @@ def read_scenario_sheets(path: Path) -> tuple[TomlFile, dict[str, Cell]]:
     for named, japanese in layout.USUAL_SHEETS.items():
         in_use = len(named) == 1 or any(other[0] == named[0] for other in settings.entries)
         sheet = book.find(str(named[-1]), japanese)
-        if in_use and sheet and len(sheet.rows) > 1:
+        by_day_type = any(other[:-1] == named for other in settings.entries)
+        if in_use and sheet and _has_rows(sheet, str(named[-1])) and not by_day_type:
             settings.entries.setdefault(named, sheet_name(sheet.name or ""))
     return settings.finished(book.needed("scenario"), path.name)
+
+
+def _has_rows(sheet: Sheet, role: str) -> bool:
+    """Whether the sheet holds more than its headings, and a title above them."""
+    header = find_header(sheet, layout.TABLE_COLUMNS.get(role, ()))
+    return len(sheet.rows) > 1 + (header.index if len(header.positions) > 1 else 0)
 
 
 def read_rules_sheet(path: Path) -> tuple[TomlFile, dict[str, Cell]]:
@@ -166,12 +182,12 @@ def _read_depots(sheet: Sheet, settings: _Settings) -> None:
 
 def _read_closures(sheet: Sheet, stages: dict[str, int], settings: _Settings) -> None:
     for row in _records(sheet, layout.CLOSURE_COLUMNS, settings):
-        key = (*_stage_key(row["reopens"], stages, settings), "reopens") if row["reopens"].text else ("still_closed",)
-        index = settings.next_index(*key)
-        for end, cell in enumerate((row["from"], row["to"])):
-            if not cell.text:
-                settings.problems.append(Problem.of(settings.file, cell.place(), "table.empty"))
-            settings.put((*key, index, end), cell)
+        ends, named = (row["from"], row["to"]), [key for key in ("closes", "reopens") if key in row and row[key].text]
+        settings.problems += [Problem.of(settings.file, cell.place(), "table.empty") for cell in ends if not cell.text]
+        for key in [(*_stage_key(row[name], stages, settings), name) for name in named] or [("still_closed",)]:
+            index = settings.next_index(*key)
+            for end, cell in enumerate(ends):
+                settings.put((*key, index, end), cell)
 
 
 def _read_bans(sheet: Sheet, stages: dict[str, int], settings: _Settings) -> None:

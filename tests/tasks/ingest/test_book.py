@@ -31,6 +31,7 @@ timetable = { file = "normal.csv", min_turnaround = 4, day_starts = "02:30" }
 timetables = { "Sat. & Sun." = "first.csv" }
 stations = "stations.csv"
 base_duties = "base_duties.csv"
+base_plan = { weekday = "usual.csv" }
 transfers = "transfers.csv"
 rules = "rules.toml"
 
@@ -57,6 +58,13 @@ objective = "balanced"
 keep_close_to = "previous"
 pinned = "pinned.csv"
 bans = [{ duty = "A-02", trains = ["101", "102"] }, { duty = "A-01", trains = ["204"] }]
+
+[[stages]]
+name = "again"
+date = 2026-08-25
+starts = "14:00"
+closes = [["B", "C"]]
+draft = { slow = [{ section = ["A", "B"], minutes = 4 }] }
 
 [calendar]
 until = 2026-08-31
@@ -120,6 +128,7 @@ def test_convert_goes_both_ways_without_loss(tmp_path):
         tmp_path / "folder",
         scenario=EVERY_KIND_OF_KEY,
         rules='empty_stock = ["a, b", "[]"]\n' + RULES.replace("max_work = 480", night),
+        usual="duty,train 1,train 2\nA-01,101,102\n",
         pinned="".join(FULL_PLAN.splitlines(keepends=True)[:3]),
         absences="date,duty\n2026-08-24,A-03\n",
     )
