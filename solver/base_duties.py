@@ -44,11 +44,11 @@ def build_base_duties(
     spare_percent: float = SPARE_PERCENT,
     heartbeat: Callable[[], None] = lambda: None,
 ) -> BaseDuties:
-    """The stage's own base duties, caps and pinned duties are ignored.
+    """Base duties that cover the stage. Of its own, only those with a pinned duty stay, and its caps are ignored.
 
     Hours are widened by `slack` minutes at both ends, and spare duties add `spare_percent` of the work days.
     """
-    stage = offering(stage, tables.frame(tables.BASE_DUTIES), stage.pinned.clear())
+    stage = offering(stage, tables.frame(tables.BASE_DUTIES), stage.pinned)
     with Budget(settings.threads or all_cores(), heartbeat=heartbeat) as budget:
         stage = recruit(stage, settings, budget)
     crews = widened(hours_worked(stage, stage.pinned), slack * MINUTE)

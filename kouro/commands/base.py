@@ -1,6 +1,7 @@
 """`kouro base`: base duties for a scenario that has none, or for a drill."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,11 +48,13 @@ def base(
     from tasks.run.request import COMPILE
     from tasks.solve.compiling import noticing_compilation
     from tasks.starter import base_duties
-    from tasks.starter.day_duties import for_all_days, with_stand_ins
+    from tasks.starter.day_duties import build_for_day_types, for_all_days
 
     source = base_duties.read_source(scenario)
     target = base_duties.choose_target(source, out, replace)
-    days = {name or "": base_duties.prepare(source, stage, name) for name in source.day_types(stage)}
+    types = source.day_types(stage)
+    days = {name or "": day for name in types if (day := base_duties.prepare(source, stage, name))}
+    idle_days = len(days) < len(types)
     terminal.print_warnings(tuple(dict.fromkeys(warning for day in days.values() for warning in day.warnings)))
     settings, began = Settings(effort=effort.value, seed=seed, threads=threads), time.monotonic()
     with prompt_interrupt(), StageProgress() as progress, noticing_compilation(lambda: progress.step(COMPILE)):
@@ -60,9 +63,9 @@ def base(
         def heartbeat() -> None:
             progress.update(source.scenario.name, Progress(_BUILDING, time.monotonic() - began))
 
-        built = {name: base_duties.build(day.stage, settings, slack, spare, heartbeat) for name, day in days.items()}
-        built = with_stand_ins({name: day.stage for name, day in days.items()}, built, heartbeat, slack)
-    table = for_all_days({name: one.table for name, one in built.items()})
+        build = partial(base_duties.build, settings=settings, slack=slack, spare_percent=spare, heartbeat=heartbeat)
+        built = build_for_day_types({name: day.stage for name, day in days.items()}, build, idle_days, heartbeat, slack)
+    table = for_all_days({name: one.table for name, one in built.items()}, idle_days)
     if not table.is_empty():
         kept = base_duties.write_base_duties(table, target, source)
         for name, one in built.items():

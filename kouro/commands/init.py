@@ -4,6 +4,7 @@ import datetime
 import enum
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from kouro.commands import import_options as options
 from kouro.interrupt import prompt_interrupt
 from kouro.progress import StageProgress
 
-_BUILDING = msg("progress.base_duties")
+_READING, _BUILDING = msg("init.reading"), msg("progress.base_duties")
 
 
 class PresetChoice(enum.StrEnum):
@@ -43,15 +44,14 @@ def init(
     min_turnaround: options.MinTurnaround = options.DEFAULTS.min_turnaround,
     day_starts: options.DayStarts = options.DEFAULTS.day_starts,
 ) -> None:
-    from data_contracts.solution import Progress
     from tasks.ingest.scenario import SCENARIO_BOOK
     from tasks.run.request import COMPILE
     from tasks.solve.compiling import noticing_compilation
-    from tasks.starter.account import guesses
     from tasks.starter.convert import names_workbook
+    from tasks.starter.explanation import guesses
     from tasks.starter.folder import check_target, write_starter
     from tasks.starter.guess import guess_scenario
-    from tasks.starter.week import read_week
+    from tasks.starter.reading import read_week
 
     source = options.source_of(
         file,
@@ -65,16 +65,16 @@ def init(
     )
     target = folder / SCENARIO_BOOK if workbook and not names_workbook(folder) else folder
     check_target(target)
-    week = read_week(file, source, datetime.date.today(), one_day)
+    began = time.monotonic()
+    with prompt_interrupt(), StageProgress() as progress:
+        week = read_week(
+            file, source, datetime.date.today(), one_day, partial(_report, progress, file, _READING, began)
+        )
     for line in week.summary():
         terminal.say(line)
-    began = time.monotonic()
     with prompt_interrupt(), StageProgress() as progress, noticing_compilation(lambda: progress.step(COMPILE)):
         progress.step(_BUILDING)
-
-        def heartbeat() -> None:
-            progress.update(folder.name, Progress(_BUILDING, time.monotonic() - began))
-
+        heartbeat = partial(_report, progress, folder, _BUILDING, began)
         starter = guess_scenario(week, source.file, preset and preset.value, heartbeat)
     if terminal.speech.language == "ja":  # whatever the stations' names are written in
         starter = replace(starter, language="ja")
@@ -84,3 +84,9 @@ def init(
     for guess in guesses(starter, names_workbook(target)):
         terminal.say("- " + guess)
     terminal.say("\n" + msg("command.init.wrote", folder=target, quoted=terminal.as_argument(folder)), "green")
+
+
+def _report(progress: StageProgress, subject: Path, step: str, began: float) -> None:
+    from data_contracts.solution import Progress
+
+    progress.update(subject.name, Progress(step, time.monotonic() - began))

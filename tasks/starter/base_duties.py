@@ -21,6 +21,7 @@ from tasks.ingest.book.places import sheet_place
 from tasks.ingest.csv_file import clock_columns, write_csv
 from tasks.ingest.day_types import with_public_holidays
 from tasks.ingest.model_file import read_model
+from tasks.ingest.no_trains import has_no_trains
 from tasks.ingest.scenario import load_inputs, locate_beside, named_files, refused_settings, scenario_file
 from tasks.ingest.settings_file import read_settings
 from tasks.ingest.sheet import is_book, sheet_in, sheet_name
@@ -115,8 +116,11 @@ def choose_target(source: Source, out: Path | None, replacing: bool) -> Path:
     return target
 
 
-def prepare(source: Source, stage_name: str | None, day_type: str | None) -> NormalStage:
-    """The normal timetable with all track open, or a stage's own, validated with no regard to the base duties."""
+def prepare(source: Source, stage_name: str | None, day_type: str | None) -> NormalStage | None:
+    """The normal timetable with all track open, or a stage's own, validated with no regard to the base duties.
+
+    None for a day type with no trains.
+    """
     scenario, file = source.scenario, source.file.name
     scenario = scenario.on(day_type).model_copy(update={"calendar": None})
     if stage_name is not None:
@@ -137,6 +141,8 @@ def prepare(source: Source, stage_name: str | None, day_type: str | None) -> Nor
         base_duties=tables.frame(tables.DATED_BASE_DUTIES, stand_ins).with_columns(row=pl.int_range(pl.len()) + 2),
         problems=tuple(problem for problem in loaded.problems if problem.file != _UNBUILT),
     )
+    if len(source.day_types(stage_name)) > 1 and loaded.problems and has_no_trains(InputRefused(loaded.problems)):
+        return None
     validation = validate(loaded, [name])
     warnings = tuple(one for one in validation.warnings if one.code != "sense.no_roster")  # the calendar is set aside
     return NormalStage(split_stage(validation.stages[name]), warnings)

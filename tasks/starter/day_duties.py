@@ -1,6 +1,7 @@
 """One table of base duties from those that were built for each day type."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -9,19 +10,50 @@ from scipy.optimize import linear_sum_assignment
 from data_contracts.stage_input import StageInput
 from solver.base_duties import SLACK, BaseDuties, day_duties_instead
 from solver.recruiting import fresh_names
+from tasks.verify.in_force import amending
 
 _HOURS = ("sign_on", "sign_off")
+_MOSTLY = 0.7  # with fewer duties kept, those for the trips between them would be poor
 
 
-def with_stand_ins(
-    stages: Mapping[str, StageInput], built: Mapping[str, BaseDuties], heartbeat: Callable[[], None], slack: int = SLACK
+def build_for_day_types(
+    stages: Mapping[str, StageInput],
+    build: Callable[[StageInput], BaseDuties],
+    idle_days: bool,
+    heartbeat: Callable[[], None],
+    slack: int = SLACK,
 ) -> dict[str, BaseDuties]:
-    """Where no crew sleeps on another day type, an overnight duty may have no morning to go on with, or no evening.
+    """The base duties of each day type. `idle_days` says whether some other type has no trains."""
+    built: dict[str, BaseDuties] = {}
+    for name, stage in stages.items():
+        built[name] = build(_keeping_duties(stage, built.values()))
+    return _with_spare_day_duties(stages, built, idle_days, heartbeat, slack)
 
-    Spare day duties can then work its trips.
+
+def _keeping_duties(stage: StageInput, others: Iterable[BaseDuties]) -> StageInput:
+    """The stage, with another day type's duties pinned if most of them still fit. That saves most of the search."""
+    best = stage
+    for other in others:
+        amendment = amending(replace(stage, base_duties=other.table), other.plan)
+        kept = amendment.in_force.filter(pl.col("duty").is_in(amendment.still_legal))
+        if kept.height > max(best.pinned.height, _MOSTLY * other.plan.height) and other.uncovered.is_empty():
+            best = replace(stage, base_duties=other.table, pinned=kept)
+    return best
+
+
+def _with_spare_day_duties(
+    stages: Mapping[str, StageInput],
+    built: Mapping[str, BaseDuties],
+    idle_days: bool,
+    heartbeat: Callable[[], None],
+    slack: int,
+) -> dict[str, BaseDuties]:
+    """Add day duties for the trips of each overnight duty that sleeps where, on another day type, nobody does.
+
+    Beside a day of that type, the overnight duty may have no morning to go on with, or no evening.
     """
     sleeps = {name: _sleeps(one) for name, one in built.items()}
-    usual = set.intersection(*(set(own.values()) for own in sleeps.values()))
+    usual = set() if idle_days else set.intersection(*(set(own.values()) for own in sleeps.values()))
     completed = dict(built)
     for name, one in built.items():
         if odd := [duty for duty, place in sleeps[name].items() if place not in usual]:
@@ -36,12 +68,12 @@ def _sleeps(built: BaseDuties) -> dict[str, tuple[str, str]]:
     return {duty: (depot, station) for duty, depot, station in mornings.select("duty", "depot", "from").iter_rows()}
 
 
-def for_all_days(by_type: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+def for_all_days(by_type: Mapping[str, pl.DataFrame], idle_days: bool = False) -> pl.DataFrame:
     """BASE_DUTIES with `days` as text. A day duty has a row for each type on which it runs.
 
     An overnight duty starts on a day of one type and may end on any other, so its one row holds the hours of all.
     """
-    if len(by_type) == 1:
+    if len(by_type) == 1 and not idle_days:
         return next(iter(by_type.values()))
     rows = []
     for depot in sorted({depot for table in by_type.values() for depot in table["depot"]}):

@@ -1,37 +1,43 @@
 """Write a first scenario, as a folder or as one workbook."""
 
 import datetime
-import re
-import string
 import tempfile
 import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
-from importlib import resources
 from pathlib import Path
 
 import polars as pl
-import tomlkit
 
 from data_contracts.messages import Language, msg, said, say
 from data_contracts.problems import InputRefused
 from data_contracts.tables import without_unused
+from tasks.ingest.book import layout
+from tasks.ingest.book.keys import flatten
 from tasks.ingest.csv_file import clock_columns, write_csv
 from tasks.ingest.gtfs import write_details
+from tasks.ingest.no_trains import no_trains
 from tasks.ingest.scenario import SCENARIO_BOOK, SCENARIO_FILE
 from tasks.ingest.timetable import write_timetable
-from tasks.starter.account import account
-from tasks.starter.contents import read_contents
+from tasks.ingest.toml_file import Key
+from tasks.starter.contents import KeyList, read_contents
 from tasks.starter.convert import names_workbook, new_files
+from tasks.starter.explanation import introduction
 from tasks.starter.guess import Starter
-from tasks.starter.to_folder import comment, toml_value
 from tasks.starter.to_workbook import write_workbook
+from tasks.starter.toml_text import as_comment, toml_text
 from tasks.starter.week import Week
 
 _DETAILS = "gtfs_details"
 _SCENARIOS = (SCENARIO_FILE, SCENARIO_BOOK)  # a folder stands for only one
 _FILES = ("timetable.csv", "stations.csv", "base_duties.csv", "transfers.csv", "rules.toml", _DETAILS)
-_CLOSED_FOR = datetime.timedelta(days=14)
+_CLOSES_AFTER = datetime.timedelta(days=7)
+_EXPLAINED: tuple[Key, ...] = (
+    *((key,) for key in ("language", "steady", "timetable", "timetables", "stations", "base_duties", "transfers")),
+    (_DETAILS,),
+    *(("calendar", key) for key in ("until", "week", "holidays")),
+    ("stages", 0, "running"),
+)
 _WIDTH = {"en": 116, "ja": 1000}  # textwrap cannot break Japanese
 
 
@@ -51,7 +57,7 @@ def write_starter(starter: Starter, target: Path, file: str, language: Language)
     in_workbook = names_workbook(target)
     named = target.resolve().parent if target.name == SCENARIO_BOOK else target.resolve()
     name = (named.stem if names_workbook(named) else named.name) or "scenario"
-    head = _wrapped(account(starter, file, in_workbook), language)
+    head = _wrapped(introduction(starter, file, in_workbook), language)
     with new_files(target.parent if in_workbook else target) as draft, tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) if in_workbook else draft
         _write_tables(starter, folder)
@@ -71,7 +77,7 @@ def write_starter(starter: Starter, target: Path, file: str, language: Language)
 def _write_tables(starter: Starter, folder: Path) -> None:
     stage, flags = starter.stage, pl.col("relief", "beds").replace_strict({True: "yes", False: "no"})
     for day_type, file in _timetable_files(starter.week).items():
-        write_timetable(starter.week.timetables[day_type].calls, folder / file)
+        write_timetable(starter.week.timetables.get(day_type, no_trains()).calls, folder / file)
     write_csv(without_unused(stage.stations).with_columns(flags), folder / "stations.csv")
     write_csv(clock_columns(without_unused(starter.base_duties), "sign_on", "sign_off"), folder / "base_duties.csv")
     write_csv(without_unused(stage.transfers), folder / "transfers.csv")
@@ -80,11 +86,11 @@ def _write_tables(starter: Starter, folder: Path) -> None:
 
 
 def _timetable_files(week: Week) -> dict[str, str]:
-    return {name: f"timetable-{name}.csv" if at else "timetable.csv" for at, name in enumerate(week.timetables)}
+    return {name: f"timetable-{name}.csv" if at else "timetable.csv" for at, name in enumerate(week.day_types)}
 
 
 def _feed_details(week: Week) -> dict[str, pl.DataFrame]:
-    """Those of every day type."""
+    """The agencies, routes and stops of every day type."""
     details = {}
     for table, key in (("agency", None), ("routes", "route_id"), ("stops", "stop_id")):
         rows = pl.concat((imported.gtfs[table] for imported in week.timetables.values()), how="diagonal_relaxed")
@@ -93,32 +99,45 @@ def _feed_details(week: Week) -> dict[str, pl.DataFrame]:
 
 
 def _scenario(starter: Starter, name: str, head: str, language: Language) -> str:
-    template = resources.files("config").joinpath("presets", "scenario.toml.template").read_text("utf-8")
-    depots = {name: {"station": depot.station} for name, depot in starter.stage.terms.depots.items()}
-    week = starter.week
+    week, depots = starter.week, starter.stage.terms.depots
     others = {name: file for name, file in _timetable_files(week).items() if file != "timetable.csv"}
-
-    def line(key: str, value: object, about: str = "") -> str:
-        """A key that not every scenario needs."""
-        remark = "  " + comment(said(f"init.comment.{about}", language)) if about else "\n"
-        return f"{key} = {toml_value(value)}{remark}" if value else ""
-
-    return string.Template(template).substitute(
-        {f"say_{key}": said(f"init.comment.{key}", language) for key in re.findall(r"\$say_(\w+)", template)},
-        account=comment(head).strip(),
-        name=toml_value(name),
-        language=toml_value(starter.language),
-        details=line(_DETAILS, week.main.gtfs and _DETAILS, "details"),
-        timetables=line("timetables", others, "timetables"),
-        until=week.until,
-        week=toml_value(list(week.types)),
-        holidays=line("holidays", starter.country, "holidays"),
-        dates=line("dates", {str(date): name for date, name in week.dates.items()}),
-        section=toml_value(list(starter.example_section)),
-        depots=tomlkit.dumps({"depots": depots}).strip(),
-        date=week.start,
-        example=comment(_wrapped([msg("init.comment.example")], language)).strip(),
-        closure_date=week.start - _CLOSED_FOR,
+    trains = {"timetable": "timetable.csv", "timetables": others}
+    settings = {
+        "name": name,
+        "language": starter.language,
+        "steady": True,
+        **trains,
+        **{table: f"{table}.csv" for table in ("stations", "base_duties", "transfers")},
+        "rules": "rules.toml",
+        _DETAILS: _DETAILS if week.main.gtfs else None,
+        "calendar": {
+            "until": week.until,
+            "week": list(week.types),
+            "time_zone": week.time_zone,
+            "holidays": week.holidays,
+            "holiday_type": week.holiday_type,
+            "dates": {str(date): day_type for date, day_type in week.dates.items()},
+        },
+        "depots": {depot: {"station": own.station} for depot, own in depots.items()},
+        "stages": [{"name": "normal", "date": week.start, "running": True, **trains}],
+    }
+    values = {key: value for key, value in flatten(settings, layout.SCENARIO) if value}
+    first_depot = ("depots", next(iter(depots)), "station")
+    explained = [key for key in _EXPLAINED if any(other[: len(key)] == key for other in values)]
+    notes = {key: said(f"init.comment.{key[-1]}", language) for key in explained}
+    notes |= {
+        (): f"{head}\n\n{said('init.comment.paths', language)}",
+        first_depot: said("init.comment.depots", language),
+    }
+    closure = {"name": "closure", "date": week.start + _CLOSES_AFTER, "closes": [list(starter.example_section)]}
+    reopening = {"name": "reopened", "date": week.start + 2 * _CLOSES_AFTER, "reopens": closure["closes"], **trains}
+    example = KeyList(dict(flatten({"stages": [closure, reopening]}, layout.SCENARIO)), {})
+    return "\n".join(
+        [
+            toml_text(KeyList(values, notes), layout.SCENARIO),
+            as_comment(_wrapped([msg("init.comment.example")], language)),
+            as_comment(toml_text(example, layout.SCENARIO)),
+        ]
     )
 
 

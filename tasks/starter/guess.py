@@ -1,8 +1,8 @@
 """Guess all that a scenario needs beyond its timetable."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
@@ -12,17 +12,17 @@ from data_contracts.problems import Problem
 from data_contracts.scenario import Language, Section
 from data_contracts.stage_input import StageConditions, StageInput
 from solver.base_duties import build_base_duties, impossible_trips
-from tasks.ingest.imported import Imported, counted, some_of
+from tasks.ingest.imported import counted, some_of
 from tasks.ingest.network import derive_track
 from tasks.split.trips import split_trips
-from tasks.starter.day_duties import for_all_days, with_stand_ins
+from tasks.starter.country import is_japanese
+from tasks.starter.day_duties import build_for_day_types, for_all_days
 from tasks.starter.depots import Roads, guess_depots, guess_transfers, name_depots, trip_ends
 from tasks.starter.preset import Preset, choose_preset
 from tasks.starter.stations import guess_stations, longer_than
-from tasks.starter.week import Week
+from tasks.starter.week import NO_TRAINS, Week
 
 _UNWIELDY_TRIP = 0.8  # of max_spell; a longer trip can fill a meal's whole window
-_JAPANESE = re.compile(r"[ぁ-ヿ一-鿿]")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,6 @@ class Starter:
     stage: StageInput  # of the main timetable, with the stations, depots and transfers of all
     base_duties: pl.DataFrame
     language: Language
-    country: str | None  # whose public holidays the calendar takes
     example_section: Section
     warnings: tuple[Problem, ...]
 
@@ -47,9 +46,8 @@ def guess_scenario(
     preset, stations, trips = _workable_trips(days, published)
     stages = _with_depots(preset, stations, trips, Roads(every_call, derive_track(days)))
     by_type = dict(zip(week.timetables, stages, strict=True))
-    built = {name: build_base_duties(stage, heartbeat=heartbeat) for name, stage in by_type.items()}
-    built = with_stand_ins(by_type, built, heartbeat)
-    japanese = 2 * sum(bool(_JAPANESE.search(name)) for name in stations["station"]) > stations.height
+    idle_days = NO_TRAINS in week.day_types
+    built = build_for_day_types(by_type, partial(build_base_duties, heartbeat=heartbeat), idle_days, heartbeat)
     warnings = [warning for imported in week.timetables.values() for warning in imported.warnings]
     uncovered = pl.concat(one.uncovered for one in built.values())
     return Starter(
@@ -57,9 +55,8 @@ def guess_scenario(
         preset,
         preset.rules.handover < published.rules.handover,
         stages[0],
-        for_all_days({name: one.table for name, one in built.items()}),
-        language="ja" if japanese else "en",
-        country=None if week.knows_holidays or len(days) == 1 else _country(week.main, japanese),
+        for_all_days({name: one.table for name, one in built.items()}, idle_days),
+        language="ja" if is_japanese(every_call) else "en",
         example_section=_example_section(week.main.calls, stages[0]),
         warnings=tuple(dict.fromkeys((*warnings, *week.warnings, *_uncovered(uncovered, file)))),
     )
@@ -102,16 +99,6 @@ def _with_depots(
             if left.height < impossible.height:
                 depots, impossible = [*depots, station], left
     return stages_with(depots)
-
-
-def _country(imported: Imported, japanese: bool) -> str | None:
-    """By the feed's time zone, or the stations' names."""
-    import holidays
-    from babel.core import get_global
-
-    zones = imported.gtfs.get("agency", pl.DataFrame()).get_column("agency_timezone", default=[])
-    country = next((get_global("zone_territories").get(zone) for zone in zones), "JP" if japanese else None)
-    return country if country in holidays.list_supported_countries() else None
 
 
 def _example_section(calls: pl.DataFrame, stage: StageInput) -> Section:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pytest
 
-from data_contracts.problems import InputRefused
 from data_contracts.settings import Settings
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.scenario import load_scenario
@@ -15,7 +14,7 @@ from tasks.report.edited import unplanned_record, with_duties
 from tasks.solve import solve_stage
 from tasks.starter.folder import write_starter
 from tasks.starter.guess import guess_scenario
-from tasks.starter.week import read_week
+from tasks.starter.reading import read_week
 from tasks.validate import validate
 from tests.support.exports import CASES
 from tests.support.feeds import random_feed
@@ -57,10 +56,7 @@ def test_a_stop_that_is_not_listed_reaches_every_report(tmp_path):
 def test_a_feed_that_is_imported_is_planned_and_reported(tmp_path, seed):
     tables, scenario = random_feed(seed), tmp_path / "scenario"
     write_tables(tables, tmp_path / "feed")
-    try:
-        week = read_week(tmp_path / "feed", TimetableSource(file="feed", date=DATE), DATE)
-    except InputRefused as refused:
-        pytest.skip(f"import refuses this feed: {refused}")
+    week = read_week(tmp_path / "feed", TimetableSource(file="feed", date=DATE), DATE)
     in_workbook = seed % 4 == 2
     write_starter(guess_scenario(week, "feed"), scenario / "scenario.xlsx" if in_workbook else scenario, "feed", "en")
     if seed % 2:  # the feed itself, in place of the CSV made from it

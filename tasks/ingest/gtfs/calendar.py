@@ -2,13 +2,17 @@
 
 import contextlib
 import datetime
+import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from functools import cache
+from statistics import median_low
 
 import polars as pl
 
 from data_contracts.dates import parse_date
 from data_contracts.messages import msg, sentences
+from data_contracts.names import fold
 from data_contracts.problems import InputRefused
 from tasks.ingest.cells import read_flags
 from tasks.ingest.gtfs.feed import EXPORT_AGAIN, Feed, whole_number
@@ -16,7 +20,11 @@ from tasks.ingest.imported import ImportLog, some_of
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS_SEARCHED = 400  # calendars may run to the year 9999
-_SATURDAY = 5
+_FOUR_WEEKS = 28
+_NEARLY = 0.9  # of the full service
+_SATURDAY, _SUNDAY = 5, 6
+# GTFS-JP's standard service ids, such as 平日（月～金） and 日曜・祝日, imply Japan's public holidays.
+_STANDARD_ID = re.compile(r"(?:平日|月[~〜-][金土]|[土日祝休])(?:平日|月[~〜-][金土]|[土日祝休曜()・,、/_ ])*")
 
 
 class ServiceCalendar:
@@ -43,12 +51,17 @@ class ServiceCalendar:
         for service, date, kind in changes.select("service_id", "date", "kind").iter_rows():
             self._changes[date][service] = kind == 1
         self.known: set[str] = {*weekly["service_id"], *changes["service_id"]}
+        self.last_exception = max(self._changes, default=datetime.date.min)
+        # With whether each runs on Sundays.
+        self._standard = {
+            name: days[_SUNDAY] for name, _, _, *days in self._weekly if _STANDARD_ID.fullmatch(fold(name))
+        }
 
     def services(self, date: datetime.date) -> set[str]:
-        usual = {
-            name: True for name, start, end, *days in self._weekly if start <= date <= end and days[date.weekday()]
-        }
-        return {name for name, runs in (usual | self._changes.get(date, {})).items() if runs}
+        in_force = [(name, days[date.weekday()]) for name, start, end, *days in self._weekly if start <= date <= end]
+        usual = {name: True for name, runs in in_force if runs}
+        changes = self._implied_by_holiday(date, {name for name, _ in in_force}) | self._changes.get(date, {})
+        return {name for name, runs in (usual | changes).items() if runs}
 
     def span(self, file: str) -> tuple[datetime.date, datetime.date]:
         days = [day for day, changes in self._changes.items() if any(changes.values())]
@@ -60,7 +73,7 @@ class ServiceCalendar:
     def choose_day(self, date: datetime.date | None, log: ImportLog) -> datetime.date:
         """The day asked for, if trains run then. With none asked for, a typical weekday."""
         first, last = self.span(log.file)
-        chosen = date if date and any(map(self._trips.get, self.services(date))) else self._typical_day(first, last)
+        chosen = date if date and any(map(self._trips.get, self.services(date))) else self.typical_day(first, last)
         span = msg("gtfs.span", first=first, last=last)
         if chosen is None or (date and chosen != date):
             choose = msg("gtfs.choose_date_such_as", date=chosen) if chosen else msg("gtfs.choose_date")
@@ -75,16 +88,45 @@ class ServiceCalendar:
         )
         return chosen
 
-    def _typical_day(self, first: datetime.date, last: datetime.date) -> datetime.date | None:
-        """The first weekday with the commonest number of trains, among those with a full service."""
-        days = (first + datetime.timedelta(offset) for offset in range(min((last - first).days + 1, _DAYS_SEARCHED)))
+    def typical_day(self, first: datetime.date, last: datetime.date) -> datetime.date | None:
+        """The first weekday with the commonest number of trains, among those with the feed's full service.
+
+        One service may have begun years before the others, so the four weeks after each start show what is full.
+        """
+        starts = {first, *(start for _, start, *_ in self._weekly)}
+        starts |= {day for day, changes in self._changes.items() if (day - first).days >= _DAYS_SEARCHED}
+        weeks = [_days(start, _FOUR_WEEKS, last) for start in starts if first <= start <= last]
+        days = sorted({*_days(first, _DAYS_SEARCHED, last), *(day for own in weeks for day in own)})
         trips = {day: count for day in days if (count := sum(self._trips[name] for name in self.services(day)))}
         trips = {day: count for day, count in trips.items() if day.weekday() < _SATURDAY} or trips
         if not trips:
             return None
-        most = max(trips.values())
-        usual = Counter(count for count in trips.values() if 2 * count > most).most_common(1)[0][0]
+        samples = [counts for own in weeks if (counts := [trips[day] for day in own if day in trips])]
+        longest = max(map(len, samples), default=0)
+        full = max((median_low(counts) for counts in samples if 2 * len(counts) > longest), default=0)
+        usual = Counter(count for count in trips.values() if count >= _NEARLY * full).most_common(1)[0][0]
         return next(day for day, count in trips.items() if count == usual)
+
+    def _implied_by_holiday(self, date: datetime.date, in_force: set[str]) -> dict[str, bool]:
+        """Whether each of GTFS-JP's standard services runs, on a public holiday that the feed does not list."""
+        standard = {name: sunday for name, sunday in self._standard.items() if name in in_force}
+        if not standard or standard.keys() & self._changes.get(date, {}).keys() or date not in _japanese_holidays():
+            return {}
+        running = {name for name in standard if {"祝", "休"} & set(name)} or set(filter(standard.get, standard))
+        if date.weekday() == _SUNDAY and all(standard[name] for name in running):
+            return {}
+        return {name: name in running for name in standard}
+
+
+def _days(first: datetime.date, most: int, last: datetime.date) -> list[datetime.date]:
+    return [first + datetime.timedelta(days) for days in range(min((last - first).days + 1, most))]
+
+
+@cache
+def _japanese_holidays() -> Container[datetime.date]:
+    import holidays
+
+    return holidays.country_holidays("JP")
 
 
 def _with_dates(feed: Feed, table: str, rows: pl.DataFrame, *columns: str) -> pl.DataFrame:

@@ -4,16 +4,21 @@ import tomllib
 import polars as pl
 import pytest
 
-import kouro
 from data_contracts.clock import MINUTE, format_clock
 from data_contracts.settings import Settings
+from data_contracts.timetable_source import TimetableSource
 from solver.solve import solve
+from tasks.calendar import load_calendar
 from tasks.ingest.scenario import load_scenario
 from tasks.report import write_stage_reports
 from tasks.split.stage_input import split_stage
 from tasks.starter.contents import read_contents
+from tasks.starter.folder import write_starter
+from tasks.starter.guess import guess_scenario
+from tasks.starter.reading import read_week
 from tasks.validate import validate
 from tasks.verify import verify
+from tests.support.calendars import planned_record
 from tests.support.exports import WEDNESDAY, write_feed
 from tests.tasks.report.records import make_record
 from tests.tasks.report.tods_rules import read
@@ -51,10 +56,10 @@ def test_the_scenario_and_its_example_closure_plan_as_they_stand(cli, tmp_path):
     assert "illustrative regional preset" in result.out
     assert plan(folder, "normal")[0].uncovered == 0
 
-    top, marker, example = (folder / "scenario.toml").read_text("utf-8").partition("\n# reopens")
+    top, marker, example = (folder / "scenario.toml").read_text("utf-8").partition("\n# [[stages]]")
     assert "# - rules.toml is the illustrative regional preset" in top
-    (folder / "scenario.toml").write_text(top + (marker + example).replace("\n# ", "\n"), "utf-8")
-    assert tomllib.loads((folder / "scenario.toml").read_text("utf-8"))["stages"][0]["reopens"] == [["B", "C"]]
+    (folder / "scenario.toml").write_text(top + (marker + example).replace("\n# ", "\n").replace("\n#", "\n"), "utf-8")
+    assert tomllib.loads((folder / "scenario.toml").read_text("utf-8"))["stages"][1]["closes"] == [["B", "C"]]
     assert plan(folder, "closure")[0].uncovered == 0
 
 
@@ -117,31 +122,46 @@ def test_the_workbook_is_the_only_file(cli, tmp_path, target, written):
     assert cli("init", desk / target, "--workbook", "--from", feed).status == 2
 
 
-def test_each_day_type_gets_its_trains_its_duties_and_its_draft(cli, tmp_path):
+def weekend_feed(folder, saturday):
     trips = "route_id,service_id,trip_id\n" + "".join(f"r,{'week' if at < 2 else 'sun'},{at}\n" for at in range(4))
     # On Sundays the vehicle spends the night at the other end.
     trains = [("abc", 360), ("cba", 1200), ("cba", 480), ("abc", 1320)]
-    weekends = ("0,0,0,0,0,0,1", "0,0,0,0,0,1,1")
-    feed, folder = (
-        write_feed(tmp_path, trips=trips, stop_times=stop_times(trains), calendar=weekends),
-        tmp_path / "line",
-    )
+    calendar = "0,0,0,0,0,0,1", f"0,0,0,0,0,{saturday},1"
+    return write_feed(folder, trips=trips, stop_times=stop_times(trains), calendar=calendar)
+
+
+@pytest.mark.parametrize("weekday", range(7))
+@pytest.mark.parametrize(
+    "saturday", ["1", pytest.param("0", marks=pytest.mark.slow)], ids=["every day", "closed on Saturdays"]
+)
+def test_every_date_is_covered_on_whichever_day_the_scenario_is_written(tmp_path, weekday, saturday):
+    feed = weekend_feed(tmp_path, saturday)
+    week = read_week(feed, TimetableSource(file=feed.name), datetime.date(2026, 7, 6 + weekday))
+    write_starter(guess_scenario(week, feed.name), tmp_path / "line", feed.name, "en")
+    record = planned_record(load_calendar(tmp_path / "line"))
+    assert record.chain.legal and record.plan.uncovered.is_empty()
+    assert (record.chain.dates["trips"][1:] == 0).sum() == (0 if saturday == "1" else 4)
+
+
+@pytest.mark.parametrize("saturday", "10")
+def test_each_day_type_gets_its_trains_its_duties_and_its_draft(cli, tmp_path, saturday):
+    feed, folder = weekend_feed(tmp_path, saturday), tmp_path / "line"
+    weekend = "holiday" if saturday == "1" else "sunday"
     assert cli("init", folder, "--from", feed, "--date", WEDNESDAY).status == 0
     scenario = load_scenario(folder).scenario
-    assert (scenario.steady, scenario.day_types) == (True, ("weekday", "holiday"))
-    assert kouro.plan_calendar(kouro.load_scenario(folder), effort="quick").uncovered.is_empty()
+    assert (scenario.steady, scenario.calendar.time_zone, scenario.day_types[-1]) == (True, "Asia/Tokyo", weekend)
 
     built = (folder / "base_duties.csv").read_bytes()
-    assert "Day type holiday:" in cli("base", folder, "--replace").out
+    assert f"Day type {weekend}:" in cli("base", folder, "--replace").out
     assert (folder / "base_duties.csv").read_bytes() == built
 
     with (folder / "scenario.toml").open("a") as file:
-        file.write('reopens = [["B", "C"]]\n[[stages]]\nname = "closure"\n')
-        file.write(f"date = {scenario.stages[0].date - datetime.timedelta(7)}\n")
+        file.write('[[stages]]\nname = "closure"\ncloses = [["B", "C"]]\n')
+        file.write(f"date = {scenario.stages[0].date + datetime.timedelta(7)}\n")
     drafts = validate(load_scenario(folder)).days["closure"]
-    assert {name: set(one.timetable["train"]) for name, one in drafts.items()} == {
+    assert {name: set(one.timetable["train"]) for name, one in drafts.items() if name != "no-trains"} == {
         "weekday": {"0", "1"},
-        "holiday": {"2", "3"},
+        weekend: {"2", "3"},
     }
 
 

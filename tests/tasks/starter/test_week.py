@@ -5,7 +5,7 @@ import pytest
 
 from data_contracts.timetable_source import TimetableSource
 from tasks.starter.day_duties import for_all_days
-from tasks.starter.week import read_week
+from tasks.starter.reading import read_week
 from tests.support.exports import FEED, WEDNESDAY, oudia, write_feed
 
 JULY = datetime.date(2026, 7, 10)
@@ -22,12 +22,66 @@ def trains(week):
     return {name: sorted(set(imported.calls["train"])) for name, imported in week.timetables.items()}
 
 
-def test_a_feed_gives_the_week_and_its_holidays(tmp_path):
-    week = of_feed(tmp_path, calendar_dates=f"{CHANGES}week,20260720,2\nsun,20260720,1\nsun,20260722,1\n")
-    assert trains(week) == {"weekday": ["t1", "t2"], "holiday": ["t3"]}
+def day(month, number):
+    return datetime.date(2026, month, number)
+
+
+def test_a_feed_gives_the_week_and_each_dates_own_trains(tmp_path):
+    changes = "week,20260720,2\nsun,20260720,1\nsun,20260722,1\nweek,20260723,2\n"
+    week = of_feed(tmp_path, calendar_dates=CHANGES + changes)
+    assert trains(week) == {"weekday": ["t1", "t2"], "holiday": ["t3"], "special-1": ["t1", "t2", "t3"]}
     assert week.types == ("weekday",) * 5 + ("holiday",) * 2
-    assert (week.dates, week.knows_holidays) == ({datetime.date(2026, 7, 20): "holiday"}, True)
-    assert [(one.code, one.message.values["dates"]) for one in week.warnings] == [("init.special_dates", "2026-07-22")]
+    assert [week.dates[day(7, number)] for number in (20, 22, 23)] == ["holiday", "special-1", "no-trains"]
+    assert week.warnings == ()
+
+
+def test_the_feeds_own_dates_outrank_public_holidays_up_to_its_end(tmp_path):
+    """20 July and 11 August are public holidays in Japan. This feed ends between them, and ignores the first."""
+    week = of_feed(tmp_path, calendar=FEED["calendar"].replace(*WEEKENDS).replace("20260930", "20260725"))
+    assert (week.holidays, week.dates, week.feed_until) == ("JP", {day(7, 20): "weekday"}, day(7, 25))
+
+
+def test_exceptions_are_copied_beyond_the_planned_dates(tmp_path):
+    week = of_feed(tmp_path, calendar_dates=f"{CHANGES}week,20260914,2\nsun,20260914,1\n")
+    assert (week.holidays, week.dates[day(9, 14)]) == ("JP", "holiday")
+
+
+@pytest.mark.parametrize(
+    ("zone", "closed", "expected"),
+    [
+        ("US/Eastern", "", ("America/New_York", "US")),
+        ("Asia/Calcutta", "", ("Asia/Kolkata", "IN")),
+        ("GB", "", ("Europe/London", "GB-ENG")),
+        ("Europe/London", "20260803", ("Europe/London", "GB-SCT")),  # Scotland's summer bank holiday
+        ("Europe/Kyiv", "", ("Europe/Kyiv", None)),
+        ("Mars/Olympus", "", (None, None)),
+    ],
+)
+def test_the_time_zone_and_the_feeds_exceptions_give_the_country_and_its_region(tmp_path, zone, closed, expected):
+    changes = f"week,{closed},2\nsun,{closed},1\n" if closed else ""
+    week = of_feed(tmp_path, agency=("Asia/Tokyo", zone), calendar_dates=CHANGES + changes)
+    assert (week.time_zone, week.holidays) == expected
+
+
+@pytest.mark.parametrize(("start", "listed"), [(JULY, "public-holiday"), (datetime.date(2027, 1, 4), None)])
+def test_the_standard_services_of_gtfs_jp_imply_public_holidays(tmp_path, start, listed):
+    calendar = FEED["calendar"].replace(*WEEKENDS) + "祝日,0,0,0,0,0,0,0,20260701,20260930\n"
+    tables = {"calendar": calendar, "trips": FEED["trips"].replace("b,week", "r,祝日")}
+    tables = {
+        name: text.replace("week,", "平日（月～金）,").replace("sun,", "土曜・日曜,") for name, text in tables.items()
+    }
+    week = of_feed(tmp_path, start, **tables)
+    assert (trains(week)[week.holiday_type], week.holidays, week.dates.get(day(7, 20))) == (["t4"], "JP", listed)
+
+
+def test_trains_at_the_same_times_between_other_stations_are_another_day_type(tmp_path):
+    week = of_feed(
+        tmp_path,
+        calendar=FEED["calendar"] + "sat,0,0,0,0,0,1,0,20260701,20260930\n",
+        trips=FEED["trips"] + "r,sat,t5,\n",
+        stop_times=FEED["stop_times"] + "t5,09:00:00,09:00:00,c,1\nt5,09:20:00,09:20:00,a,2\n",
+    )
+    assert week.types[5:] == ("saturday", "sunday")
 
 
 def test_services_with_the_same_times_are_one_day_type(tmp_path):
@@ -46,10 +100,9 @@ def test_the_day_asked_for_comes_first_even_if_it_is_special(tmp_path):
     assert trains(of_feed(tmp_path, one_day=True)) == {"daily": ["t1", "t2"]}
 
 
-def test_a_day_with_no_trains_is_named(tmp_path):
-    week = of_feed(tmp_path, start=datetime.date(2027, 1, 1), calendar=FEED["calendar"])
-    assert (week.types[5:], week.knows_holidays) == (("weekday", "sunday"), False)
-    assert "no trains were read for Saturday" in str(week.warnings[0])
+def test_a_weekday_with_no_trains_keeps_none_although_one_date_has_a_special(tmp_path):
+    week = of_feed(tmp_path, calendar=FEED["calendar"], calendar_dates=f"{CHANGES}sun,20260718,1\n")
+    assert (week.types[5:], week.dates[day(7, 18)], week.warnings) == (("no-trains", "sunday"), "sunday", ())
 
 
 @pytest.mark.parametrize(

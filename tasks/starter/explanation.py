@@ -18,7 +18,7 @@ _FILES = {
 }
 
 
-def account(starter: Starter, file: str, in_workbook: bool) -> list[str]:
+def introduction(starter: Starter, file: str, in_workbook: bool) -> list[str]:
     """The paragraphs at the head of the scenario. `file` names the export."""
     return [
         msg("init.about"),
@@ -33,7 +33,7 @@ def account(starter: Starter, file: str, in_workbook: bool) -> list[str]:
 
 
 def guesses(starter: Starter, in_workbook: bool) -> Iterator[str]:
-    """Each with the file or sheet in which to correct it."""
+    """One sentence for each guess, with the file or sheet in which to correct it."""
     where = {name: sheet_place(name) for name in _FILES} if in_workbook else _FILES
 
     def guess(name: str, /, **values: object) -> str:
@@ -57,7 +57,10 @@ def guesses(starter: Starter, in_workbook: bool) -> Iterator[str]:
     if inferred := sum(imported.inferred_vehicles for imported in week.timetables.values()):
         yield guess("vehicles", vehicles=counted(inferred, "vehicle"))
     yield guess("date", until=week.until)
-    yield guess("week", types=week.types) if len(week.timetables) > 1 else guess("daily")
-    if starter.country:
-        yield guess("holidays", country=starter.country)
+    yield guess("week", types=week.types) if len(set(week.types)) > 1 else guess("daily")
+    if week.feed_until:
+        yield guess("feed_dates", until=week.feed_until, n=len(week.dates))
+    if week.holidays:
+        holidays = "region" if "-" in week.holidays else "holidays"
+        yield guess(holidays, country=week.holidays, day_type=week.holiday_type or week.types[-1])
     yield guess(f"language.{starter.language}")
