@@ -56,6 +56,8 @@ def guesses(starter: Starter, in_workbook: bool) -> Iterator[str]:
     yield guess("base_duties_by_type" if len(week.timetables) > 1 else "base_duties", day=day, overnight=overnight)
     if inferred := sum(imported.inferred_vehicles for imported in week.timetables.values()):
         yield guess("vehicles", vehicles=counted(inferred, "vehicle"))
+    if unreadable := list(dict.fromkeys(train.name for one in week.timetables.values() for train in one.unreadable)):
+        yield guess("unreadable", names=some_of(unreadable, _LISTED))
     yield guess("date", until=week.until)
     yield guess("week", types=week.types) if len(set(week.types)) > 1 else guess("daily")
     if week.feed_until:

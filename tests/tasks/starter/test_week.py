@@ -124,6 +124,17 @@ def test_oudia_gives_the_week_by_its_diagrams_names(tmp_path, diagrams, asked, r
     assert bool(week.warnings) == warned
 
 
+@pytest.mark.parametrize(
+    ("remark", "weekend"), [("休日運休", ("holiday", "holiday")), ("日曜運休", ("weekday", "sunday"))]
+)
+def test_remarks_on_running_days_give_day_types(tmp_path, remark, weekend):
+    path, times = tmp_path / "line.oud", "EkiJikoku=1;{0}00,1;{0}10/"
+    down = [f"Ressyabangou=1 {times.format(6)}", f"Ressyabangou=3 {times.format(7)} Bikou={remark}"]
+    path.write_text(oudia(down, diagrams=["毎日"]), "cp932")
+    week = read_week(path, TimetableSource(file=path.name), JULY)
+    assert (week.types[5:], trains(week)) == (weekend, {"weekday": ["1", "3"], weekend[1]: ["1"]})
+
+
 def test_an_overnight_duty_spans_its_hours_on_every_day_type():
     def duties(*rows):
         return pl.DataFrame(rows, schema=["kind", "sign_on", "sign_off"], orient="row").with_columns(depot=pl.lit("A"))
