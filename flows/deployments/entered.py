@@ -18,7 +18,7 @@ from data_contracts.messages import listed, msg, say, sentences
 from data_contracts.overrides import apply_overrides
 from data_contracts.problems import InputRefused, Problem
 from flows.deployments.served import ServedScenario, find_served, served_speech
-from flows.monitoring.form_words import field_title, from_form
+from flows.monitoring.form_words import field_title, started_by_form
 from flows.monitoring.run_page import RunPage, on_page
 from flows.monitoring.states import failed
 from tasks.ingest.stage_tables import find_stage
@@ -47,14 +47,12 @@ def form_flow(
         @wraps(body)
         def checked(*arguments: Any, **fields: Any) -> State:
             sent = inspect.signature(body).bind(*arguments, **fields).arguments
-            token = from_form.set(True)
             try:
-                return body(**read_fields(body, sent))
+                with started_by_form():
+                    return body(**read_fields(body, sent))
             except InputRefused as refused:
                 page = form_page(str(sent.get("scenario") or ""))
                 return with_note(failed(page, refused, planning=False), msg("form.nothing_kept"), page)
-            finally:
-                from_form.reset(token)
 
         return flow(name=name, flow_run_name=named, validate_parameters=False, persist_result=False)(checked)
 

@@ -1,6 +1,8 @@
 """Messages speak of commands and options. On the page of a run that a form started, they speak of forms and fields."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from data_contracts.foreign import recognised
@@ -8,7 +10,7 @@ from data_contracts.messages import Language, msg, say
 
 TAKE_BACK_FORM = "take back an override"
 
-from_form = ContextVar("from_form", default=False)  # a run's tasks and subflows inherit it
+_from_form = ContextVar("from_form", default=False)  # a run's tasks and subflows inherit it
 
 _FORMS = {"plan": "plan scenario", "issue": "issue plan"}
 _FIELDS = {
@@ -31,13 +33,22 @@ _COMMAND = re.compile(rf"\\?`kouro (plan|issue)((?: {_OPTION.pattern})*)\\?`")  
 _TAKE_BACK = re.compile(r"(?:\\?`)?kouro plan --take-back ID(?:\\?`)?")
 
 
+@contextmanager
+def started_by_form() -> Iterator[None]:
+    token = _from_form.set(True)
+    try:
+        yield
+    finally:
+        _from_form.reset(token)
+
+
 def field_title(parameter: str) -> str:
     return recognised(parameter.replace("_", " ").capitalize(), "field")
 
 
 def in_form_words(text: str, language: Language) -> str:
     """For example, `kouro issue --withdraw` becomes: the form "issue plan" with "Withdraw"."""
-    if not from_form.get():
+    if not _from_form.get():
         return text
 
     def field(option: str) -> str:

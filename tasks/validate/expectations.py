@@ -22,19 +22,29 @@ class SuiteResult(NamedTuple):
     results: pl.DataFrame  # EXPECTATIONS
 
 
-_outcomes: dict[tuple[str, str, bytes], SuiteResult] = {}  # the most recently used last
+_outcomes: dict[str, SuiteResult] = {}  # by a hash of the suite and the table, the most recently used last
+
+
+def remember(expectations: pl.DataFrame) -> None:
+    """Take in an earlier run's EXPECTATIONS. A table that passed then, and is unchanged, is not checked again."""
+    keys = expectations["result"].str.json_path_match("$.hash")
+    with _ONE_AT_A_TIME:
+        for key in keys.drop_nulls().unique():
+            results = expectations.filter(keys == key).unique(maintain_order=True)
+            if results["success"].all():
+                _outcomes.setdefault(key, SuiteResult((), results))
 
 
 def run_suite(suite: Suite, table: pl.DataFrame, file: str) -> SuiteResult:
-    key = (suite.name, file, hashlib.sha256(table.write_ndjson().encode()).digest())
+    key = hashlib.sha256(f"{suite!r} {file!r} {table.schema} {table.write_ndjson()}".encode()).hexdigest()
     with _ONE_AT_A_TIME:
-        _outcomes[key] = _outcomes.pop(key) if key in _outcomes else _run(suite, table, file)
-        if len(_outcomes) > _REMEMBERED:
+        _outcomes[key] = _outcomes.pop(key) if key in _outcomes else _run(suite, table, file, key)
+        while len(_outcomes) > _REMEMBERED:
             del _outcomes[next(iter(_outcomes))]
         return _outcomes[key]
 
 
-def _run(suite: Suite, table: pl.DataFrame, file: str) -> SuiteResult:
+def _run(suite: Suite, table: pl.DataFrame, file: str, key: str) -> SuiteResult:
     problems, results = [], []
     for expectation, result in zip(suite.expectations, _validate(suite, table), strict=True):
         found = result["result"]
@@ -46,7 +56,8 @@ def _run(suite: Suite, table: pl.DataFrame, file: str) -> SuiteResult:
             if expectation.column:  # a failure with no failing row means that the expectation itself broke
                 raise RuntimeError(f"{expectation.kind} could not be checked on {file}: {result['exception_info']}")
             problems.append(Problem.of(file, "", expectation.code))
-        stored = json.dumps({"arguments": expectation.arguments, **found}, sort_keys=True, ensure_ascii=False)
+        found |= {"arguments": expectation.arguments, "hash": key}
+        stored = json.dumps(found, sort_keys=True, ensure_ascii=False)
         outcome = (result["success"], table.height, len(failing), stored)
         results.append((file, suite.name, expectation.kind, expectation.column or None, *outcome))
     return SuiteResult(tuple(problems), tables.frame(tables.EXPECTATIONS, results))

@@ -20,11 +20,12 @@ FOR_PROGRAMMERS = (
     "warnings.warn",
     "_log.",
 )
-NO_SENTENCES = ("re.", "headings", "headers", "flow", "task", "_task", *FOR_PROGRAMMERS)
+NO_SENTENCES = ("re.", "headings", "headers", "flow", "form_flow", "task", "_task", *FOR_PROGRAMMERS)
 MESSAGES = ("msg", "sentences", "listed", "lines", "did_you_mean", "row_place", "stage_place", "counted", "some_of")
 # Text that no user is shown as it stands.
 NOT_SAID = {
     "as before",  # a value of the run form
+    "take back an override",  # a flow's name
     "Reopening date",  # translated with the rest of the form
     'Basic realm="Kouro reports"',
     "not given",  # stored where a run has no name for `by`

@@ -1,11 +1,14 @@
 """What the forms offer, and what comes of a slip in one. The flows run in this process."""
 
+import pickle
+
+import cloudpickle
 import pytest
 
 from flows.deployments import daily
 from flows.deployments.form import FORMS, ISSUE, PLAN, Choices
 from flows.deployments.served import environment, find_served
-from flows.monitoring.form_words import from_form, in_form_words
+from flows.monitoring.form_words import in_form_words, started_by_form
 from flows.runtime.cluster import Cluster
 from flows.runtime.connection import prefect_server as connected
 from kouro.deployment import issue, plan
@@ -138,6 +141,9 @@ def test_one_override_is_taken_back_and_the_other_stands(served):
 def test_a_forms_run_speaks_of_fields_and_not_of_options(language, words):
     text = "Use --accept-uncovered, or `kouro issue --withdraw`. See --out and A--run."
     assert in_form_words(text, language) == text
-    token = from_form.set(True)
-    assert in_form_words(text, language) == words
-    from_form.reset(token)
+    with started_by_form():
+        assert in_form_words(text, language) == words
+
+
+def test_each_flow_can_be_handed_to_the_process_of_its_run():
+    assert [pickle.loads(cloudpickle.dumps(form.flow)).name for form in FORMS] == [form.flow.name for form in FORMS]
