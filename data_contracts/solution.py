@@ -18,6 +18,7 @@ Cause = Literal[
     "rule",
     "no_driver",
     "cap",
+    "bed_count",
     "no_crew_left",
     "stopped",
 ]
