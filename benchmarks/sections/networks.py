@@ -1,18 +1,18 @@
 """Imported networks.
 
-What `kouro init` of an earlier commit makes of public timetables, solved by that commit and by this one. The fictional
-network is OuDiaSecond's sample. `BENCH_COMMIT` names the commit, `BENCH_ROWS=utsube,hanshin` chooses rows, and
-`BENCH_NETWORKS` names a folder that keeps the scenarios for the next run.
+What `kouro init` makes of public timetables, with three seeds. The fictional network is OuDiaSecond's sample.
+`BENCH_ROWS=utsube,hanshin` chooses rows, and `BENCH_NETWORKS` names a folder that keeps the scenarios for the next run.
 """
 
 import os
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-from benchmarks import chosen, shared
-from benchmarks.earlier import EARLIER_HEADINGS, checkout, measure_earlier, python_in, scratch
+from benchmarks import ROOT, chosen, shared
+from benchmarks.checkouts import checkout, python_in, scratch
 from benchmarks.results import Results
-from benchmarks.runs import HEADINGS, measure, plan_cell, shared_run, usual
+from benchmarks.runs import HEADINGS, measure
+from benchmarks.seeds import cells, for_each_seed
 from tasks.split.stage_input import load_stage
 
 NETWORKS = {
@@ -23,28 +23,23 @@ NETWORKS = {
     "hanshin": ("oudia-hanshin-2016/sample.oud", "--diagram", "平日"),
     "fictional": ("oudia-fictional-operations/sample.oud2", "--diagram", "平日ダイヤ"),
 }
-_STAGE, _LARGEST, _LIMIT = "normal", "fictional", 15.0
+STAGE = "normal"
+_TIME_LIMITS = {"hanshin": 5, "fictional": 15}
 
 
 def run() -> Results:
-    results = Results(("network", "trips", *HEADINGS, *EARLIER_HEADINGS, "times as fast"))
+    results = Results(("network", "trips", *HEADINGS))
     for name in chosen(NETWORKS):
         with results.attempt(name):
-            folder = frozen(name)
-            stage = load_stage(folder, _STAGE)
-            now = measure(name, stage)
-            beside: tuple[str, ...] = ("not run", "", "", "")
-            if name == _LARGEST:  # the earlier commit takes many minutes
-                ratio = now.seconds / shared_run("paper-size", "c").seconds
-                cut = measure(name, stage, usual(time_limit=_LIMIT))
-                results.note(f"The fictional network takes {ratio:.0f} times as long as `paper-size` c.")
-                limited = f"after {cut.seconds:.1f} s at {plan_cell(cut.figures)}, with a gap of {cut.search.gap:.0%}"
-                results.note(f"With `--time-limit {_LIMIT:g}` it ends {limited}.")
-            else:
-                old = measure_earlier(folder, _STAGE)
-                beside = (*old.cells(), f"{old.seconds / now.seconds:.1f}")
-            results.row(name.capitalize(), f"{now.figures.trips:,}", *now.cells(), *beside)
+            add_row(results, name, name.capitalize())
+            if limit := _TIME_LIMITS.get(name):
+                add_row(results, name, f"the same, `--time-limit {limit}`", time_limit=limit)
     return results
+
+
+def add_row(results: Results, network: str, title: str, **settings: object) -> None:
+    runs = for_each_seed(partial(measure, network, load_stage(imported(network), STAGE)), **settings)
+    results.row(title, f"{runs[0].figures.trips:,}", *cells(runs))
 
 
 @cache
@@ -52,9 +47,10 @@ def _kept() -> Path:
     return Path(os.environ.get("BENCH_NETWORKS") or scratch()).resolve()
 
 
-def frozen(name: str) -> Path:
+def imported(name: str, commit: str | None = None) -> Path:
+    """The scenario that `kouro init` writes for the network, in today's code or at that commit."""
     file, *options = NETWORKS[name]
-    if not ((folder := _kept() / name) / "scenario.toml").exists():
+    if not ((folder := _kept() / (commit or "today") / name) / "scenario.toml").exists():
         timetable = shared("timetables", file)
-        python_in(checkout(), "-m", "kouro", "init", folder, "--from", timetable, *options)
+        python_in(checkout(commit) if commit else ROOT, "-m", "kouro", "init", folder, "--from", timetable, *options)
     return folder

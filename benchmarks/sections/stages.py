@@ -1,15 +1,14 @@
 """Plans and their gaps.
 
-Every stage of the shared scenarios, beside an earlier commit (`BENCH_COMMIT`) on the same machine. That commit cannot
-read the rules of `agreement`. `BENCH_ROWS=paper-size,fukuoka` chooses scenarios.
+Every stage of the shared scenarios, with three seeds. `BENCH_ROWS=paper-size,fukuoka` chooses scenarios.
 """
 
-from contextlib import suppress
+from functools import partial
 
-from benchmarks import InputAbsent, chosen
-from benchmarks.earlier import EARLIER_HEADINGS, measure_earlier
+from benchmarks import chosen
 from benchmarks.results import Results
-from benchmarks.runs import HEADINGS, scenario_folder, shared_run
+from benchmarks.runs import HEADINGS, shared_run
+from benchmarks.seeds import cells, for_each_seed
 
 STAGES = {
     "paper-size": ("a", "b", "c"),
@@ -22,19 +21,13 @@ STAGES = {
 
 
 def run() -> Results:
-    results = Results(("stage", "trips", *HEADINGS, *EARLIER_HEADINGS))
+    results = Results(("stage", "trips", *HEADINGS))
     for scenario in chosen(STAGES):
         for stage in STAGES[scenario]:
             with results.attempt(name := f"`{scenario}` {stage}"):
-                now = shared_run(scenario, stage)
-                results.row(name, f"{now.figures.trips:,}", *now.cells(), *_earlier(scenario, stage))
-                if (least := now.search.uncovered_lower_bound) < now.figures.uncovered:
+                runs = for_each_seed(partial(shared_run, scenario, stage))
+                results.row(name, f"{runs[0].figures.trips:,}", *cells(runs))
+                least = max(run.search.uncovered_lower_bound for run in runs)
+                if least < min(run.figures.uncovered for run in runs):
                     results.note(f"For {name}, the proof is only that no plan leaves fewer than {least} uncovered.")
     return results
-
-
-def _earlier(scenario: str, stage: str) -> tuple[str, ...]:
-    with suppress(InputAbsent):  # a shallow clone
-        if scenario != "agreement":
-            return measure_earlier(scenario_folder(scenario), stage).cells()
-    return "not run", "", ""

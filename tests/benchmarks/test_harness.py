@@ -91,21 +91,21 @@ def test_a_bare_clone_measures_the_demo_and_keeps_the_fuller_table(page, known, 
 
 
 def test_an_illegal_plan_is_listed_as_failed_and_the_other_runs_are_shown(page, known, monkeypatch):
-    def run(scenario, stage, settings=None):
+    def run(scenario, stage, settings):
         duties = make_plan(*OUT_AND_BACK[: 1 if stage == "stranded" else 2])
+        bound = (0.8, 1.0, 0.9)[settings.seed]
         search = Search(
-            objective_value=1, lower_bound=0.9, uncovered_lower_bound=0, stopped="finished", solve_seconds=1
+            objective_value=1, lower_bound=bound, uncovered_lower_bound=0, stopped="finished", solve_seconds=1
         )
         return runs.BenchmarkRun(duties, search, runs.verified(STAGE, duties), 100, [])
 
     monkeypatch.setattr(stages, "shared_run", run)
-    monkeypatch.setattr(stages, "_earlier", lambda *_: ("1.1", "9%", "2.0"))
     monkeypatch.setattr(stages, "STAGES", {"tiny": ("stranded", "home")})
     known["one"] = stages
     assert command.main(["one"]) == 1
     text = page.read_text()
     assert "**Failed:** `tiny` stranded: ValueError: The plan is illegal" in text and "| `tiny` stranded" not in text
-    assert "| `tiny` home | 2 | 0 | 1.0 | 0.9 | 10.00% | 1.0 | 100 | 1.1 | 9% | 2.0 |" in text
+    assert "| `tiny` home | 2 | 0 | 1.0 | 0.9 | 10.00% (0.00%–20.00%) | 1.0 | 100 |" in text
 
 
 def test_generated_regions_have_their_own_trips_and_share_crews(tmp_path):
