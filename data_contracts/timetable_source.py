@@ -10,6 +10,7 @@ from data_contracts.messages import msg
 from data_contracts.model import FileName, Model, Name, Positive
 
 BUS = "bus"  # the type of a feed's replacement buses
+COUPLED = "coupled"  # the type of a portion while it runs coupled to another train, whose crew works both
 
 
 def _pair(value: object) -> object:
@@ -42,13 +43,16 @@ class TimetableSource(Model):
     replacement_buses: bool = False  # GTFS: buses too, which crews may ride
     min_turnaround: NonNegativeInt = 3  # minutes, for the vehicles that are inferred
     day_starts: str = "03:00"
+    small_hours_last: bool = False  # GTFS: every train before `day_starts` is one of its service day's last
+    keep_apart: bool = False  # trains with the same times each need a crew
     leave_out: tuple[Name, ...] = ()  # trains that do not run
     without_remarks: tuple[Name, ...] = ()  # trains with one of these remarks do not run
 
     @model_validator(mode="before")
     @classmethod
     def _path_alone(cls, value: Any) -> Any:
-        return as_table(value)
+        table = as_table(value)
+        return {"small_hours_last": "day_starts" in table} | table if isinstance(table, dict) else table
 
     @property
     def files(self) -> tuple[str, ...]:
