@@ -13,13 +13,17 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from data_contracts.calendar import ONE_DAY
+from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
+from data_contracts.closure_stages import with_closure
+from data_contracts.dates import Date
 from data_contracts.messages import msg
 from data_contracts.model import Model
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused
-from data_contracts.scenario import Objective, ScenarioSpec, Stage
+from data_contracts.scenario import Objective, ScenarioSpec, Section, Stage, TimeOfDay
 
 _MONTH = 31 * ONE_DAY
+_SMALL_HOURS = 3 * HOUR
 
 
 class _Override(Model):
@@ -145,7 +149,57 @@ class Absence(_Override):
         return scenario.model_copy(update={"calendar": scenario.calendar.model_copy(update={"absent": absent})})
 
 
-Override = Annotated[StageDate | StageObjective | Unavailable | Absence, Field(discriminator="kind")]
+class Closure(_Override):
+    """The section is closed from a date, or from a time of it, and reopens on the day after `until`."""
+
+    subject = ("section", "date")
+    kind: Literal["closure"] = "closure"
+    section: Section
+    date: Date
+    starts: TimeOfDay | None = None
+    until: Date | None = None  # the last date on which it is closed
+
+    def __str__(self) -> str:
+        since = msg("closure.at", date=self.date, time=self.starts) if self.starts else self.date
+        values = {"one": self.section[0], "other": self.section[1], "since": since}
+        return (
+            msg("closure.override_until", until=self.until, **values)
+            if self.until
+            else msg("closure.override", **values)
+        )
+
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        closure = self
+        if self.starts and (time := parse_clock(self.starts)) < _SMALL_HOURS:  # its trains are the evening's
+            closure = self.model_copy(update={"date": self.date - ONE_DAY, "starts": format_clock(time + DAY)})
+        if code := closure._fault(scenario):
+            first, last = scenario.stages_by_date()[0].date, scenario.calendar and scenario.calendar.until
+            raise InputRefused.of(msg("closure.to_try"), "", code, str(self), first=first, last=last)
+        return closure
+
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        written = (set(section) for stage in scenario.stages if stage.date == self.date for section in stage.closes)
+        return not self._fault(scenario) and set(self.section) not in written
+
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        # Another override may have moved the first stage past its date.
+        if (date := max(self.date, scenario.stages_by_date()[0].date)) > (self.until or date):
+            return scenario
+        return with_closure(scenario, self.section, date, self.starts if date == self.date else None, self.until)
+
+    def _fault(self, scenario: ScenarioSpec) -> str | None:
+        first, *later = scenario.stages_by_date()
+        if self.date < first.date or (scenario.calendar and self.date > scenario.calendar.until):
+            return "closure.outside" if scenario.calendar else "closure.too_early"
+        if self.until and self.until < self.date:
+            return "closure.backwards"
+        if self.starts and scenario.calendar is None:
+            return "closure.time_undated"
+        begins = [stage for stage in (later if first.running else (first, *later)) if stage.date == self.date]
+        return "closure.stage_begins" if self.starts and begins and begins[0].starts != self.starts else None
+
+
+Override = Annotated[Closure | StageDate | StageObjective | Unavailable | Absence, Field(discriminator="kind")]
 
 
 def apply_overrides(scenario: ScenarioSpec, overrides: Iterable[Override]) -> ScenarioSpec:

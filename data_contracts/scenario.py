@@ -55,6 +55,7 @@ class Stage(Model):
     starts: TimeOfDay | None = None  # trains that leave earlier on its date are those of the stage before
     closes: tuple[Section, ...] = ()
     reopens: tuple[Section, ...] = ()
+    closed: tuple[Section, ...] = ()  # in this stage alone
     first_day: TimetableSource | None = None  # with `starts`: the timetable of its date, the morning included
     timetable: TimetableSource | None = None
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`
@@ -70,6 +71,7 @@ class Stage(Model):
     lost_beds: tuple[Name, ...] = ()
     lost_transfers: tuple[Section, ...] = ()
     keep_close_to: FileName | None = None  # "previous", an earlier stage's name, or a plan file
+    amend: bool = False  # with no plan in force, it amends that of the stage which it keeps close to
     keep_weight: Amount = 0.02  # work days that one trip leaving its duty is worth
     change_weight: Amount = 0.5  # work days that one changed duty is worth, where the plan in force is amended
 

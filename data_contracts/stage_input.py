@@ -35,6 +35,7 @@ class StageConditions(Model):
     extra_work_days_percent: float = 5
     unavailable: tuple[str, ...] = ()
     bans: tuple[StageBan, ...] = ()
+    amend: bool = False
     keep_weight: float = 0.02
     change_weight: float = 0.5
     # The last date before a stage: transfers stand anywhere, no cap holds, and overnight duties may work one day.

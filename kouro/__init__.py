@@ -8,12 +8,13 @@ from kouro import clash
 clash.check()
 
 if TYPE_CHECKING:
-    from kouro.api import Check, InputRefused, Plan, Scenario, check_plan, load_scenario, plan_stage
+    from kouro.api import Check, Closure, InputRefused, Plan, Scenario, check_plan, load_scenario, plan_stage
     from kouro.api_dates import DatedPlans, check_date, plan_calendar
 
 __version__ = "0.1.0"
 __all__ = [
     "Check",
+    "Closure",
     "DatedPlans",
     "InputRefused",
     "Plan",

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
+from data_contracts.overrides import Closure
 from data_contracts.problems import InputRefused, row_place
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Progress, Solution
@@ -21,7 +22,8 @@ from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
 from tasks.calendar import calendar_input
 from tasks.ingest import scenario as ingest
-from tasks.ingest.plan_file import read_plan, with_trains
+from tasks.ingest.duty_table import read_duty_table, whole_duties
+from tasks.ingest.plan_file import with_trains
 from tasks.ingest.stage_tables import StageTables
 from tasks.run import outputs
 from tasks.run.request import checked_weight
@@ -32,7 +34,7 @@ from tasks.validate import validate
 from tasks.verify import verify
 from tasks.verify.in_force import amending
 
-__all__ = ["Check", "InputRefused", "Plan", "Scenario", "check_plan", "load_scenario", "plan_stage"]
+__all__ = ["Check", "Closure", "InputRefused", "Plan", "Scenario", "check_plan", "load_scenario", "plan_stage"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +84,18 @@ class Check:
     uncovered: pl.DataFrame = field(repr=False)
 
 
-def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read and validate a scenario's folder or file. Raises InputRefused with every problem found."""
-    loaded = ingest.load_scenario(Path(path))
+def load_scenario(path: str | os.PathLike[str], *, closures: Iterable[Closure] = ()) -> Scenario:
+    """Read and validate a scenario's folder or file. Raises InputRefused with every problem found.
+
+    `closures` close sections as `kouro plan --close` does, without a change to the files.
+    """
+    if closures := tuple(closures):
+        file, scenario = ingest.scenario_file(Path(path)), ingest.read_scenario(Path(path))
+        for closure in closures:
+            scenario = closure.accepted(scenario, file.name).apply(scenario)
+        loaded = ingest.load_inputs(scenario, ingest.locate_beside(file), file.name)
+    else:
+        loaded = ingest.load_scenario(Path(path))
     validation = validate(loaded)
     warnings = tuple(map(str, validation.warnings))
     calendar = calendar_input(loaded) if loaded.scenario.calendar else None
@@ -162,7 +173,7 @@ def given_duties(given: Plan | pl.DataFrame | str | os.PathLike[str], data: Stag
         return _in_seconds(given)
     if not isinstance(given, str | os.PathLike):
         raise InputRefused.of("duties", "", "steady.no_plan", found=repr(given)[:40])
-    return read_plan(Path(given), data)
+    return tables.conform(whole_duties(read_duty_table(Path(given)), data).plan, tables.DUTIES)
 
 
 def _in_seconds(duties: pl.DataFrame) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from data_contracts.messages import msg
 from kouro import terminal
 from tasks.ingest.language import stated_language
 
+PAIRED = "\t"  # between the two values of an option; a name may hold a space
 _WIDEST = 110
 _WIDEST_NAME = 28
 # A line may end after a space or any wide letter, but Japanese does not start one with a closing mark.
@@ -27,7 +28,7 @@ class Command(TyperCommand):
         """Typer has no repeated option with two values, so `--move c 2026-08-27` reaches the command as one value."""
         pairs = {name for option in self.params if " " in (option.metavar or "") for name in option.opts}
         for at in reversed([at for at, argument in enumerate(args) if argument in pairs]):
-            args = [*args[: at + 1], " ".join(args[at + 1 : at + 3]), *args[at + 3 :]]
+            args = [*args[: at + 1], PAIRED.join(args[at + 1 : at + 3]), *args[at + 3 :]]
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:

@@ -36,25 +36,27 @@ def check(
     if (stage is None) == (date is None):
         raise typer.BadParameter(msg("dated.stage_or_date"))
     from kouro.outcome import TerminalObserver
-    from tasks.ingest.plan_file import read_plan_rows, respell_plan
+    from tasks.ingest.duty_table import read_duty_table, whole_duties
     from tasks.run.dated.checking import check_date, duties_around, store_around, terms_of_date
     from tasks.run.standing import scenario_as_it_stands
     from tasks.split.stage_input import split_stage
     from tasks.verify import verify
 
-    day, rows = None if date is None else given_date(date, "--date"), read_plan_rows(duties)
+    day, rows = None if date is None else given_date(date, "--date"), read_duty_table(duties)
     store = store_around(scenario, out, duties)
     with scenario_as_it_stands(scenario, store, TerminalObserver(StageProgress())) as standing:
         if day is None:
             data = split_stage(standing.tables(stage or ""))
-            plan = respell_plan(rows, data)
-            verdict = verify(data, plan)
+            table = whole_duties(rows, data, duties.name)
+            verdict = verify(data, table.plan)
         else:
             calendar, others = standing.calendar(), duties_around(store, duties)
             data = terms_of_date(calendar, others, day, "--date")
-            plan = respell_plan(rows, data)
-            verdict = check_date(calendar, others, day, data, plan)
-    _print_verdict(verdict, data, plan, day)
+            table = whole_duties(rows, data, duties.name)
+            verdict = check_date(calendar, others, day, data, table.plan)
+    for remark in table.remarks:
+        terminal.say(str(remark))
+    _print_verdict(table.without_echoes(verdict), data, table.plan, day)
 
 
 def _print_verdict(verdict: "Verdict", data: "StageInput", plan: "pl.DataFrame", date: datetime.date | None) -> None:

@@ -1,13 +1,18 @@
 """`kouro plan`."""
 
+import re
 from typing import Annotated
 
 import typer
 
+from data_contracts.clock import parse_clock
 from data_contracts.dates import given_date
 from data_contracts.messages import msg
+from data_contracts.names import fold
+from data_contracts.problems import InputRefused
 from kouro import terminal
 from kouro.commands import options
+from kouro.usage import PAIRED
 
 _HEAVIEST = 1000  # as for the scenario's own weights
 
@@ -30,6 +35,10 @@ def plan(
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     what_if: Annotated[bool, typer.Option("--what-if", help=msg("help.plan.what_if"))] = False,
     move: Annotated[list[str] | None, typer.Option(metavar="STAGE DATE", help=msg("help.plan.move"))] = None,
+    close: Annotated[list[str] | None, typer.Option(metavar="A B", help=msg("closure.help.close"))] = None,
+    since: Annotated[str | None, typer.Option("--from", metavar="WHEN", help=msg("closure.help.from"))] = None,
+    until: Annotated[str | None, typer.Option(metavar="DATE", help=msg("closure.help.until"))] = None,
+    keep: Annotated[bool, typer.Option("--keep", help=msg("closure.help.keep"))] = False,
     take_back: Annotated[list[str] | None, typer.Option(metavar="ID", help=msg("help.plan.take_back"))] = None,
     clear_overrides: Annotated[bool, typer.Option("--clear-overrides", help=msg("help.plan.clear_overrides"))] = False,
     steady: Annotated[bool, typer.Option("--steady", help=msg("help.plan.steady"))] = False,
@@ -43,7 +52,11 @@ def plan(
         raise typer.BadParameter(msg("steady.both_options"))
     if change_weight is not None and not 0 <= change_weight <= _HEAVIEST:
         raise typer.BadParameter(msg("steady.weight.remedy"), param_hint="--change-weight")
-    moves = [pair.rpartition(" ")[::2] for pair in move or ()]
+    if bool(close) != bool(since) or ((until or keep) and not close) or (keep and what_if):
+        raise typer.BadParameter(msg("closure.options"))
+    moves = [pair.partition(PAIRED)[::2] for pair in move or ()]
+    overrides = [{"kind": "date", "stage": name, "date": given_date(date, "--move")} for name, date in moves]
+    overrides += [_closure(section, since or "", until) for section in close or ()]
     settings = {"method": method.value, "effort": effort.value, "seed": seed, "threads": threads}
     request = {
         "scenario": scenario,
@@ -52,11 +65,26 @@ def plan(
         "settings": settings | {"time_limit": time_limit},
         "language": terminal.speech.for_reports,
         "reason": reason,
-        "what_if": what_if,
-        "overrides": [{"kind": "date", "stage": name, "date": given_date(date, "--move")} for name, date in moves],
+        "what_if": what_if or (bool(close) and not keep),
+        "overrides": overrides,
         "take_back": take_back or (),
         "clear_overrides": clear_overrides,
-        "steady": steady if steady or fresh else None,
+        "steady": not fresh if steady or fresh or close else None,
         "change_weight": change_weight,
     }
     raise typer.Exit(plan_and_print(request, verbose, options.cluster(workers, dask, threads)))
+
+
+def _closure(section: str, since: str, until: str | None) -> dict[str, object]:
+    """The fields of a `Closure`. `since` is a date, or a date and a time."""
+    ends = [end.strip() for end in section.split(PAIRED)]
+    if len(ends) != 2 or not all(ends) or ends[1].startswith("--"):
+        raise typer.BadParameter(msg("closure.options"))
+    timed = re.fullmatch(r"(.+?)[ T]([0-9]+:[0-9:]+)", fold(since))
+    date, time = timed.groups() if timed else (since, None)
+    try:
+        parse_clock(time or "0:00")
+    except ValueError:
+        raise InputRefused.of("--from", "", "closure.no_time", since) from None
+    last = until and given_date(until, "--until")
+    return {"kind": "closure", "section": ends, "date": given_date(date, "--from"), "starts": time, "until": last}

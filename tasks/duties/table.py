@@ -15,6 +15,7 @@ from data_contracts.duty_table import DUTY_TABLE
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.stage_input import StageInput
+from data_contracts.verdict import Verdict
 from tasks.duties.cells import Mention, mentions, name_key
 from tasks.duties.placing import Entry, Hours, Journey, Reading, Timetable, longest_night
 from tasks.duties.routing import Router
@@ -39,6 +40,11 @@ class TableDuties:
     @property
     def remarks(self) -> list[Problem]:
         return [*(fault for own in self.faults.values() for fault in own), *self.found]
+
+    def without_echoes(self, verdict: Verdict) -> Verdict:
+        """A row that fits no train also breaks the rules for connections and hours. Only its own breach is kept."""
+        echo = pl.col("duty").is_in(list(self.faults)).fill_null(False) & (pl.col("rule") != "trip")
+        return replace(verdict, breaches=verdict.breaches.filter(~echo))
 
 
 class _Step(NamedTuple):

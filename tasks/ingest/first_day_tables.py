@@ -29,7 +29,8 @@ def first_day_tables(loaded: Loaded, stage: Stage, track: network.Track) -> Stag
         return replace(own, jobs=jobs if stage.jobs != _stage_before(scenario, stage).jobs else own.jobs)
     turnaround = min_turnaround(scenario.on(day_type), stage.on(day_type))
     closed = track.closed(own.closed)
-    draft = network.draft_first_day(stage, before.timetable, own.timetable, track, closed, turnaround, loaded.file)
+    calls, off_rails = (before.timetable, own.timetable), own.terms.rules.ride_only
+    draft = network.draft_first_day(stage, *calls, track, closed, turnaround, loaded.file, off_rails)
     timetable = tables.conform(draft.calls, tables.TIMETABLE)
     return replace(own, timetable=timetable, jobs=jobs, draft=True, warnings=draft.warnings)
 

@@ -83,7 +83,8 @@ def stage_tables(
         raise InputRefused(loaded.problems or [missing])
     gtfs, unreadable = imported.gtfs, list(imported.unreadable)
     if stage.is_drafted:
-        imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file)
+        off_rails = loaded.rules.ride_only if stage.timetable else ()
+        imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file, off_rails)
         unreadable = in_draft(unreadable, imported.calls, stage.draft.without_types)
     jobs = table_or_empty(loaded.jobs.get(stage.jobs or scenario.jobs or ""), tables.JOBS)
     decisions = stage.model_dump(include=set(StageConditions.model_fields) - {"rules"})

@@ -9,7 +9,7 @@ from data_contracts import tables
 from data_contracts.scenario import ScenarioSpec
 from data_contracts.solution import Search, Solution
 from data_contracts.stage_record import StageRecord
-from tasks.ingest.plan_file import read_plan
+from tasks.ingest.duty_table import read_duty_table, whole_duties
 from tasks.ingest.stage_tables import StageTables, find_stage
 from tasks.split.stage_input import stage_input
 from tasks.split.trips import split_trips
@@ -21,7 +21,8 @@ _NO_SEARCH = Search(objective_value=0, lower_bound=0, uncovered_lower_bound=0, s
 
 def with_plan_file(record: StageRecord, path: Path) -> StageRecord:
     """The stage with the file's duties, judged anew and compared with the plan that it had."""
-    edited = with_duties(record, read_plan(path, record.data))
+    table = whole_duties(read_duty_table(path), record.data, path.name)
+    edited = with_duties(record, tables.conform(table.plan, tables.DUTIES))
     edited = replace(edited, edited=True, inputs=record.inputs | {path.name: hash_file(path)})
     issue = record.issue
     if record.dated:  # the file is a proposal for any of the plan's dates that crews have

@@ -26,6 +26,12 @@ def stage_input(stage: StageTables, trips: pl.DataFrame, earlier: pl.DataFrame |
     return replace(data, pinned=pinned, reference=match_trips(close_to, trips), base_plan=stage.base_plan)
 
 
+def to_amend(data: StageInput, in_force: pl.DataFrame | None, earlier: pl.DataFrame | None = None) -> StageInput:
+    """The input with the plan that it starts from: the one in force, an earlier stage's, or else the base plan."""
+    plan = earlier if in_force is None and data.terms.amend else in_force
+    return from_base_plan(data) if plan is None else amending(data, plan)
+
+
 def from_base_plan(data: StageInput) -> StageInput:
     """The input of a stage that has no plan in force: it amends the base plan, if there is one."""
     starting = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))

@@ -7,7 +7,7 @@ import polars as pl
 
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
-from data_contracts.problems import Problem, row_place
+from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Stage
 from tasks.ingest.scenario import Loaded
 
@@ -99,6 +99,7 @@ class Names:
 
     def _in_stage(self, stage: Stage, place: str) -> Iterator[Problem]:
         file = self.loaded.file
+        yield from self.stations.in_file(file, stage_place(stage.name), _ends(stage.closed))  # it may be an override's
         yield from self.stations.in_file(file, f"{place}.closes", _ends(stage.closes))
         yield from self.stations.in_file(file, f"{place}.draft.slow", _ends(one.section for one in stage.draft.slow))
         yield from self.stations.in_file(file, f"{place}.reopens", _ends(stage.reopens))

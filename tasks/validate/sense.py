@@ -64,6 +64,8 @@ def stage_warnings(scenario: ScenarioSpec, file: str) -> Iterator[Problem]:
             if (other := closed_in.setdefault(frozenset(section), place)) != place:
                 message = msg("sense.stays_closed", other=other)
                 yield Problem(file, place, message, msg("sense.stays_closed.remedy"), " – ".join(section))
+        if stage.amend and scenario.close_to_stage(stage) is None:
+            yield Problem.of(file, place, "closure.amend_alone")
         if stage.draft.slow and not stage.is_drafted:
             yield Problem.of(file, place, "closure.slow_unused")
         if stage.max_work_days and (free := [name for name in scenario.depots if name not in stage.max_work_days]):

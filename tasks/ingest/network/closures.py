@@ -33,11 +33,11 @@ def _sections_without_track(scenario: ScenarioSpec, track: Track, file: str) -> 
     named = {"still_closed": scenario.still_closed}
     for index, stage in enumerate(scenario.stages, start=1):
         slow = tuple(order.section for order in stage.draft.slow)
-        own = {"reopens": stage.reopens, "closes": stage.closes, "draft.slow": slow}
+        own = {"reopens": stage.reopens, "closes": stage.closes, "closed": stage.closed, "draft.slow": slow}
         named |= {f"stages[{index}].{key}": sections for key, sections in own.items()}
     for place, sections in named.items():
         # Without the normal timetable, no train shows the track that is closed throughout.
-        was_open = scenario.timetable is not None or place.endswith(("closes", "slow"))
+        was_open = scenario.timetable is not None or place.endswith(("closes", "].closed", "slow"))
         for one, other in sections:
             if one == other or (was_open and not track.between((one, other))):
                 remedy = msg("closure.no_track.remedy")

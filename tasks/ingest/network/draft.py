@@ -1,7 +1,7 @@
 """Draft a stage's timetable: the normal trains cut back to the open track, thinned, and linked into vehicles again."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -32,7 +32,10 @@ class _Stretch(NamedTuple):
     cut_after: bool
 
 
-def draft_stage(scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.DataFrame, file: str) -> Imported:
+def draft_stage(
+    scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.DataFrame, file: str, off_rails: Collection[str] = ()
+) -> Imported:
+    """`off_rails` are the types that need no track, such as a replacement bus in the stage's own timetable."""
     if normal.is_empty():  # a day type with no trains
         return Imported(normal)
     options, log = stage.draft, ImportLog(file)
@@ -41,7 +44,8 @@ def draft_stage(scenario: ScenarioSpec, stage: Stage, track: Track, normal: pl.D
     running = normal.filter(~pl.col("type").is_in(options.without_types).fill_null(False))
     log.leave_out(_count(normal) - _count(running), msg("draft.types"))
 
-    blocked = hops(running).join(blocked_hops(track, closed), on=["station", "next_station"], how="semi")
+    on_rails = running.filter(~pl.col("type").is_in(list(off_rails)).fill_null(False))
+    blocked = hops(on_rails).join(blocked_hops(track, closed), on=["station", "next_station"], how="semi")
     is_cut = pl.col("run").is_in(blocked["run"].unique().to_list())
     pieces = _cut_back(running.filter(is_cut), station_places(normal), track, closed, set(options.turn_back))
     shortened = _count(pieces)

@@ -28,6 +28,7 @@ def draft_first_day(
     closed: Mapping[Section, Section],
     min_turnaround: int,
     file: str,
+    off_rails: Collection[str] = (),
 ) -> Imported:
     """The trains of `before` that leave before the stage `starts`, and from then on those of `after`."""
     starts, log = parse_clock(stage.starts or ""), ImportLog(file)
@@ -39,7 +40,9 @@ def draft_first_day(
         return [list(with_passes(train, track, places)) for train in trains]
 
     whole = ways(before, early=True)
-    earlier = [_ended(way, closed, starts, stage.draft.turn_back) for way in whole]
+    earlier = [
+        way if way[0]["type"] in off_rails else _ended(way, closed, starts, stage.draft.turn_back) for way in whole
+    ]
     # A train that is under way runs on, so the other timetable's piece of it would run twice.
     under_way = _UnderWay(earlier, starts)
     later = [way for way in ways(after, early=False) if not under_way.runs(way)]

@@ -13,7 +13,11 @@ from tasks.ingest.network.track import Track, edge
 def closed_sections(scenario: ScenarioSpec, stage: Stage, track: Track) -> list[Section]:
     """The sections that are closed in the stage: as the scenario names them, or else the part that is still closed."""
     stages = scenario.stages_by_date()
-    named = {*scenario.still_closed, *(section for one in stages for section in (*one.closes, *one.reopens))}
+    named = {
+        *scenario.still_closed,
+        *stage.closed,
+        *(section for one in stages for section in (*one.closes, *one.reopens)),
+    }
     pieces = {section: track.between(section) or {edge(*section)} for section in named}
 
     def of(sections: tuple[Section, ...]) -> set[Section]:
@@ -29,6 +33,8 @@ def closed_sections(scenario: ScenarioSpec, stage: Stage, track: Track) -> list[
         closed = (closed - (of(begun.reopens) & ever_closed)) | of(begun.closes)
         ever_closed |= of(begun.closes)
         causes.update(begun.closes)
+    closed |= of(stage.closed)
+    causes.update(stage.closed)
     whole = {edge(*section): section for section in sorted(causes, reverse=True) if pieces[section] <= closed}
     return sorted([*whole.values(), *_as_sections(closed - of(tuple(whole.values())))])
 
