@@ -102,7 +102,7 @@ class Itineraries:
             return
         for text, dates in notes.items():
             if text != usual:
-                when = words.dates([date + datetime.timedelta(step.day - 1) for date in dates], most=3)
+                when = words.dates([date + datetime.timedelta(step.day - 1) for date in dates], most=6)
                 entry.dated_notes.append(DatedNote(text, words("relief.on", dates=when), dates))
         exceptions = [date for text, dates in notes.items() if text != usual for date in dates]
         entry.dated_notes.append(DatedNote(usual, words("relief.otherwise"), exceptions, otherwise=True))

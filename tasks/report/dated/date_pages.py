@@ -17,7 +17,7 @@ from data_contracts.dated import DayKind
 from tasks.report.chart_data import trip_data
 from tasks.report.dated.bookings import DateBookings
 from tasks.report.dated.days import CalendarView, DateView
-from tasks.report.dated.differences import Differences
+from tasks.report.dated.differences import Difference, Differences
 from tasks.report.dated.uncovered import DatedTrip
 from tasks.report.dated.working import DatedDuty, WhoWorks, Working
 from tasks.report.pages import write_page
@@ -35,7 +35,7 @@ class DateSummary(NamedTuple):
     headline: str
     issue: str
     absences: list[str]
-    differences: list[str]
+    differences: list[Difference]
 
 
 def write_date_pages(
@@ -129,14 +129,18 @@ class _DatePages:
         }
 
     def _at_work(self, date: datetime.date, working: Working) -> list[DatedDuty]:
-        """Last night's crews, then the date's own, then any other that is on one of its trains."""
+        """Last night's crews, the date's own, and any other on one of its trains. Those with no work come last."""
         view, found = self._view, []
         for days_later in -1, 0:
             if day := view.dates.get(date + datetime.timedelta(days_later)):
                 names = view.base_duties(day.date) | view.plan(day.plan).duties
                 found += [DatedDuty(days_later, name) for name in names if days_later == 0 or self._stays(day, name)]
         aboard = (duty for crews in (*working.works.values(), *working.rides.values()) for duty in crews)
-        return list(dict.fromkeys([*found, *aboard]))
+        order = "absent", "used", "standby", "unavailable"
+        return sorted(
+            dict.fromkeys([*found, *aboard]),
+            key=lambda duty: order.index(view.status(date + datetime.timedelta(duty.days_later), duty.name)),
+        )
 
     def _stays(self, day: DateView, name: str) -> bool:
         """Whether a duty lasts into the next date."""
