@@ -10,10 +10,12 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY, Calendar, base_plan_key, is_valid_on, starts_on
+from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.issuing import Issue, Misfit
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
+from data_contracts.service_days import ClockChanges
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageConditions, StageInput
 from data_contracts.verdict import Verdict
@@ -72,7 +74,7 @@ class CalendarInput:
         return min(self.starts.values()) - ONE_DAY if self.running else None
 
     def kind(self, date: datetime.date) -> DayKind:
-        counts_as = date + ONE_DAY if date == self.lead_in else date
+        counts_as = max(date, self.lead_in + ONE_DAY) if self.lead_in else date
         begun = [(start, stage) for stage, start in self.starts.items() if start <= counts_as]
         return DayKind(max(begun)[1] if begun else None, self.calendar.day_type(date), self._since.get(date))
 
@@ -107,20 +109,53 @@ class CalendarInput:
 
     def base_duties_on(self, date: datetime.date) -> pl.DataFrame:
         """BASE_DUTIES that start on the date. Dates that have the same ones get the same object."""
-        return self._starting(date, self.calendar.day_type(date), self.calendar.day_type(date + ONE_DAY))
+        types = self.calendar.day_type(date), self.calendar.day_type(date + ONE_DAY)
+        return self._starting(date, *types, self.calendar.clock_change(date))
 
-    def base_duties_of(self, today: DayKind, next_day_type: str) -> pl.DataFrame:
+    def base_duties_of(self, today: DayKind, next_day_type: str, changes: ClockChanges = ()) -> pl.DataFrame:
         """BASE_DUTIES that start on a day of this kind, before a day of that type."""
         first = self.starts[today.stage] if today.stage else min(self.starts.values()) - ONE_DAY
-        return self._starting(today.since or first, today.day_type, next_day_type)
+        return self._starting(today.since or first, today.day_type, next_day_type, dict(changes).get(1, 0))
 
-    def _starting(self, date: datetime.date, today: str, tomorrow: str) -> pl.DataFrame:
+    def clock_changes(self, date: datetime.date) -> ClockChanges:
+        """The changes of clocks between the service days that the date's duties can meet."""
+        days = range(1 - max(1, self.days_spanned), 3)
+        changes = ((day, self.calendar.clock_change(date + (day - 1) * ONE_DAY)) for day in days)
+        return tuple(change for change in changes if change[1])
+
+    @cached_property
+    def days_spanned(self) -> int:
+        """How many dates after its own a trip can leave: 1 for a train at 29:15, or at 23:30 on a day of 23 hours."""
+        starts = (max(day.data.trips["start"], default=0) for own in self.days.values() for day in own.values())
+        return int(max(starts) + HOUR) // DAY
+
+    def after_until(self, date: datetime.date) -> frozenset[int]:
+        """The date's trips that lie within the hours of a base duty which starts after `until`, such as one at 29:15.
+
+        Such a trip is counted only if a duty of the calendar works it.
+        """
+        service, calendar, found = self.service_on(date), self.calendar, set[int]()
+        if service is None or date > calendar.until:
+            return frozenset()
+        for days in range((calendar.until - date).days + 1, self.days_spanned + 1):
+            later = date + days * ONE_DAY
+            shift, terms = calendar.midnight(later) - calendar.midnight(date), self.terms_on(later)
+            for depot, kind, on, off in self.base_duties_on(later)["depot", "kind", "sign_on", "sign_off"].rows():
+                rules = terms.rules_of(depot)
+                first = shift + max(0, on + (rules.sign_on - rules.early_sign_on) * MINUTE)
+                last = shift + off + DAY * (kind == "overnight") + (rules.late_sign_off - rules.sign_off) * MINUTE
+                found.update(service.data.trips.filter(pl.col("start") >= first, pl.col("end") <= last)["trip"])
+        return frozenset(found)
+
+    def _starting(self, date: datetime.date, today: str, tomorrow: str, clock_change: int) -> pl.DataFrame:
         found = self._base_duty_tables
-        key = today, tomorrow, frozenset(period for period in self._periods if is_valid_on(date, *period))
+        key = today, tomorrow, clock_change, frozenset(period for period in self._periods if is_valid_on(date, *period))
         if key not in found:
             rows = self.base_duties["days", "valid_from", "valid_until"].iter_rows()
             starts = [starts_on(days, today, tomorrow) and is_valid_on(date, *period) for days, *period in rows]
-            found[key] = tables.conform(self.base_duties.filter(starts or True), tables.BASE_DUTIES)
+            sign_off = pl.col("sign_off") + pl.col("next_morning").fill_null(False) * clock_change
+            starting = self.base_duties.filter(starts or True).with_columns(sign_off)
+            found[key] = tables.conform(starting, tables.BASE_DUTIES)
         return found[key]
 
     @cached_property

@@ -10,12 +10,13 @@ from data_contracts import tables
 from data_contracts.causes import Finding, read_finding
 from data_contracts.dated import DatedPlan
 from data_contracts.messages import msg
+from data_contracts.service_days import ROW_KEY
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
 from tasks.calendar.chain import Chain, ChainLink
 from tasks.calendar.dates import DayPair
 from tasks.calendar.evenings import with_earlier_transfers
-from tasks.calendar.shares import JOURNEY, Share, Shares, Work
+from tasks.calendar.shares import Share, Shares, Work
 from tasks.calendar.waves import PlanOrder, Steps, Waves
 from tasks.verify.in_force import amending
 
@@ -64,7 +65,7 @@ class Amendments:
         data = self.shares.input(share)
         if mornings:
             usual = pl.concat([work.duties.filter(day=1), mornings.duties.filter(day=2)]).filter(activity="work")
-            kept = data.trips.filter("needs_crew").join(usual, on=["day", *JOURNEY])
+            kept = data.trip_rows.filter("needs_crew").join(usual, on=ROW_KEY).unique("trip", keep="none")
             data = replace(data, reference=tables.conform(kept.sort("trip"), tables.REFERENCE))
         return data if work.duties.is_empty() else amending(data, work.duties)
 

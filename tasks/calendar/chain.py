@@ -1,12 +1,12 @@
 """A plan for every date, and where two of them disagree."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import DatedPlan
+from tasks.calendar.dates import date_of
 from tasks.calendar.periods import CrewPeriod
 from tasks.calendar.rest import Limit, Rest, Turn, tightest
 from tasks.calendar.shares import Legs, Share, Shares, Work, legs_of, on_day
@@ -28,24 +28,32 @@ class Works:
     works: Mapping[datetime.date, Work]
     after_the_end: frozenset[int]  # the trips of the day after `until` that its own plan would work
 
-    def morning(self, date: datetime.date) -> frozenset[int]:
-        """The trips of the date that the plan of the date before works."""
-        if date == self.shares.dates.data.lead_in:  # crews who were already out work all that its own plan leaves
-            return self.shares.crewed(self.shares.dates.kind(date)) - self.daytime(date)
-        before = self.works.get(date - ONE_DAY)
-        return on_day(before.works, 2) if before else frozenset()
-
-    def daytime(self, date: datetime.date) -> frozenset[int]:
-        return on_day(self.works[date].works, 1) if date in self.works else self.after_the_end
+    def worked(self, date: datetime.date, by: Callable[[datetime.date], bool] = lambda _: True) -> frozenset[int]:
+        """The date's trips that have a crew, of the duties which start on the dates that `by` accepts."""
+        sides = ((one, day) for one, day in self.shares.dates.sides.get(date, ()) if one in self.works and by(one))
+        return frozenset[int]().union(*(on_day(self.works[one].works, day) for one, day in sides))
 
     def uncovered(self, date: datetime.date) -> frozenset[int]:
-        return self.shares.crewed(self.shares.dates.kind(date)) - self.morning(date) - self.daytime(date)
+        left = self.shares.crewed(self.shares.dates.kind(date)) - self.worked(date) - self._worked_outside(date)
+        return left and left - self.shares.dates.after_until(date)
+
+    def _worked_outside(self, date: datetime.date) -> frozenset[int]:
+        """The trips that are left to duties which start before the calendar's first date, or after its last."""
+        dates = self.shares.dates
+        if date == dates.morning_after:
+            return self.after_the_end
+        counts = date in dates.pairs and date != dates.data.lead_in
+        return frozenset() if counts else self.shares.crewed(dates.kind(date)) - self.worked(date)
 
     def uncovered_around(self, date: datetime.date) -> Legs:
-        return legs_of(self.uncovered(date), self.uncovered(date + ONE_DAY))
+        return self._legs(date, self.uncovered)
 
     def worked_by_neighbours(self, date: datetime.date) -> Legs:
-        return legs_of(self.morning(date), self.daytime(date + ONE_DAY))
+        return self._legs(date, lambda seen: self.worked(seen, lambda one: one != date) | self._worked_outside(seen))
+
+    def _legs(self, date: datetime.date, trips_on: Callable[[datetime.date], frozenset[int]]) -> Legs:
+        """Some trips of each day that the date's duties can meet, as their legs."""
+        return legs_of(self.shares.dates.pairs[date].days, lambda day: trips_on(date_of(date, day)))
 
     def beyond(self, turn: Turn, end: str) -> int:
         """A crew that stands by, or whose date is not planned, keeps its base hours."""
@@ -107,24 +115,23 @@ class Chain(Works):
 
     def agrees(self, date: datetime.date) -> bool:
         """Whether the date's plan and those around it can all be worked."""
-        around = (other for other in (date - ONE_DAY, date, date + ONE_DAY) if other in self.links)
-        return not any(self.links[other].work.rides & self._stopped(other, date) for other in around) and not (
-            self.links[date].work.works & self.worked_by_neighbours(date)
-        )
+        seen = {date_of(date, day) for day in self.shares.dates.pairs[date].days}
 
-    def _stopped(self, rider: datetime.date, date: datetime.date) -> Legs:
-        """The uncovered trips that the plans of both dates can see, as legs of the rider's."""
-        days = ((day, rider + (day - 1) * ONE_DAY) for day in (1, 2))
-        return frozenset(
-            (day, trip) for day, seen in days if seen in (date, date + ONE_DAY) for trip in self.uncovered(seen)
+        def stopped(one: datetime.date) -> frozenset[int]:
+            return self.uncovered(one) if one in seen else frozenset()
+
+        riders = self.shares.dates.neighbours(date)
+        return not any(self.links[rider].work.rides & self._legs(rider, stopped) for rider in riders) and not (
+            self.links[date].work.works & self.worked_by_neighbours(date)
         )
 
     def fitted_share(self, date: datetime.date) -> Share:
         """The date's share, narrowed just where its plan clashes with another or with the date. It never widens."""
         share, work, _ = self.links[date]
-        away, twice = self.shares.dates.away[date], work.works & self.worked_by_neighbours(date)
-        if date + ONE_DAY not in self.frozen:
-            twice = legs_of(on_day(twice, 1), frozenset())  # the later plan gives way
+        away, others = self.shares.dates.away[date], self.shares.dates.neighbours(date) - {date}
+        # Of two plans that work one trip, the later gives way, unless it is frozen.
+        rivals = {other for other in others if other < date or other in self.frozen}
+        twice = work.works & self._legs(date, lambda seen: self.worked(seen, rivals.__contains__))
         stopped = work.rides & self.uncovered_around(date)
         if missed := work.used & away:
             # First only those whom the plan misses, so that dates share a plan even if other crews are away too.

@@ -2,26 +2,45 @@
 
 import datetime
 from collections import defaultdict
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
 
 from data_contracts.calendar import ONE_DAY
+from data_contracts.clock import MINUTE
 from data_contracts.dated import CalendarInput, DayKind
+from data_contracts.service_days import ClockChanges, midnight
 from tasks.calendar.periods import CrewPeriod, tight_periods
 from tasks.calendar.rest import Rest, Turn, tight_rests, usual_limits
 
 
 class DayPair(NamedTuple):
-    """The two days of a date's duties."""
+    """The two days of a date's duties, and what else of the days around them those duties can meet."""
 
     today: DayKind
     tomorrow: DayKind
     eve: bool = False
+    others: tuple[tuple[int, DayKind], ...] = ()  # such as day 0, if its last trains run after the first sign-on
+    clock_changes: ClockChanges = ()
+
+    @property
+    def days(self) -> dict[int, DayKind]:
+        return {1: self.today, 2: self.tomorrow, **dict(self.others)}
+
+    @property
+    def ordinary(self) -> bool:
+        """Whether all its days are alike, so that the repeating plan could serve."""
+        return not self.clock_changes and all(kind == self.today for kind in self.days.values())
 
     @property
     def day_types(self) -> tuple[str, str]:
         return self.today.day_type, self.tomorrow.day_type
+
+
+def date_of(date: datetime.date, day: int) -> datetime.date:
+    """The date that is this day to the duties which start on `date`."""
+    return date + (day - 1) * ONE_DAY
 
 
 class Dates:
@@ -30,9 +49,15 @@ class Dates:
         first = min(data.starts.values()) - ONE_DAY
         self.planned = [first + days * ONE_DAY for days in range((calendar.until - first).days + 1)]
         self.morning_after = calendar.until + ONE_DAY
-        self.kind, self.service = data.kind, data.service
-        days = {date: (data.kind(date), data.kind(date + ONE_DAY)) for date in self.planned}
-        self.pairs = {date: DayPair(*kinds, data.is_eve(*kinds)) for date, kinds in days.items()}
+        self.kind, self.service, self.after_until = data.kind, data.service, cache(data.after_until)
+        self._other_days = (*range(0, -data.days_spanned, -1), 3)
+        self._reaches = cache(self._is_within_reach)
+        self.pairs = {date: self._pair(date) for date in self.planned}
+        # For each date's trips, the dates whose duties can meet them, each with the day that it is to those duties.
+        self.sides: dict[datetime.date, list[tuple[datetime.date, int]]] = defaultdict(list)
+        for day in 1, 2, *self._other_days:
+            for date in (date for date, pair in self.pairs.items() if day in pair.days):
+                self.sides[date_of(date, day)].append((date, day))
         absent = {Turn(*row) for row in data.absences.select("date", "duty").iter_rows()}
         self.away = self._away(absent)
         # Whoever is absent, so that one more absence touches no other date.
@@ -48,7 +73,35 @@ class Dates:
                 self.periods[date].append(period)
 
     def base_duties(self, pair: DayPair) -> pl.DataFrame:
-        return self.data.base_duties_of(pair.today, pair.tomorrow.day_type)
+        return self.data.base_duties_of(pair.today, pair.tomorrow.day_type, pair.clock_changes)
+
+    def repeating(self, kind: DayKind) -> DayPair:
+        """The days of a plan that repeats on days of this kind."""
+        return DayPair(kind, kind, others=tuple((day, kind) for day in self._other_days))
+
+    def neighbours(self, date: datetime.date) -> set[datetime.date]:
+        """The dates, this one too, whose duties can meet the same trips as its own."""
+        return {other for day in self.pairs[date].days for other, _ in self.sides[date_of(date, day)]}
+
+    def _pair(self, date: datetime.date) -> DayPair:
+        today, tomorrow = self.kind(date), self.kind(date + ONE_DAY)
+        pair = DayPair(today, tomorrow, self.data.is_eve(today, tomorrow), (), self.data.clock_changes(date))
+        others = ((day, self.kind(date_of(date, day))) for day in self._other_days)
+        return pair._replace(others=tuple(other for other in others if self._reaches(pair, *other)))
+
+    def _is_within_reach(self, pair: DayPair, day: int, kind: DayKind) -> bool:
+        """Whether a trip of that day leaves between the first sign-on and the last sign-off that the rules allow."""
+        service, own = self.service(kind), self.service(pair.today) or self.service(pair.tomorrow)
+        assert own is not None
+        hours, second_day = [], midnight(2, pair.clock_changes)
+        for depot, its_kind, on, off in self.base_duties(pair)["depot", "kind", "sign_on", "sign_off"].rows():
+            rules = own.data.terms.rules_of(depot)
+            hours.append(on + (rules.sign_on - rules.early_sign_on) * MINUTE)
+            hours.append(off + second_day * (its_kind == "overnight") + rules.late_sign_off * MINUTE)
+        if service is None or not hours:
+            return False
+        starts = service.data.trips["start"] + midnight(day, pair.clock_changes)
+        return starts.is_between(max(0, min(hours)), max(hours)).any()
 
     def _away(self, absent: set[Turn]) -> dict[datetime.date, frozenset[str]]:
         """The base duties that have no crew: by an absence, or because the roster names none."""

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.amendments import Amendments
 from tasks.calendar.chain import Chain, ChainLink, Works
-from tasks.calendar.dates import DayPair
+from tasks.calendar.dates import DayPair, date_of
 from tasks.calendar.known_plans import KnownPlans
 from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
-from tasks.calendar.shares import Share, Work, legs_of, on_day
+from tasks.calendar.shares import Legs, Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
 from tasks.split.stage_input import from_base_plan
 from tasks.verify import verify
@@ -37,9 +36,9 @@ class FirstChain:
         self._amendments, self._shares, self._dates = amendments, amendments.shares, amendments.shares.dates
         self._repeating = repeating
         self._usual = {
-            kind: self._shares.read(DayPair(kind, kind), plan.solution.duties)
+            kind: self._shares.read(self._dates.repeating(kind), plan.solution.duties)
             if plan.today == kind
-            else self._read(DayPair(kind, kind), plan)
+            else self._read(self._dates.repeating(kind), plan)
             for kind, plan in repeating.items()
         }
         self._as_normal = cache(self._base_plan_if_legal)
@@ -95,39 +94,51 @@ class FirstChain:
 
     def plan(self, frozen: frozenset[datetime.date]) -> Chain:
         dates = self._dates
-        mornings = {date: self._morning(date, frozen) for date in (*dates.planned, dates.morning_after)}
-        lines = (self._link(date, self._share(date, mornings), date in frozen) for date in dates.planned)
+        shared_out = {date: self._share_out(date, frozen) for date in dates.sides}
+        lines = (self._link(date, self._share(date, shared_out), date in frozen) for date in dates.planned)
         links = dict(zip(dates.planned, self._amendments.waves.run(lines), strict=True))
-        last = self._shares.crewed(dates.kind(dates.morning_after)) - mornings[dates.morning_after]
-        return Chain(self._shares, {}, last, {}, frozen).amended(links)
+        return Chain(self._shares, {}, on_day(shared_out[dates.morning_after], 1), {}, frozen).amended(links)
 
-    def _morning(self, date: datetime.date, frozen: frozenset[datetime.date]) -> frozenset[int]:
-        """The trips of the date that the plan of the date before is to work."""
-        kind, before, own = self._dates.kind(date), self._standing.get(date - ONE_DAY), self._standing.get(date)
-        if kind.stage is None:
-            return frozenset()
-        if before and before.stays:
-            return on_day(before.work.works, 2)
-        normal = self._as_normal(self._dates.pairs[date - ONE_DAY]) if date - ONE_DAY in self._dates.pairs else None
-        morning = on_day((normal or self._usual[kind]).works, 2)
-        if own and before and date not in frozen:
-            morning = (morning - on_day(own.work.works, 1)) | on_day(before.work.works, 2)
-        elif own:
-            morning = self._shares.crewed(kind) - self._left_by(kind) - on_day(own.work.works, 1)
-        if date - ONE_DAY in self._dates.pairs:
-            morning |= on_day(self._shares.pinned(self._dates.pairs[date - ONE_DAY]), 2)
+    def _share_out(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:
+        """Each trip of the date, with the day that it is to the duties which are to work it: 2 for last night's."""
+        left, legs = self._shares.crewed(self._dates.kind(date)), set[tuple[int, int]]()
+        for other, day in self._dates.sides[date]:
+            if day != 1 and left:
+                seen = on_day(self._shares.seen(self._dates.pairs[other]), day)
+                theirs = self._given_to(other, day, frozen) & left & seen
+                left, legs = left - theirs, legs | {(day, trip) for trip in theirs}
+        return frozenset(legs | {(1, trip) for trip in left})
+
+    def _given_to(self, other: datetime.date, day: int, frozen: frozenset[datetime.date]) -> frozenset[int]:
+        """The trips that the plan of one date is to work on this day of its duties, which is not their first."""
+        date = date_of(other, day)
+        kind, theirs, own = self._dates.kind(date), self._standing.get(other), self._standing.get(date)
+        if theirs and theirs.stays:
+            return on_day(theirs.work.works, day)
+        usual = self._usual.get(kind) or self._shares.nothing
+        given = on_day((self._as_normal(self._dates.pairs[other]) or usual).works, day)
+        if own and theirs and date not in frozen:
+            given = (given - on_day(own.work.works, 1)) | on_day(theirs.work.works, day)
+        elif own and day == 2:
+            later = {trip for its_day, trip in usual.works if its_day not in (1, 2)}
+            given = self._shares.crewed(kind) - self._left_by(kind) - later - on_day(own.work.works, 1)
+        given |= on_day(self._shares.pinned(self._dates.pairs[other]), day)
         pinned = on_day(self._shares.pinned(self._dates.pairs[date]), 1) if date in self._dates.pairs else frozenset()
-        return morning - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
+        return given - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
 
     def _left_by(self, kind: DayKind) -> frozenset[int]:
         """The trips that the repeating plan leaves uncovered."""
-        worked = {trip for _, trip in self._usual[kind].works} if kind.stage else set()
-        return self._shares.crewed(kind) - worked
+        if kind not in self._usual:  # no train runs, or it lies outside the calendar
+            return frozenset()
+        return self._shares.crewed(kind) - {trip for _, trip in self._usual[kind].works}
 
-    def _share(self, date: datetime.date, mornings: Mapping[datetime.date, frozenset[int]]) -> Share:
+    def _spare(self, pair: DayPair) -> Legs:
+        return legs_of(pair.days, lambda day: self._left_by(pair.days[day]))
+
+    def _share(self, date: datetime.date, shared_out: Mapping[datetime.date, Legs]) -> Share:
         pair = self._dates.pairs[date]
-        owed = legs_of(self._shares.crewed(pair.today) - mornings[date], mornings[date + ONE_DAY])
-        idle = legs_of(self._left_by(pair.today), self._left_by(pair.tomorrow)) - owed
+        owed = legs_of(pair.days, lambda day: on_day(shared_out[date_of(date, day)], day))
+        idle = self._spare(pair) - owed
         limits = but_for_pins(self._dates.usual_limits.get(pair.day_types, ()), self._dates.service(pair.today))
         return Share(pair, owed, idle, limits=limits)
 
@@ -136,7 +147,7 @@ class FirstChain:
         usual, away = self._usual.get(pair.today) or self._shares.nothing, self._dates.away[date]
         if standing and frozen:
             return ChainLink(share, standing.work, self._carried_over(standing.plan, share))
-        ordinary = pair.today == pair.tomorrow
+        ordinary = pair.ordinary
         if standing and not (ordinary and standing.stays and standing.work.duties.equals(usual.duties)):
             if not standing.stays:
                 return (yield from self._amendments.of(standing.work, self._without(date, share, standing)))
@@ -151,8 +162,7 @@ class FirstChain:
             return (yield from self._amendments.of(standing.work, share))
         if normal := self._as_normal(pair):
             return (yield from self._amendments.of(normal, share))
-        spare = legs_of(self._left_by(pair.today), self._left_by(pair.tomorrow))
-        if ordinary and usual.works <= share.owed <= usual.works | spare and self._legal(share, usual):
+        if ordinary and usual.works <= share.owed <= usual.works | self._spare(pair) and self._legal(share, usual):
             return ChainLink(share, usual, self._repeating[pair.today])
         return (yield from self._amendments.of(usual, share, None if ordinary else self._usual[pair.tomorrow]))
 
@@ -180,7 +190,7 @@ class FirstChain:
     def _carry_over(self, plan: DatedPlan, share: Share) -> DatedPlan:
         """Issued duties stay when other trains run. They are then judged against those, and nothing is proven."""
         pair, data = share.pair, self._shares.input(replace(share, limits=frozenset(), cautious=False))
-        repeating = self._repeating.get(pair.today) if plan.repeats and pair.today == pair.tomorrow else None
+        repeating = self._repeating.get(pair.today) if plan.repeats and pair.ordinary else None
         if _timetable(plan.data).equals(_timetable(repeating.data if repeating else data)):
             return _for(pair, plan)
         solution = replace(plan.solution, uncovered=plan.solution.uncovered.clear())

@@ -11,7 +11,6 @@ from typing import Any
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.calendar import ONE_DAY
 from data_contracts.causes import Finding
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.messages import msg
@@ -19,7 +18,7 @@ from data_contracts.names import fold
 from tasks.calendar.amendments import plan_name
 from tasks.calendar.chain import Chain
 from tasks.calendar.proofs import Proofs
-from tasks.calendar.shares import JOURNEY, on_day
+from tasks.calendar.shares import JOURNEY
 from tasks.ingest.plan_file import plan_bytes
 
 _Row = dict[str, Any]
@@ -69,7 +68,9 @@ def _gaps(chain: Chain, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
     service = chain.shares.dates.service(chain.shares.dates.kind(date))
     if service is None or not (uncovered := chain.uncovered(date)):
         return
-    sides = [(one, day) for one, day in ((date, 1), (date - ONE_DAY, 2)) if one in chain.links]
+    sides = chain.shares.dates.sides[date]
+    if date not in chain.links:  # a trip that only a duty after `until` could work is not counted
+        uncovered &= frozenset[int]().union(*(proofs.workable(*side, with_every_crew=True) for side in sides))
     findings = {side: _findings(chain.links[side[0]].plan, side[1]) for side in sides}
     for trip in service.data.trips[sorted(uncovered)].sort("start", "trip").iter_rows(named=True):
         journey = tuple(trip[column] for column in JOURNEY)
@@ -78,7 +79,7 @@ def _gaps(chain: Chain, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
             sides,
             key=lambda side: (
                 journey in findings[side],
-                trip["trip"] not in on_day(proofs.unworkable(side[0]), side[1]),
+                trip["trip"] in proofs.workable(*side),
             ),
         )
         finding = findings[side].get(journey) or _unexplained(any(one in chain.frozen for one, _ in sides))

@@ -3,12 +3,13 @@
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import Literal, NamedTuple
 
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import DatedPlan, DayKind
 from tasks.calendar.amendments import Amendments
 from tasks.calendar.chain import Chain, ChainLink
+from tasks.calendar.dates import date_of
 from tasks.calendar.proofs import Proofs
 from tasks.calendar.rest import limits_in, with_limits
 from tasks.calendar.shares import Share, on_day
@@ -22,11 +23,12 @@ class RepairMove(NamedTuple):
     """Plans to solve again in turn, each for all that its neighbours then leave.
 
     The first may also be "hopeful", and ride what only the second could work; or "greedy", and take all that it can
-    of the date which the two share.
+    of the `shared` date.
     """
 
     dates: Sequence[datetime.date]
     opening: Literal["plain", "hopeful", "greedy"] = "plain"
+    shared: datetime.date = datetime.date.min
 
 
 class ChainRepair:
@@ -72,15 +74,14 @@ class ChainRepair:
 
     def _moves(self, chain: Chain, date: datetime.date, behind: bool) -> Iterator[RepairMove]:
         """A date that is not behind the repeating plan is a short-staffed one like any other, and gets little time."""
-        sides = [(one, day) for one, day in ((date, 1), (date - ONE_DAY, 2)) if chain.may_change(one)]
+        sides = [(one, day) for one, day in self._shares.dates.sides[date] if chain.may_change(one)]
         for one, day in sides:
-            workable = self._open(chain, date) - on_day(self._proofs.unworkable(one), day)
+            workable = self._open(chain, date) & self._proofs.workable(one, day)
             if workable and (behind or not chain.links[one].plan.repeats):
                 yield RepairMove([one])
-        if behind and len(sides) == 2:
-            for opening in "hopeful", "greedy":
-                for (one, _), (other, _) in sides, sides[::-1]:
-                    yield RepairMove([one, other, one], opening)
+        for opening in ("hopeful", "greedy") if behind else ():
+            for (one, _), (other, _) in permutations(sides, 2):
+                yield RepairMove([one, other, one], opening, date)
 
     def _attempt(self, chain: Chain, move: RepairMove, unlimited: int) -> Steps[Links | None]:
         """The links that cover more, rest aside. The first `unlimited` plans are solved as if there were no roster."""
@@ -100,22 +101,25 @@ class ChainRepair:
     def _leftover(self, chain: Chain, date: datetime.date) -> Share:
         whole = self._shares.whole(self._shares.dates.pairs[date], self._shares.dates.away[date])
         left = whole.owed - chain.worked_by_neighbours(date)
-        beyond_reach = {leg for leg in self._proofs.unworkable(date) if leg[0] == 2} - chain.links[date].share.owed
+        beyond_reach = {leg for leg in self._proofs.unworkable(date) if leg[0] != 1} - chain.links[date].share.owed
         return replace(whole, owed=left - beyond_reach, idle=left & beyond_reach)
 
     def _opening(self, share: Share, move: RepairMove) -> Share:
         date, other = move.dates[:2]
-        day, its_day = (1, 2) if other < date else (2, 1)
+        day, its_day = ((move.shared - one).days + 1 for one in (date, other))
         shared = {leg for leg in self._shares.whole(share.pair).owed if leg[0] == day}
         theirs = {(day, trip) for trip in on_day(self._shares.pinned(self._shares.dates.pairs[other]), its_day)}
-        hopeless = {(day, trip) for trip in self._proofs.uncoverable(max(date, other))}
+        hopeless = {(day, trip) for trip in self._proofs.uncoverable(move.shared)}
         theirs |= (shared & self._proofs.unworkable(date)) - hopeless
         owed = share.owed | (shared - hopeless) if move.opening == "greedy" else share.owed
         return replace(share, owed=owed - theirs, idle=share.idle - theirs)
 
 
 def _gains(chain: Chain, links: Links) -> bool:
-    after, seen = chain.amended(links), {date + days * ONE_DAY for date in links for days in (0, 1)}
+    after, seen = (
+        chain.amended(links),
+        {date_of(date, day) for date, link in links.items() for day in link.share.pair.days},
+    )
     fewer = sum(len(after.uncovered(date)) for date in seen) < sum(len(chain.uncovered(date)) for date in seen)
     return fewer and all(after.agrees(date) for date in links)
 

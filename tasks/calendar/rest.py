@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts.calendar import ONE_DAY, Calendar
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.dated import CalendarInput, ServiceDay
 
 PERIOD_COLUMNS = {"max_work": "work_left", "max_driving": "driving_left"}  # of BASE_DUTIES, by the key of a period
@@ -57,10 +57,10 @@ def tight_rests(data: CalendarInput, absent: Collection[Turn] = ()) -> list[Rest
     turns = defaultdict(list)
     for (date,), rostered in data.roster.group_by("date", maintain_order=True):
         bases = {row["duty"]: row for row in data.base_duties_on(date).iter_rows(named=True)}
-        terms, midnight = data.terms_on(date), date.toordinal() * DAY
+        terms, midnight = data.terms_on(date), data.calendar.midnight(date)
         for crew, duty in rostered.select("crew", "duty").iter_rows():
             if (row := bases.get(duty)) and (date, duty) not in absent:
-                sign_off = midnight + row["sign_off"] + DAY * (row["kind"] == "overnight")
+                sign_off = data.calendar.midnight(date + ONE_DAY * (row["kind"] == "overnight")) + row["sign_off"]
                 turns[crew].append(
                     (midnight + row["sign_on"], sign_off, Turn(date, duty), terms.rules_of(row["depot"]))
                 )

@@ -1,19 +1,21 @@
 """A date's share of the work, as an input for the solver; and what a plan does with it."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.dated import DayKind
+from data_contracts.service_days import ROW_KEY, midnight, trip_rows
 from data_contracts.stage_input import StageBan, StageInput
 from tasks.calendar.dates import Dates, DayPair
 from tasks.calendar.rest import Limit, with_limits
 from tasks.verify import DutyChecker, by_duty
 
-Leg = tuple[int, int]  # a day of the duties, and a trip's number in that day's timetable
+Leg = tuple[int, int]  # a service day, 1 being the duties' own date, and a trip's number in that day's timetable
 Legs = frozenset[Leg]
 JOURNEY = ["vehicle", "from", "start", "to", "end"]
 
@@ -33,7 +35,7 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """Some duties, read against the timetables of a date and the next."""
+    """Some duties, read against the timetables of a date and the days around it."""
 
     duties: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
     works: Legs = frozenset()
@@ -50,8 +52,8 @@ def on_day(legs: Legs, day: int) -> frozenset[int]:
     return frozenset(trip for its_day, trip in legs if its_day == day)
 
 
-def legs_of(first: frozenset[int], second: frozenset[int]) -> Legs:
-    return frozenset({(1, trip) for trip in first} | {(2, trip) for trip in second})
+def legs_of(days: Iterable[int], trips_on: Callable[[int], Iterable[int]]) -> Legs:
+    return frozenset((day, trip) for day in days for trip in trips_on(day))
 
 
 class Shares:
@@ -60,29 +62,35 @@ class Shares:
     def __init__(self, dates: Dates) -> None:
         self.dates = dates
         self.crewed, self.input, self.pinned = cache(self._crewed), cache(self._input), cache(self._pinned)
+        self.seen, self._rows = cache(self._seen), cache(self._legs_by_row)
         self._numbers = cache(self._trip_numbers)
         self._checker = cache(lambda pair: DutyChecker(self.input(self.whole(pair))))
         self.nothing = Work()
 
     def whole(self, pair: DayPair, away: frozenset[str] = frozenset()) -> Share:
-        """Every trip of both days, under no limit that another date sets."""
-        return Share(pair, legs_of(self.crewed(pair.today), self.crewed(pair.tomorrow)), away=away, cautious=False)
+        """Every trip that the date's duties can meet, under no limit that another date sets."""
+        return Share(pair, self.seen(pair), away=away, cautious=False)
 
-    def legs(self, pair: DayPair, rows: pl.DataFrame) -> Legs:
-        """Of rows of DUTIES, or of dated TRIPS. One that is no trip of its day is left out."""
-        numbers = {1: self._numbers(pair.today), 2: self._numbers(pair.tomorrow)}
-        found = ((row[0], numbers.get(row[0], {}).get(row[1:])) for row in rows.select("day", *JOURNEY).iter_rows())
+    def legs(self, pair: DayPair, trips: pl.DataFrame) -> Legs:
+        """The legs of some dated TRIPS. One that is no trip of its day is left out."""
+        numbers = {day: self._numbers(kind) for day, kind in pair.days.items()}
+        found = ((row[0], numbers.get(row[0], {}).get(row[1:])) for row in trips.select("day", *JOURNEY).iter_rows())
         return frozenset((day, trip) for day, trip in found if trip is not None)
 
+    def legs_in(self, pair: DayPair, duties: pl.DataFrame, activity: str) -> Legs:
+        """The legs that some DUTIES work, or ride."""
+        rows = duties.filter(activity=activity).select(ROW_KEY).iter_rows()
+        return frozenset(filter(None, map(self._rows(pair).get, rows)))
+
     def read(self, pair: DayPair, duties: pl.DataFrame) -> Work:
-        terms, beyond = self._stage(pair).terms, {}
-        start, end = ((pl.col(time) + (pl.col("day") - 1) * DAY) for time in ("start", "end"))
+        terms, beyond, second_day = self._stage(pair).terms, {}, midnight(2, pair.clock_changes)
+        start, end = ((pl.col(time) + (pl.col("day") - 1) * second_day) for time in ("start", "end"))
         spans = duties.group_by("duty").agg(start.min().alias("start"), end.max().alias("end"))
         for row in spans.join(self.dates.base_duties(pair), on="duty").iter_rows(named=True):
-            rules, base_off = terms.rules_of(row["depot"]), row["sign_off"] + DAY * (row["kind"] == "overnight")
+            rules, base_off = terms.rules_of(row["depot"]), row["sign_off"] + second_day * (row["kind"] == "overnight")
             beyond[row["duty"], "sign_on"] = row["sign_on"] - (row["start"] - rules.sign_on * MINUTE)
             beyond[row["duty"], "sign_off"] = row["end"] + rules.sign_off * MINUTE - base_off
-        works, rides = (self.legs(pair, duties.filter(activity=kind)) for kind in ("work", "ride"))
+        works, rides = (self.legs_in(pair, duties, kind) for kind in ("work", "ride"))
         return Work(duties, works, rides, beyond, self._hours(pair, duties) if self.dates.all_periods else {})
 
     def _hours(self, pair: DayPair, duties: pl.DataFrame) -> dict[tuple[str, str], int]:
@@ -102,6 +110,23 @@ class Shares:
         service = self.dates.service(kind)
         return service.data.trips if service else tables.frame(tables.TRIPS)
 
+    def _around(self, pair: DayPair) -> pl.DataFrame:
+        """The TRIPS of each of the days, with that day's numbers. Those that left before day 1 are left out."""
+        days = [
+            self._trips(kind)
+            .filter(pl.col("start") + midnight(day, pair.clock_changes) >= 0)
+            .with_columns(day=pl.lit(day, pl.Int32))
+            for day, kind in pair.days.items()
+        ]
+        return pl.concat(days)
+
+    def _seen(self, pair: DayPair) -> Legs:
+        return frozenset(self._around(pair).filter("needs_crew").select("day", "trip").iter_rows())
+
+    def _legs_by_row(self, pair: DayPair) -> dict[tuple[object, ...], Leg]:
+        rows = trip_rows(self._around(pair), pair.clock_changes).select("service_day", "trip", *ROW_KEY)
+        return {row[2:]: row[:2] for row in rows.iter_rows()}
+
     def _crewed(self, kind: DayKind) -> frozenset[int]:
         return frozenset(self._trips(kind).filter("needs_crew")["trip"])
 
@@ -109,7 +134,7 @@ class Shares:
         return {row[1:]: row[0] for row in self._trips(kind).select("trip", *JOURNEY).iter_rows()}
 
     def _pinned(self, pair: DayPair) -> Legs:
-        return self.legs(pair, self.input(self.whole(pair)).pinned.filter(activity="work"))
+        return self.legs_in(pair, self.input(self.whole(pair)).pinned, "work")
 
     def _input(self, share: Share) -> StageInput:
         pair, today, calendar = share.pair, self.dates.service(share.pair.today), self.dates.data
@@ -119,10 +144,11 @@ class Shares:
         away = share.away.union(() if undecided else first.terms.unavailable)
         decisions: dict[str, object] = {"unavailable": tuple(duty for duty in base_duties["duty"] if duty in away)}
         transfers = _by_day(calendar.transfers if undecided else first.transfers, second.transfers)
-        if pair.today.stage != pair.tomorrow.stage:
-            days = (1, first.terms.bans if today else ()), (2, second.terms.bans)
-            bans = tuple(StageBan(**ban.model_dump() | {"day": day}) for day, own in days for ban in own)
-            decisions |= {"bans": bans}
+        if any(kind.stage != pair.today.stage for kind in pair.days.values()):
+            services = {day: service for day, kind in pair.days.items() if (service := self.dates.service(kind))}
+            bans = ((day, ban) for day, service in services.items() for ban in service.data.terms.bans)
+            decisions |= {"bans": tuple(StageBan(**ban.model_dump() | {"day": day}) for day, ban in bans)}
+        decisions |= {"clock_changes": pair.clock_changes}
         if pair.eve:
             decisions |= {"eve": True, "max_work_days": {}}
         data = StageInput(
@@ -136,12 +162,11 @@ class Shares:
         return replace(data, pinned=possible_pins(data, today.pinned)) if today else data
 
     def _dated_trips(self, share: Share) -> pl.DataFrame:
-        days = []
-        for day, kind in enumerate(share.pair[:2], start=1):
-            owed, idle = (pl.col("trip").is_in(sorted(on_day(legs, day))) for legs in (share.owed, share.idle))
-            marks = {"day": pl.lit(day), "needs_crew": owed, "rideable": pl.col("rideable") & (owed | ~idle)}
-            days.append(self._trips(kind).with_columns(**marks))
-        return tables.conform(pl.concat(days).with_columns(trip=pl.int_range(pl.len())), tables.TRIPS)
+        trips = self._around(share.pair)
+        legs = trips.select("day", "trip").rows()
+        owed, idle = (pl.Series([leg in own for leg in legs], dtype=pl.Boolean) for own in (share.owed, share.idle))
+        marked = trips.with_columns(needs_crew=owed, rideable=pl.col("rideable") & (owed | ~idle))
+        return tables.conform(marked.with_columns(trip=pl.int_range(pl.len())), tables.TRIPS)
 
 
 def possible_pins(data: StageInput, pinned: pl.DataFrame) -> pl.DataFrame:

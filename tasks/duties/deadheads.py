@@ -52,6 +52,7 @@ class _Way(NamedTuple):
 class DeadheadNetwork:
     def __init__(self, data: StageInput, trips: TripIndex) -> None:
         self.trips, self.eve = trips, data.terms.eve
+        self.clock_change = data.terms.midnight(2) - DAY  # which `starts` and `ends` leave out
         self.rides = sorted((run for run in trips.runs if run.rideable), key=lambda run: starts(run.ride))
         self.departures = [starts(run.ride) for run in self.rides]
         self.beds = set(data.stations.filter("beds")["station"])
@@ -100,11 +101,11 @@ class _Scan:
         self._until = starts(leg.after) if leg.after else leg.latest
         self._last_day = leg.after.day if leg.after else 1 + leg.overnight
         night = rules.overnight
-        self._night = (night.before_sleep + night.min_sleep + night.after_sleep) * MINUTE
+        self._night = (night.before_sleep + night.min_sleep + night.after_sleep) * MINUTE - network.clock_change
         self._due: list[tuple[int, int, str, int, _Way]] = []  # a heap of crews that will be ready to go on
         self._serial = count()
         self._waiting: dict[tuple[str, int], list[_Way]] = {}  # by station and day
-        self._aboard: dict[tuple[str | None, int, int], list[_Way]] = {}  # by vehicle, day and the trip's order
+        self._aboard: dict[tuple[str | None, int, int, int], list[_Way]] = {}  # by vehicle, days and order
         self._found: list[Activities] = []
 
     def ways(self) -> list[Activities]:
@@ -135,7 +136,7 @@ class _Scan:
         waiting = self._waiting.get((ride.origin, ride.day))
         if waiting is None and not self._aboard:
             return
-        aboard = self._aboard.pop((ride.vehicle, ride.day, run.order), None)
+        aboard = self._aboard.pop((ride.vehicle, ride.day, run.service_day, run.order), None)
         if not (waiting or aboard) or run.trip in self._stopped or ends(ride) > self._until:
             return
         ways: list[_Way] = []
@@ -160,7 +161,7 @@ class _Scan:
         station, arrival = by.destination, ends(by)
         self._expect(way, station, by.day, arrival + self._network.connection(station, self._rules))
         if run:
-            self._aboard.setdefault((by.vehicle, by.day, run.order + 1), []).append(way)
+            self._aboard.setdefault((by.vehicle, by.day, run.service_day, run.order + 1), []).append(way)
         if by.day < self._last_day and self._can_sleep(by, run):
             self._expect(way, station, 2, arrival + self._night)
 

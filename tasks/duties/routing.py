@@ -37,13 +37,24 @@ class Router:
     def days(self, duty: str) -> tuple[int, ...]:
         return (1, 2) if duty in self._bases and self._bases[duty]["kind"] == "overnight" else (1,)
 
-    def days_for(self, duty: str, trip: Activity) -> list[int]:
-        """The days on which the trip lies in the crew's hours, or else the one on which it lies nearest."""
-        if self.days(duty) == (1,):
-            return [1]
+    def rows_for(self, duty: str, trip: Activity) -> list[Activity]:
+        """The rows by which the crew could work the trip within its hours, or else the one that lies nearest."""
+        days = self.days(duty)
+        rows = [row for row in self.trips.same_work(trip) if row.day in days] or [trip]
+        if duty not in self._bases:
+            return rows[:1]
         earliest, latest = self._hours(duty)
-        outside = {1: max(0, earliest - trip.start), 2: max(0, trip.end + DAY - latest)}
-        return [day for day, seconds in outside.items() if seconds == min(outside.values())]
+        night = self._rules[self._bases[duty]["depot"]].overnight.min_sleep * MINUTE
+
+        def outside(row: Activity) -> int:
+            """A row that another service day lists is worth trying only if it also leaves room for the sleep."""
+            run = self.trips.run(row)
+            room = night * (run is not None and run.service_day != row.day)
+            before, after = room * (row.day > days[0]), room * (row.day < days[-1])
+            return max(0, earliest + before - starts(row), ends(row) + after - latest)
+
+        nearest = min(map(outside, rows))
+        return [row for row in rows if outside(row) == nearest]
 
     def judge(self, duty: str, activities: Activities, stopped: Set[int]) -> Routed:
         breaches, workload = self._checker.check(duty, activities)

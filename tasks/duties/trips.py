@@ -1,5 +1,6 @@
 """A stage's trips, as the activities that a duty can be given."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -7,26 +8,27 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import DAY
+from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from tasks.verify import Activity, by_duty
 
 Activities = tuple[Activity, ...]
 Duties = Mapping[str, Activities]  # a crew that stands by has no entry in a plan, and an empty one in a change
-DAYS = (1, 2)
 
 
 class Run(NamedTuple):
-    """A trip on one of a duty's days."""
+    """A trip at one time, on one of a duty's days."""
 
     trip: int
     order: int  # among its vehicle's trips
     ride: Activity
     rideable: bool
     needs_crew: bool
+    service_day: int  # whose timetable lists it
 
 
 def starts(activity: Activity) -> int:
-    """Counted from the start of day 1."""
+    """Counted from the start of day 1, as if that day had 24 hours. Only a sleep can span a change of clocks then."""
     return activity.start + (activity.day - 1) * DAY
 
 
@@ -61,14 +63,15 @@ def duties_table(duties: Duties, order: Sequence[str] = ()) -> pl.DataFrame:
 
 class TripIndex:
     def __init__(self, data: StageInput) -> None:
-        columns = "trip", "order", "rideable", "needs_crew", "day", "vehicle", "from", "start", "to", "end"
+        columns = "trip", "order", "rideable", "needs_crew", "service_day", *ROW_KEY
         self.runs = [
-            Run(trip, order, Activity("ride", day, *journey), rideable, needs_crew)
-            for trip, order, rideable, needs_crew, only_on, *journey in data.trips.select(columns).iter_rows()
-            for day in (DAYS if only_on is None else (only_on,))
+            Run(trip, order, Activity("ride", *journey), rideable, needs_crew, service_day)
+            for trip, order, rideable, needs_crew, service_day, *journey in data.trip_rows.select(columns).iter_rows()
         ]
         self._by_journey = {run.ride[1:]: run for run in self.runs}
-        self._by_day = {(run.trip, run.ride.day): run for run in self.runs}
+        self._by_trip: dict[int, list[Run]] = defaultdict(list)
+        for run in self.runs:
+            self._by_trip[run.trip].append(run)
         self._trains = data.trips["trains"].to_list()
 
     def name(self, trip: int) -> str:
@@ -82,14 +85,14 @@ class TripIndex:
         """The trips among the activities that are worked, or those that are ridden."""
         return [run.trip for one in activities if one.activity == kind and (run := self.run(one))]
 
-    def work(self, trip: int, day: int) -> Activity | None:
-        """Working the trip on that day, if it runs then and needs a crew."""
-        run = self._by_day.get((trip, day))
-        return run.ride._replace(activity="work") if run and run.needs_crew else None
-
-    def work_near(self, trip: int, day: int) -> Activity:
-        """On that day, or else on the one on which it runs."""
-        return next(filter(None, (self.work(trip, one) for one in (day, *DAYS))))
+    def works(self, trip: int) -> list[Activity]:
+        """Each row that works the trip, those on its own service day first. There is none if it needs no crew."""
+        return [run.ride._replace(activity="work") for run in self._by_trip.get(trip, ()) if run.needs_crew]
 
     def rides(self, trip: int) -> list[Activity]:
-        return [run.ride for day in DAYS if (run := self._by_day.get((trip, day)))]
+        return [run.ride for run in self._by_trip.get(trip, ())]
+
+    def same_work(self, activity: Activity) -> list[Activity]:
+        """Each row that works the activity's trip; or just the activity, if the timetable has lost that."""
+        run = self.run(activity)
+        return (self.works(run.trip) if run else []) or [activity]

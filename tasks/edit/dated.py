@@ -76,7 +76,10 @@ def stranded_riders(data: CalendarInput, chain: DutiesByDate, date: datetime.dat
     trips, stranded = TripIndex(terms), defaultdict(list)
     for row in verify_chain(data, neighbours).breaches.filter(rule="no_driver").iter_rows(named=True):
         ride = duties[row["date"]][row["duty"]][row["activity"]]
-        if run := trips.run(ride._replace(day=ride.day + (row["date"] - date).days)):
+        days = (row["date"] - date).days
+        day = max(1, min(2, ride.day + days))
+        shift = terms.terms.midnight(ride.day + days) - terms.terms.midnight(day)
+        if run := trips.run(ride._replace(day=day, start=ride.start + shift, end=ride.end + shift)):
             span, message = (starts(run.ride), ends(run.ride)), dated_breach(row)
             stranded[run.trip].append(read_breach(row)._replace(message=message, duty=None, activity=None, span=span))
     return dict(stranded)

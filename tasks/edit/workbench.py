@@ -10,7 +10,7 @@ from data_contracts.messages import msg
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
 from tasks.duties.routing import Routed, Router
-from tasks.duties.trips import DAYS, Activities, Duties, changed, ends, starts, worked
+from tasks.duties.trips import Activities, Duties, changed, ends, starts, worked
 from tasks.edit.draft import DraftStep
 from tasks.edit.edits import DutyEdit, EditRefused, LockEdit, Move, PlanEdit, SwapTails
 from tasks.verify import Activity, PlanChecker
@@ -61,36 +61,33 @@ class Workbench:
         """Who works these trips, and as which activities."""
         wanted: set[Activity] = set()
         for trip in trips:
-            if not (days := [work for day in DAYS if (work := self.trips.work(trip, day))]):
+            if not (rows := self.trips.works(trip)):
                 raise EditRefused(msg("editor.no_such_trip", trip=trip))
-            wanted.update(days)
+            wanted.update(rows)
         crews = (duty for duty, activities in plan.duties.items() if not wanted.isdisjoint(activities))
         return {duty: tuple(one for one in plan.duties[duty] if one in wanted) for duty in crews}
 
     def moves(self, plan: JudgedPlan, trips: Sequence[int], crews: Work, to: str | None) -> list[Work]:
-        """One for each day on which `to` might work the trips. `crews` is their `crews_of`."""
+        """One for each time at which `to` might work the trips. `crews` is their `crews_of`."""
         left = {duty: _without(worked(plan.duties[duty]), given) for duty, given in crews.items()}
         if to is None:
             return [left]
         own = left.get(to, worked(plan.duties.get(to, ())))
-        days = {run.trip: one.day for given in crews.values() for one in given if (run := self.trips.run(one))}
-        moved = [self.trips.work_near(trip, days.get(trip, 1)) for trip in dict.fromkeys(trips)]
-        if len({one.day for one in moved}) > 1:
-            return [left | {to: (*own, *self._shifted(moved, 0, to))}]
-        shifts = (day - moved[0].day for day in self.router.days_for(to, moved[0]))
-        return [left | {to: (*own, *self._shifted(moved, shift, to))} for shift in shifts]
+        rows = {run.trip: one for given in crews.values() for one in given if (run := self.trips.run(one))}
+        moved = [rows.get(trip) or self.trips.works(trip)[0] for trip in dict.fromkeys(trips)]
+        firsts = moved[:1] if len({one.day for one in moved}) > 1 else self.router.rows_for(to, moved[0])
+        return [left | {to: (*own, *self._shifted(moved, moved[0], first, to))} for first in firsts]
 
     def swaps(self, plan: JudgedPlan, duty: str, cut: Activity, other: str) -> list[Work]:
-        """One for each day on which the other duty might take over at `cut`."""
+        """One for each time at which the other duty might take over at `cut`."""
         ours, theirs, options = worked(plan.duties[duty]), worked(plan.duties.get(other, ())), list[Work]()
         our_tail = tuple(one for one in ours if starts(one) >= starts(cut))
-        for day in self.router.days_for(other, cut):
-            shift = day - cut.day
-            their_tail = tuple(one for one in theirs if ends(one) > starts(cut._replace(day=day)))
+        for their_cut in self.router.rows_for(other, cut):
+            their_tail = tuple(one for one in theirs if ends(one) > starts(their_cut))
             options.append(
                 {
-                    duty: (*_without(ours, our_tail), *self._shifted(their_tail, -shift, duty)),
-                    other: (*_without(theirs, their_tail), *self._shifted(our_tail, shift, other)),
+                    duty: (*_without(ours, our_tail), *self._shifted(their_tail, their_cut, cut, duty)),
+                    other: (*_without(theirs, their_tail), *self._shifted(our_tail, cut, their_cut, other)),
                 }
             )
         return options
@@ -184,16 +181,17 @@ class Workbench:
         duties = self.settle(plan, [work | {duty: worked(issued)}]) | {duty: issued}
         return DraftStep(label=msg("editor.did.restore", duty=duty), duties=duties)
 
-    def _shifted(self, trips: Iterable[Activity], days: int, duty: str) -> Activities:
-        """The trips that many days later, as far as the duty has such a day and they run on it."""
+    def _shifted(self, trips: Iterable[Activity], old: Activity, new: Activity, duty: str) -> Activities:
+        """The trips, each moved in day and time as `old` is to `new`, as far as the duty has such a day."""
         last, shifted = self.router.days(duty)[-1], []
         for one in trips:
-            run, day = self.trips.run(one), max(1, min(last, one.day + days))
-            shifted.append(self.trips.work(run.trip, day) or one if run else one)
+            day, time = max(1, min(last, one.day + new.day - old.day)), starts(one) + starts(new) - starts(old)
+            rows = self.trips.same_work(one)
+            shifted.append(min((row.day != day, abs(starts(row) - time), row) for row in rows)[-1])
         return tuple(shifted)
 
     def _workable(self, trips: Iterable[int]) -> list[int]:
-        return [trip for trip in trips if any(self.trips.work(trip, day) for day in DAYS)]
+        return [trip for trip in trips if self.trips.works(trip)]
 
     def _check_known(self, plan: JudgedPlan, *duties: str) -> None:
         known = {*self.names, *plan.duties, *plan.locked, *self.in_force}

@@ -94,7 +94,10 @@ def read_base_duties(path: Path | None, day_starts: int, period: Period, with_pl
     if path is None:
         return read_table([Sheet("", None, [Row(1, ["duty"])])], columns)[0]
     duties = _read(path, columns, ("base_duties", "基本行路"))
-    return spans_past_midnight(duties, "sign_on", "sign_off", day_starts, pl.col("kind") == "day")
+    duties = spans_past_midnight(duties, "sign_on", "sign_off", day_starts, pl.col("kind") == "day")
+    night_shift = ((pl.col("kind") == "day") & (pl.col("sign_off") < pl.col("sign_on"))).fill_null(False)
+    sign_off = pl.col("sign_off") + DAY * night_shift.cast(pl.Int32)
+    return duties.with_columns(sign_off, next_morning=night_shift)
 
 
 def read_jobs(path: Path, day_starts: int) -> pl.DataFrame:

@@ -9,6 +9,7 @@ import polars as pl
 
 from data_contracts.calendar import BEFORE, ONE_DAY, Calendar, starts_on
 from data_contracts.clock import DAY
+from data_contracts.local_zone import local_zone
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import ScenarioSpec
@@ -41,6 +42,14 @@ def with_public_holidays(scenario: ScenarioSpec, file: str) -> tuple[ScenarioSpe
         return scenario, list(refused.problems)
     dates = dict.fromkeys(sorted(found), calendar.holiday_type or calendar.week[-1]) | calendar.dates
     return scenario.model_copy(update={"calendar": calendar.model_copy(update={"dates": dates})}), []
+
+
+def with_time_zone(scenario: ScenarioSpec) -> ScenarioSpec:
+    """A calendar that names no zone gets this machine's, so that a run's record holds the zone that it planned for."""
+    calendar = scenario.calendar
+    if calendar is None or calendar.time_zone:
+        return scenario
+    return scenario.model_copy(update={"calendar": calendar.model_copy(update={"time_zone": local_zone()})})
 
 
 def split_days(base_duties: pl.DataFrame, day_types: Collection[str]) -> pl.DataFrame:

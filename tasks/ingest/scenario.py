@@ -21,7 +21,7 @@ from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
 from tasks.ingest.book.places import BookPlaces
 from tasks.ingest.dated_rows import rows_on, stations_on
 from tasks.ingest.day_timetables import by_day_type
-from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays
+from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays, with_time_zone
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.gtfs import read_details
@@ -177,7 +177,7 @@ def named_files(scenario: ScenarioSpec) -> list[str]:
 def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FILE) -> Loaded:
     """Read all that the scenario names, and note each problem instead of stopping at it."""
     reader = _Reader(locate)
-    scenario, reader.problems = with_public_holidays(scenario, file)
+    scenario, reader.problems = with_public_holidays(with_time_zone(scenario), file)
     sources = _sources(scenario)
     day_starts = max(parse_clock(source.day_starts) for source in sources or [TimetableSource(file=file)])
     rules = reader.rules(scenario.rules)

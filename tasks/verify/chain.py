@@ -11,7 +11,6 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.breach import Breach, breach_table, read_breaches
 from data_contracts.calendar import ONE_DAY
-from data_contracts.clock import DAY
 from data_contracts.dated import CalendarInput, ChainVerdict
 from data_contracts.messages import msg
 from data_contracts.stage_input import StageInput
@@ -21,8 +20,9 @@ from tasks.verify.periods import exceeded_periods
 from tasks.verify.plan import verify
 from tasks.verify.rest import short_rests
 from tasks.verify.rows import Activity, by_duty
+from tasks.verify.timeline import Step
 
-_Journey = tuple[str | None, str, int, str, int]  # a trip of some date, as a row of DUTIES names it
+_Journey = tuple[str | None, str, int, str, int]  # a trip of some date, on that date's clock
 _Found = tuple[datetime.date, Breach]
 _ACROSS_DATES = ("cover", "no_driver")  # rules that one date's plan cannot be held to alone
 
@@ -50,17 +50,24 @@ class _CheckedPlan:
         self.figures = verdict.figures
         self.breaches = [breach for breach in read_breaches(verdict.breaches) if breach.rule not in _ACROSS_DATES]
         self.workloads = {row[0]: Workload(*row) for row in verdict.workloads.iter_rows()}
-        self.driving = {duty: self.checker.lay_out(duty, rows).driving for duty, rows in by_duty(duties).items()}
-        self.aboard: dict[tuple[str, int], dict[_Journey, list[_Aboard]]] = defaultdict(dict)  # by activity and day
-        for duty, activities in by_duty(duties).items():
-            for position, activity in enumerate(activities):
-                on_trip = self.aboard[activity.activity, activity.day].setdefault(activity[2:], [])
-                on_trip.append(_Aboard(duty, position, activity))
+        timelines = {duty: self.checker.lay_out(duty, rows) for duty, rows in by_duty(duties).items()}
+        self.driving = {duty: timeline.driving for duty, timeline in timelines.items()}
+        # By activity and service day.
+        self.aboard: dict[tuple[str, int], dict[_Journey, list[_Aboard]]] = defaultdict(dict)
+        for duty, timeline in timelines.items():
+            for step in timeline.steps:
+                on_trip = self.aboard[step.given.activity, step.service_day].setdefault(_journey(step), [])
+                on_trip.append(_Aboard(duty, step.position, step.given))
+
+
+def _journey(step: Step) -> _Journey:
+    trip = step.trip
+    return (trip.vehicle, trip.origin, trip.start, trip.destination, trip.end) if trip else step.given[2:]
 
 
 class _ChainCheck:
     def __init__(self, calendar: CalendarIndex, duties: Mapping[datetime.date, pl.DataFrame]) -> None:
-        self._calendar = calendar
+        self._calendar, self._days = calendar, range(3, -calendar.data.days_spanned, -1)
         self._plans: dict[datetime.date, _CheckedPlan] = {}
         nothing, checked = tables.frame(tables.DUTIES), dict[tuple[DateKind, int], _CheckedPlan]()
         for date in calendar.dates:
@@ -68,17 +75,22 @@ class _ChainCheck:
             if (kind, id(own)) not in checked:  # a year has few plans, and each of them many dates
                 checked[kind, id(own)] = _CheckedPlan(calendar.terms(kind), service.pinned if service else nothing, own)
             self._plans[date] = checked[kind, id(own)]
-        self._uncovered = {
-            date: set(calendar.trips_to_crew(date)).difference(*self._on_trips(date, "work").values())
-            for date in calendar.dates
-        }
+        self._uncovered: dict[datetime.date, set[_Journey]] = {}
+        self._counted: dict[datetime.date, int] = {}
+        for date in calendar.dates:
+            trips, later = calendar.trips_to_crew(date), calendar.data.after_until(date)
+            left = set(trips).difference(*self._on_trips(date, "work").values())
+            self._uncovered[date] = {journey for journey in left if trips[journey] not in later}
+            self._counted[date] = len(trips) - len(left) + len(self._uncovered[date])
 
     def verdict(self) -> ChainVerdict:
         dates, found = self._calendar.dates, list[_Found]()
         for date, plan in self._plans.items():
             found += [(date, breach) for breach in plan.breaches if not self._excused(date, breach)]
             found += [*self._worked_twice(date), *self._riding_nothing(date)]
-        found += self._worked_twice(dates[-1] + ONE_DAY)
+        seen = {date + (day - 1) * ONE_DAY for date in (dates[0], dates[-1]) for day in self._days}
+        for outside in sorted(seen.difference(dates)):
+            found += self._worked_twice(outside)
         workloads = {date: plan.workloads for date, plan in self._plans.items()}
         found += short_rests(self._calendar, workloads)
         found += exceeded_periods(self._calendar, workloads, {date: plan.driving for date, plan in self._plans.items()})
@@ -88,7 +100,7 @@ class _ChainCheck:
 
     def _on_trips(self, date: datetime.date, activity: str) -> dict[datetime.date, dict[_Journey, list[_Aboard]]]:
         """Who works or rides the date's trips, by the date on which their duties start."""
-        starts = (date - ONE_DAY, 2), (date, 1)
+        starts = ((date - (day - 1) * ONE_DAY, day) for day in self._days)
         return {start: self._plans[start].aboard[activity, day] for start, day in starts if start in self._plans}
 
     def _worked_twice(self, date: datetime.date) -> Iterator[_Found]:
@@ -115,16 +127,15 @@ class _ChainCheck:
         if breach.rule != "pinned" or breach.duty is None:
             return False
         plan = self._plans[date]
-        for activity in plan.pins[breach.duty]:
-            runs_on, journey = date + (activity.day - 1) * ONE_DAY, activity[2:]
-            others = (worked for start, worked in self._on_trips(runs_on, "work").items() if start != date)
-            if activity.activity == "work" and any(journey in worked for worked in others):
-                return True
-            if activity.activity == "ride" and journey in self._uncovered.get(runs_on, ()):
-                return True
         pinned = plan.checker.lay_out(breach.duty, plan.pins[breach.duty])
-        base_sign_off = pinned.base.sign_off + DAY * (pinned.base.kind == "overnight")
-        beyond = pinned.sign_on < pinned.base.sign_on or pinned.sign_off > base_sign_off
+        for step in pinned.steps:
+            runs_on, journey = date + (step.service_day - 1) * ONE_DAY, _journey(step)
+            others = (worked for start, worked in self._on_trips(runs_on, "work").items() if start != date)
+            if step.given.activity == "work" and any(journey in worked for worked in others):
+                return True
+            if step.given.activity == "ride" and journey in self._uncovered.get(runs_on, ()):
+                return True
+        beyond = pinned.sign_on < pinned.base.sign_on or pinned.sign_off > pinned.base.sign_off + pinned.last_midnight
         return beyond and not self._calendar.data.roster.is_empty()
 
     def _uncovered_table(self) -> pl.DataFrame:
@@ -138,7 +149,7 @@ class _ChainCheck:
 
     def _figures(self) -> Iterator[tuple[object, ...]]:
         for date, plan in self._plans.items():
-            cover = len(self._calendar.trips_to_crew(date)), len(self._uncovered[date])
+            cover = self._counted[date], len(self._uncovered[date])
             yield date, *cover, plan.figures.work_days, plan.figures.deadheads, plan.figures.cost
 
 

@@ -2,14 +2,16 @@
 
 import datetime
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import polars as pl
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
+from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.dated import CalendarInput, DayKind
+from data_contracts.service_days import ClockChanges, midnight
 from data_contracts.stage_input import StageBan, StageInput
 
 
@@ -19,6 +21,8 @@ class DateKind(NamedTuple):
     today: DayKind
     tomorrow: DayKind
     no_crew: frozenset[str]  # base duties
+    others: tuple[tuple[int, DayKind], ...]  # the days before and after those two whose trips a row could name
+    clock_changes: ClockChanges
 
 
 class CalendarIndex:
@@ -42,7 +46,17 @@ class CalendarIndex:
 
     def kind(self, date: datetime.date) -> DateKind:
         no_crew = frozenset(duty for duty in self.base_duties(date)["duty"] if not self.has_crew(date, duty))
-        return DateKind(self.data.kind(date), self.data.kind(date + ONE_DAY), no_crew)
+        days = [*range(1 - self.data.days_spanned, 1), *[3] * self._reaches_a_third_day]
+        others = tuple((day, self.data.kind(date + (day - 1) * ONE_DAY)) for day in days)
+        today, tomorrow = self.data.kind(date), self.data.kind(date + ONE_DAY)
+        return DateKind(today, tomorrow, no_crew, others, self.data.clock_changes(date))
+
+    @cached_property
+    def _reaches_a_third_day(self) -> bool:
+        stages = [day.data.terms for own in self.data.days.values() for day in own.values()]
+        late = max(terms.rules_of(depot).late_sign_off for terms in stages for depot in terms.depots) * MINUTE
+        ends = (off + DAY * (kind == "overnight") for kind, off in self.data.base_duties["kind", "sign_off"].rows())
+        return any(end + late > 2 * DAY - HOUR for end in ends)
 
     def _trips(self, kind: DayKind) -> dict[tuple[str | None, str, int, str, int], int]:
         service = self.data.service(kind)
@@ -50,30 +64,34 @@ class CalendarIndex:
         return {row[1:]: row[0] for row in trips.select("trip", "vehicle", "from", "start", "to", "end").iter_rows()}
 
     def _terms(self, kind: DateKind) -> StageInput:
-        """With every trip of both days, and no pins. Before the first stage, no stage's decisions hold on day 1."""
+        """With every trip that a row could name, and no pins. Before the first stage, no decisions hold on day 1."""
         data = self.data
         today, tomorrow = data.service(kind.today), data.service(kind.tomorrow)
         assert tomorrow is not None
         first, second = today.data if today else None, tomorrow.data
-        days = {2: second} if first is None else {1: first, 2: second}
+        kinds = (1, kind.today), (2, kind.tomorrow), *kind.others
+        days = {day: service.data for day, one in kinds if (service := data.service(one))}
         eve = data.is_eve(kind.today, kind.tomorrow)
         decisions = {
             "eve": eve,
+            "clock_changes": kind.clock_changes,
             "max_work_days": first.terms.max_work_days if first and not eve else {},
             "unavailable": tuple(sorted(kind.no_crew.union(first.terms.unavailable if first else ()))),
             "bans": tuple(
-                StageBan(trains=ban.trains, depot=ban.depot, duty=ban.duty, day=1 if day == 1 else 2)
+                StageBan(trains=ban.trains, depot=ban.depot, duty=ban.duty, day=day)
                 for day, own in days.items()
                 for ban in own.terms.bans
             ),
         }
-        trips = _by_day({day: own.trips for day, own in days.items()}).with_columns(trip=pl.int_range(pl.len()))
+        since = {day: pl.col("start") + midnight(day, kind.clock_changes) >= 0 for day in days}
+        trips = _by_day({day: own.trips.filter(since[day]) for day, own in days.items()})
+        trips = trips.with_columns(trip=pl.int_range(pl.len()))
         transfers = _by_day({1: first.transfers if first else data.transfers, 2: second.transfers})
         return StageInput(
             (first or second).terms.model_copy(update=decisions),
             tables.conform(trips, tables.TRIPS),
             first.stations if first else data.stations,  # the night belongs to day 1
-            data.base_duties_of(kind.today, kind.tomorrow.day_type),
+            data.base_duties_of(kind.today, kind.tomorrow.day_type, kind.clock_changes),
             tables.conform(transfers, tables.TRANSFERS),
         )
 

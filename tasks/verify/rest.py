@@ -7,14 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from data_contracts.breach import Breach
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.calendar import ONE_DAY
+from data_contracts.clock import MINUTE
 from data_contracts.messages import msg
 from tasks.verify.dates import CalendarIndex
 from tasks.verify.duty import Workload
 
 
 class _RosterLine(NamedTuple):
-    """Times count from the start of year 1."""
+    """Times are Unix seconds."""
 
     base_sign_on: int
     base_sign_off: int
@@ -52,10 +53,11 @@ def _lines_by_crew(
     lines = defaultdict(list)
     for (date,), rostered in calendar.data.roster.group_by("date", maintain_order=True):
         bases = {base["duty"]: base for base in calendar.base_duties(date).iter_rows(named=True)}
-        midnight = date.toordinal() * DAY
+        midnight = calendar.data.calendar.midnight(date)
+        second_day = calendar.data.calendar.midnight(date + ONE_DAY) - midnight
         for crew, duty in rostered.select("crew", "duty").iter_rows():
             if (base := bases.get(duty)) and calendar.has_crew(date, duty):
-                announced = base["sign_on"], base["sign_off"] + DAY * (base["kind"] == "overnight")
+                announced = base["sign_on"], base["sign_off"] + second_day * (base["kind"] == "overnight")
                 worked = workloads.get(date, {}).get(duty)
                 hours = (*announced, *((worked.sign_on, worked.sign_off) if worked else announced))
                 on, off, actual_on, actual_off = (midnight + time for time in hours)

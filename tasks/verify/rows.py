@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import MINUTE
 from data_contracts.messages import msg
 
 
@@ -68,11 +68,6 @@ class BaseDuty(NamedTuple):
     latest_sign_off: int | None = None
     work_left: int | None = None
     driving_left: int | None = None
-
-    @property
-    def last_midnight(self) -> int:
-        """What to add to its times of sign-off to count them from the start of day 1."""
-        return DAY if self.kind == "overnight" else 0
 
 
 class TransferLink(NamedTuple):

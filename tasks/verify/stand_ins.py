@@ -22,7 +22,7 @@ def stand_ins(data: StageInput, checker: DutyChecker) -> tuple[tuple[str, str], 
         if not checker.is_legal(other, plan[duty]):
             return np.inf
         taken = checker.lay_out(other, plan[duty])
-        base_sign_off = taken.base.sign_off + taken.base.last_midnight
+        base_sign_off = taken.base.sign_off + taken.last_midnight
         return max(0, taken.base.sign_on - taken.sign_on) + max(0, taken.sign_off - base_sign_off)
 
     try:

@@ -12,10 +12,10 @@ from tests.support.stages import make_rules
 from tests.tasks.calendar.whole_chain import WholeChain
 
 
-def _trains(chance):
-    """One vehicle that wanders between A, B and C from morning to night."""
+def _trains(chance, first=5):
+    """One vehicle that wanders between A, B and C for eighteen hours."""
     here, trains = chance.choice("ABC"), []
-    for hour in sorted(chance.sample(range(5, 23, 2), chance.randint(3, 4))):
+    for hour in sorted(chance.sample(range(first, first + 18, 2), chance.randint(3, 4))):
         there, start = chance.choice("ABC".replace(here, "")), hour * 3600 + chance.choice((0, 1800))
         trains.append(f"V1 {here} {format_clock(start)} {there} {format_clock(start + 3000)}")
         here = there
@@ -23,15 +23,25 @@ def _trains(chance):
 
 
 def seeded_calendar(seed):
-    """From a Wednesday's eve to Sunday, with a second stage somewhere between."""
+    """From a Wednesday's eve to Sunday, with a second stage somewhere between.
+
+    With an odd seed, weekday trains run on into the next morning, and one duty is a night shift.
+    """
     chance = random.Random(seed)
     base_duties = [
         f"D1 A day {chance.randint(4, 8)}:00 {chance.randint(13, 17)}:00",
         f"D2 A day {chance.randint(8, 13)}:00 {chance.randint(18, 23)}:00 {chance.choice(('', 'weekday'))}",
         f"N1 A overnight {chance.randint(12, 18)}:00 {chance.randint(8, 12)}:00",
     ]
+    if seed % 2:
+        base_duties[1] = f"D2 A day {chance.randint(20, 23)}:00 {chance.randint(29, 34)}:00"
+    first = 16 if seed % 2 else 5
     stages = {
-        name: (day, {"weekday": _trains(chance), "holiday": _trains(chance)}, {"no_beds": chance.sample("ABC", 1)})
+        name: (
+            day,
+            {"weekday": _trains(chance, first), "holiday": _trains(chance)},
+            {"no_beds": chance.sample("ABC", 1)},
+        )
         for name, day in (("a", 9), ("b", chance.randint(10, 12)))
     }
     roster = [

@@ -11,7 +11,8 @@ from scipy.sparse import dok_array
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import DAY, HOUR, MINUTE
+from data_contracts.service_days import ROW_KEY
 from tasks.verify import Activity, DutyChecker
 from tasks.verify.dates import CalendarIndex
 
@@ -22,11 +23,13 @@ class Option(NamedTuple):
     activities: tuple
     sign_on: int
     sign_off: int
+    steps: tuple = ()
 
 
-def _routes(terms, home, last_day):
+def _routes(terms, home, last_day, earliest, latest):
     """Rides, with at most two transfers between two of them, made as early or as late as can be."""
-    trips = [Activity("ride", *row) for row in terms.trips["day", "vehicle", "from", "start", "to", "end"].rows()]
+    trips = [Activity("ride", *row) for row in terms.trip_rows.select(ROW_KEY).rows()]
+    trips = [trip for trip in trips if earliest <= trip.start + (trip.day - 1) * DAY <= latest]
     transfers = terms.transfers["day", "from", "to", "minutes"].rows()
     links = {(day, *way, minutes * MINUTE) for day, a, b, minutes in transfers for way in ((a, b), (b, a))}
     wait = terms.terms.rules.min_connection * MINUTE
@@ -71,14 +74,17 @@ def _options(terms):
         "duty", "depot", "kind", "sign_on", "sign_off"
     ].rows():
         found[duty] = [Option((), sign_on, sign_off + DAY * (kind == "overnight"))]
-        for route in _routes(terms, terms.terms.depots[depot].station, 1 + (kind == "overnight")):
+        hours = sign_on - 2 * HOUR, found[duty][0].sign_off + 2 * HOUR
+        for route in _routes(terms, terms.terms.depots[depot].station, 1 + (kind == "overnight"), *hours):
             if checker.is_legal(duty, route):  # working a trip breaks every rule that riding it does
                 kinds = [("ride", "work") if step.vehicle else ("transfer",) for step in route]
                 for chosen in product(*kinds):
                     activities = tuple(step._replace(activity=kind) for step, kind in zip(route, chosen, strict=True))
                     breaches, load = checker.check(duty, activities)
                     if not breaches:
-                        found[duty].append(Option(activities, load.sign_on, load.sign_off))
+                        found[duty].append(
+                            Option(activities, load.sign_on, load.sign_off, checker.lay_out(duty, activities).steps)
+                        )
     return found
 
 
@@ -95,10 +101,10 @@ class WholeChain:
         self.of_duty, self.workers, riders = defaultdict(list), defaultdict(list), defaultdict(list)
         for column, (date, duty, option) in enumerate(self.columns):
             self.of_duty[date, duty].append(column)
-            for step in option.activities:
-                runs_on = date + (step.day - 1) * ONE_DAY
-                if trip := step.vehicle and (runs_on, calendar.trips_to_crew(runs_on)[step[2:]]):
-                    (self.workers if step.activity == "work" else riders)[trip].append(column)
+            for step in (step for step in option.steps if step.trip):
+                runs_on = date + (step.service_day - 1) * ONE_DAY
+                trip = runs_on, calendar.trips_to_crew(runs_on)[step.trip.vehicle, *step.trip[3:7]]
+                (self.workers if step.given.activity == "work" else riders)[trip].append(column)
         self.rows = [(dict.fromkeys(own, 1), 1, 1) for own in self.of_duty.values()]
         self.rows += [(dict.fromkeys(own, 1), 0, 1) for own in self.workers.values()]
         for trip, own in riders.items():

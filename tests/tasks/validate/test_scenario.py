@@ -40,7 +40,7 @@ def test_all_problems_come_at_once_each_with_file_row_value_and_remedy(tmp_path)
         "unavailible = []",
         rules=("max_work = 480", "max_work = 8"),
         stations=("B,no,no", "B,perhaps,no"),
-        base_duties=BASE_DUTIES + "A-01,A,day,06:30,15:00\nA-05,Z,day,15:00,09:00\n",
+        base_duties=BASE_DUTIES + "A-01,A,day,06:30,15:00\nA-05,Z,day,09:00,09:00\n",
         transfers=("A,C,taxi,50", "A,CC,taxi,0"),
         first=("B,07:30", "B,06:30"),
     )
