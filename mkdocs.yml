@@ -62,6 +62,7 @@ nav:
       - cli.md
       - python-api.md
       - languages.md
+      - limits.md
       - glossary.md
   - Inside:
       - method.md

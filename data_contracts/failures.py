@@ -2,6 +2,7 @@
 
 import errno
 import sys
+import traceback
 from collections.abc import Sequence
 
 from data_contracts.foreign import recognised
@@ -9,6 +10,7 @@ from data_contracts.messages import msg, sentences
 
 _SHOWN = 5
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_UNSUPPORTED = (errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 _FULL_TEXTS = ("No space left on device", "disk is full", "Disk quota exceeded", "File too large")
 
 
@@ -37,6 +39,13 @@ def is_disk_full(failure: BaseException | None) -> bool:
     return False
 
 
+def _lacks_locks(failure: OSError) -> bool:
+    """NFS with no lock service says ENOLCK. Other shares refuse the call with a number that fits any call."""
+    frames = traceback.walk_tb(failure.__traceback__)
+    locking = any(frame.f_globals.get("__name__", "").startswith("filelock") for frame, _ in frames)
+    return failure.errno == errno.ENOLCK or (locking and failure.errno in _UNSUPPORTED)
+
+
 def is_server_error(failure: BaseException) -> bool:
     """Prefect's client raises httpx's errors, and nothing else here speaks HTTP. By name, to spare the import."""
     return any(kind.__name__ == "HTTPError" and kind.__module__.startswith("httpx") for kind in type(failure).mro())
@@ -51,6 +60,8 @@ def explain(failure: BaseException) -> str:
         return str(failure)
     if is_disk_full(failure):
         return msg("failure.disk_full")
+    if isinstance(failure, OSError) and _lacks_locks(failure):
+        return msg("failure.no_locks")
     if isinstance(failure, OSError) and failure.filename and failure.errno == errno.EBUSY:
         return msg("failure.open", filename=failure.filename)
     if isinstance(failure, PermissionError) and failure.filename and sys.platform == "win32":

@@ -1,5 +1,6 @@
 """The base of every model that users write."""
 
+import codecs
 import re
 from typing import Annotated
 
@@ -28,7 +29,9 @@ Whole = Annotated[int, Field(ge=0, le=100_000), BeforeValidator(_not_truth)]
 Positive = Annotated[int, Field(gt=0, le=100_000), BeforeValidator(_not_truth)]
 Amount = Annotated[float, Field(ge=0, le=1000, allow_inf_nan=False), BeforeValidator(_not_truth)]
 # Trimmed as a table's cells are.
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+_Trimmed = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+LINE_BREAK = " *(?:[\r\n\t\v\f\x85\u2028\u2029]|_x000D_)[\r\n\t ]*"  # Excel may spell a carriage return out
+Name = Annotated[_Trimmed, AfterValidator(lambda name: re.sub(LINE_BREAK, " ", name))]
 
 
 def _no_escape(name: str) -> str:
@@ -37,4 +40,14 @@ def _no_escape(name: str) -> str:
     return name
 
 
-FileName = Annotated[Name, AfterValidator(_no_escape)]
+def _codec(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(msg("file.no_such_encoding")) from None
+    name = codecs.lookup(name).name.replace("-", "_")
+    return "cp932" if name == "shift_jis" else name  # as Windows means it
+
+
+FileName = Annotated[_Trimmed, AfterValidator(_no_escape)]
+Encoding = Annotated[_Trimmed, AfterValidator(_codec)]

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, Valida
 from data_contracts.calendar import Calendar
 from data_contracts.clock import format_clock, parse_clock
 from data_contracts.dates import Date
-from data_contracts.model import Amount, FileName, Model, Name, Whole
+from data_contracts.model import Amount, Encoding, FileName, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource
 from data_contracts.timetable_source import Section as Section
 
@@ -87,6 +87,7 @@ class Stage(Model):
 class ScenarioSpec(Model):
     name: Name
     language: Language = "en"
+    encoding: Encoding | None = None  # of the files that are not Unicode
     steady: bool = False  # a run amends the plans in force
     timetable: TimetableSource | None = None
     timetables: dict[Name, TimetableSource] = Field(default_factory=dict)  # by day type, in place of `timetable`

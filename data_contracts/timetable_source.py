@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, field_
 from data_contracts.clock import DAY, format_clock, parse_clock
 from data_contracts.dates import Date
 from data_contracts.messages import msg
-from data_contracts.model import FileName, Model, Name, Positive
+from data_contracts.model import Encoding, FileName, Model, Name, Positive
 
 BUS = "bus"  # the type of a feed's replacement buses
 COUPLED = "coupled"  # the type of a portion while it runs coupled to another train, whose crew works both
@@ -45,6 +45,7 @@ class TimetableSource(Model):
     day_starts: str = "03:00"
     small_hours_last: bool = False  # GTFS: every train before `day_starts` is one of its service day's last
     keep_apart: bool = False  # trains with the same times each need a crew
+    encoding: Encoding | None = None  # in place of the scenario's
     leave_out: tuple[Name, ...] = ()  # trains that do not run
     without_remarks: tuple[Name, ...] = ()  # trains with one of these remarks do not run
 

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -16,11 +17,12 @@ from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.cells import names_half_day, read_times
 from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid, cell_at
 from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog, UnreadableTrain
+from tasks.ingest.merged_cells import shown
 from tasks.ingest.midnight import past_midnight
 from tasks.ingest.remarks import is_about_days
 from tasks.ingest.sheet import Row
 from tasks.ingest.spelling import unify
-from tasks.ingest.table import FORMULA_ERROR, TIME, date_for_name, failed_formula, header_key
+from tasks.ingest.table import FORMULA_ERROR, TIME, date_for_name, failed_formula, header_key, unreadable_cell
 from tasks.ingest.trains import merge_repeated_calls, skip_short, zeros_as_empty
 from tasks.ingest.twelve_hours import check_clock, with_half_days
 from tasks.ingest.workbook import DateCell
@@ -34,7 +36,7 @@ _DIRECTION = re.compile(
 )
 _PLATFORM = re.compile(r"(?:[着発]|到着|発車)?番線|のりば|ホーム|platform|track", re.IGNORECASE)
 _PASSING = re.compile(r"(?<=[0-9])[?？レﾚ]$")  # OuDiaSecond writes 826? for the time at which a train passes
-_MISTYPED = re.compile(r"[0-9]{1,2}[.,][0-9]{1,2}")
+_MISTYPED = re.compile(rf"[0-9]{{1,2}}[.,][0-9]{{1,2}}|{FORMULA_ERROR}")
 _OTHER_MODE = re.compile(r"bus|coach|replacement|ersatz|バス|代行", re.IGNORECASE)
 _SCHEMA = {
     **dict.fromkeys(("vehicle", "train", "type", "days", "station"), pl.String),
@@ -138,9 +140,9 @@ def _station_rows(
         elif station:
             problems += _lost_name(grid, row, column, log.file)
             timed.append((station, row))
-            remedy = msg("timetable.grid_time", advice=TIME.remedy)
+            expected = replace(TIME, remedy=msg("timetable.grid_time", advice=TIME.remedy))
             problems += [
-                Problem.of(log.file, grid.place(row, at), "table.unreadable", cell, remedy, what=TIME.what)
+                unreadable_cell(log.file, grid.place(row, at), cell, expected)
                 for at, cell in cells.items()
                 if cell not in times
             ]
@@ -187,7 +189,7 @@ def _trains(
     for column in columns:
         number, days = cell_at(grid.numbers, column), _days(grid, column)
         vehicle, kind = grid.heading("vehicle", column), grid.heading("type", column) or "train"
-        for heading in grid.headings.values():
+        for heading in (*grid.headings.values(), *(row for role, row in grid.remarks if role == "days")):
             problems += _lost_name(grid, heading, column, log.file)
         cells = [(station, row, cell_at(row, column)) for station, row in rows]
         calls = _without_zeros(
@@ -210,7 +212,7 @@ def _trains(
 
 def _days(grid: Grid, column: int) -> str | None:
     """All that the train's remarks say of its running days. A long remark may run on over several rows."""
-    texts = [(role, cell_at(row, column)) for role, row in grid.remarks]
+    texts = [(role, shown(cell_at(row, column))) for role, row in grid.remarks]
     said = [text for role, text in texts if re.search(r"\w", text) and (role == "days" or is_about_days(text))]
     return " ".join(said) or None
 

@@ -10,6 +10,7 @@ from data_contracts.names import fold
 from data_contracts.problems import row_place
 from tasks.ingest.cells import read_times
 from tasks.ingest.long_form import DAYS_HEADINGS, REMARK_HEADINGS, STATION_HEADINGS, VEHICLE_HEADINGS
+from tasks.ingest.merged_cells import shown
 from tasks.ingest.sheet import Row, Sheet
 from tasks.ingest.table import header_key
 
@@ -52,7 +53,7 @@ class Grid:
         return self.headings.get("train") or self.headings["station"]
 
     def heading(self, role: str, column: int) -> str | None:
-        return cell_at(self.headings[role], column) or None if role in self.headings else None
+        return shown(cell_at(self.headings[role], column)) or None if role in self.headings else None
 
     def address(self, row: Row, column: int) -> tuple[int, str]:
         """A cell's row and column in the sheet."""

@@ -1,24 +1,18 @@
-"""Which language to speak. A scenario's is found even if it is refused, as the refusal has to be in it."""
+"""Which language to speak."""
 
 import os
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from data_contracts.catalogue import Language
 from data_contracts.problems import InputRefused
 from data_contracts.system_language import system_language
-from tasks.ingest.workbook import is_workbook, read_workbook
 
 VARIABLE = "KOURO_LANGUAGE"  # --language, for the processes that a command starts
 
-_LINE = re.compile(rb"""^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*language[ \t]*=[ \t]*["']?(en|ja)\b""", re.MULTILINE)
-_LOOKED_AT = 1 << 20
-
 
 def _in_environment() -> Language | None:
-    asked = os.environ.get(VARIABLE)
-    return "ja" if asked == "ja" else "en" if asked == "en" else None
+    return _known(os.environ.get(VARIABLE))
 
 
 @dataclass
@@ -43,26 +37,15 @@ class Speech:
 
 
 def stated_language(scenario: Path) -> Language | None:
-    """This imports nothing slow and raises nothing, since it comes before all else."""
-    for file in (*(scenario / f"scenario.{suffix}" for suffix in ("toml", "toml.txt", "xlsx")), scenario):
-        try:
-            if not file.is_file():
-                continue
-            with file.open("rb") as stream:
-                text = stream.read(_LOOKED_AT)
-        except (OSError, ValueError):
-            continue
-        match = _LINE.search(_as_lines(file) if is_workbook(text) else text.replace(b"\0", b""))  # UTF-16 has zeros
-        return None if match is None else "ja" if match[1] == b"ja" else "en"
-    return None
+    """The scenario's `language`, as the scenario's own reader finds it. Another key's fault does not hide it."""
+    from tasks.ingest.scenario import scenario_file  # a command with no scenario is spared these imports
+    from tasks.ingest.settings_file import read_settings
 
-
-def _as_lines(workbook: Path) -> bytes:
-    """Its sheet of the scenario's own keys, as TOML would have them."""
     try:
-        for name, rows in read_workbook(workbook.read_bytes(), workbook.name, hidden=True):
-            if name.strip().lower() in ("scenario", "シナリオ"):
-                return "\n".join("=".join(filter(None, row)) for row in rows).lower().encode()
-    except (OSError, InputRefused):
-        pass
-    return b""
+        return _known(read_settings(scenario_file(scenario)).values.get("language"))
+    except (InputRefused, OSError):  # whoever loads the scenario says why
+        return None
+
+
+def _known(language: object) -> Language | None:
+    return "ja" if language == "ja" else "en" if language == "en" else None

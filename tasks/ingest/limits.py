@@ -1,7 +1,9 @@
 """The most that Kouro reads. Each lies well above a national feed, so passing one means the wrong file."""
 
+import polars as pl
+
 from data_contracts.messages import msg
-from data_contracts.problems import InputRefused
+from data_contracts.problems import InputRefused, row_place
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 2048 * MEGABYTE
@@ -17,10 +19,37 @@ MAX_TABLE_BYTES = 256 * MEGABYTE
 MAX_WORKBOOK_UNPACKED_BYTES = 512 * MEGABYTE
 MAX_TABLE_ROWS = 3_000_000
 MAX_TABLE_CELLS = 40_000_000
+
+# The scenario's settings and its rules, in TOML or on sheets.
 MAX_TOML_BYTES = 4 * MEGABYTE
+MAX_KEYS = 20_000
+MAX_KEY_PARTS = 20
+MAX_SETTINGS_ROWS = 5000
+MAX_STAGES = 200
+MAX_DEPOTS = 500
+MAX_DAY_TYPES = 100
+
+MAX_NAME = 1000  # characters, in any file
 
 
 def check_limit(file: str, amount: int, limit: int, code: str) -> None:
     """Refuse an amount above its limit. The code's message says what the file does, such as "has {n} rows"."""
     if amount > limit:
         raise InputRefused.of(file, "", "limit.passed", what=msg(code, n=amount), limit=limit)
+
+
+def check_setting(file: str, place: str, amount: int, limit: int, code: str) -> None:
+    """As `check_limit`, for what a planner typed."""
+    if amount > limit:
+        raise InputRefused.of(
+            file, place, "limit.passed", None, msg("limit.slip"), what=msg(code, n=amount), limit=limit
+        )
+
+
+def check_names(file: str, names: pl.DataFrame) -> None:
+    """The table's columns are names, and perhaps `row`."""
+    for column in names.select(pl.col(pl.String)):
+        lengths = column.str.len_chars()
+        if (longest := lengths.arg_max()) is not None:
+            place = row_place(names["row"][longest] if "row" in names else None, column.name)
+            check_setting(file, place, lengths[longest], MAX_NAME, "limit.name")

@@ -42,7 +42,7 @@ CALL_COLUMNS = (
     Column("lon", "longitude stop_lon 経度", DECIMAL, required=False),
     Column("gtfs_pickup_type", type=WHOLE, required=False),
     Column("gtfs_drop_off_type", type=WHOLE, required=False),
-    Column("days", DAYS_HEADINGS, _FREE_TEXT, required=False),
+    Column("days", DAYS_HEADINGS, required=False),
     Column("remark", REMARK_HEADINGS, _FREE_TEXT, required=False),
 )
 _DEFAULT_TYPE = "train"
@@ -56,7 +56,8 @@ def is_long_form(sheets: Sequence[Sheet]) -> bool:
 def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: ImportLog) -> pl.DataFrame:
     """The calls: TIMETABLE and `row`, with `vehicle` null where the file gives none."""
     file = sheets[0].file
-    calls, problems = read_table(_chosen(sheets, source.diagram), CALL_COLUMNS, ("timetable", "時刻表"))
+    warnings: list[Problem] = []  # an export's extra columns are not the planner's to remove
+    calls, problems = read_table(_chosen(sheets, source.diagram), CALL_COLUMNS, ("timetable", "時刻表"), warnings)
     if calls.is_empty():
         raise InputRefused.of(file, "", "timetable.no_trains")
     calls = _fill_trains_down(calls)
@@ -64,7 +65,7 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: Import
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
     calls = without_remarks(_with_days(_fill_from_first_call(calls)), source, log)
-    warnings = [*_partly_filled(calls, file), *_spelt_alike(calls, file)]
+    warnings += [*_partly_filled(calls, file), *_spelt_alike(calls, file)]
     calls = calls.with_columns(run=pl.struct("vehicle", "train", "days").rank("dense"))
     timeless = pl.col("arrival").is_null() & pl.col("departure").is_null()
     calls = zeros_as_empty(calls.with_columns(empty=timeless)).filter(pl.col("empty") | ~timeless)
@@ -126,7 +127,9 @@ def _with_days(calls: pl.DataFrame) -> pl.DataFrame:
     train = pl.struct("vehicle", "train").rle_id()
     about_days = pl.col("remark").is_in([text for text in calls["remark"].drop_nulls().unique() if is_about_days(text)])
     remark = pl.when(about_days).then("remark").first().over(train)
-    return calls.with_columns(days=pl.coalesce(pl.col("days").forward_fill().over(train), remark))
+    return calls.with_columns(
+        days=pl.coalesce(pl.col("days").replace(TIME.blanks, None).forward_fill().over(train), remark)
+    )
 
 
 def _partly_filled(calls: pl.DataFrame, file: str) -> Iterator[Problem]:

@@ -12,6 +12,7 @@ from data_contracts.foreign import fault_of
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, nearest
 from data_contracts.problems import Problem
+from tasks.ingest import limits
 from tasks.ingest.toml_file import Key, TomlFile
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -38,6 +39,7 @@ STAND_INS = {"name": "?", "date": datetime.date.max}
 
 def read_model(toml: TomlFile, model: type[ModelT]) -> tuple[ModelT | None, list[Problem]]:
     """The model and its problems. If there are any, the model is what remains without them, where that is one."""
+    _check_limits(toml)
     values, problems = copy.deepcopy(toml.values), list[Problem]()
     errors = _errors(model, values)
     # A misspelt key is also a missing one, and hides its value's faults, so mend those first.
@@ -48,6 +50,30 @@ def read_model(toml: TomlFile, model: type[ModelT]) -> tuple[ModelT | None, list
     for error in errors:
         _leave_out(values, error["loc"])
     return (None if _errors(model, values) else model.model_validate(values)), problems
+
+
+def _check_limits(toml: TomlFile) -> None:
+    for name, most in ("stages", limits.MAX_STAGES), ("depots", limits.MAX_DEPOTS):
+        if isinstance(entries := toml.values.get(name), list | dict):
+            limits.check_setting(toml.name, "", len(entries), most, f"limit.{name}")
+    waiting: list[tuple[Key, Any]] = [((), toml.values)]
+    while waiting:
+        key, value = waiting.pop()
+        limits.check_setting(toml.name, "", len(key), limits.MAX_KEY_PARTS, "limit.key_parts")
+        if (
+            longest := max(map(len, value), default=0) if isinstance(value, dict) else _length(value)
+        ) > limits.MAX_NAME:
+            limits.check_setting(toml.name, toml.place(key), longest, limits.MAX_NAME, "limit.name")
+        inner = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+        waiting += [((*key, part), one) for part, one in inner]
+        if key == ("calendar", "dates") and isinstance(value, dict):
+            limits.check_setting(
+                toml.name, "", len(set(map(str, value.values()))), limits.MAX_DAY_TYPES, "limit.day_types"
+            )
+
+
+def _length(value: object) -> int:
+    return len(value) if isinstance(value, str) else 0
 
 
 def _errors(model: type[BaseModel], values: dict[str, Any]) -> list[ErrorDetails]:

@@ -12,7 +12,7 @@ from data_contracts.calendar import ONE_DAY
 from data_contracts.problems import InputRefused
 from tasks.ingest.date_cells import MONTH_NAME, MONTHS, Period, plain, read_dates
 from tasks.ingest.sheet import Row, Sheet
-from tasks.ingest.table import header_key
+from tasks.ingest.table import FORMULA_ERROR, failed_formula, header_key
 
 CREW_HEADINGS = "氏名 乗務員 乗務員名 名前 運転士 車掌 社員名 担当者 name driver person employee 社員番号 employee_id"
 _SCHEMA = {"date": pl.Date, "duty": pl.String, "crew": pl.String, "row": pl.Int32, "heading": pl.String}
@@ -41,6 +41,9 @@ def read_roster_grid(sheets: Sequence[Sheet], period: Period) -> pl.DataFrame | 
             found = True
             texts = {column: _cell(row, column) for column in header.dates}
             crew = _person(header, row)
+            for at, text in enumerate(row.cells[: max(header.dates) + 1]):
+                if re.match(FORMULA_ERROR, text) and (at in texts or text == crew):
+                    raise InputRefused([failed_formula(sheet.file, sheet.place(row.number), text)])
             if not _is_weekdays(sheet, header, row) and not _NO_PERSON.fullmatch(header_key(crew or "")):
                 cells += [
                     (header.dates[column], text, crew, row.number, header.row.cells[column])

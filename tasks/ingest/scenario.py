@@ -28,11 +28,13 @@ from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
 from tasks.ingest.no_trains import has_no_trains, no_trains
+from tasks.ingest.outside import outside_files, without_quotes
 from tasks.ingest.roster import read_roster
 from tasks.ingest.settings_file import book_places, read_settings
 from tasks.ingest.sheet import is_book, read_sheets, sheet_in
 from tasks.ingest.spelling import respell
 from tasks.ingest.table import PartlyRead
+from tasks.ingest.text import code_pages
 from tasks.ingest.timetable import read_timetable
 
 SCENARIO_FILE, SCENARIO_BOOK = "scenario.toml", "scenario.xlsx"
@@ -70,6 +72,8 @@ class Loaded:
     base_plan: BasePlan = field(default_factory=BasePlan)
     # Where trains have remarks on their running days: by day type, what replaces a timetable of `timetables`.
     day_timetables: dict[str, dict[str, Imported]] = field(default_factory=dict)
+    encodings: dict[str, str] = field(default_factory=dict)  # by file, those that were guessed
+    outside: tuple[str, ...] = ()  # the files that lie outside the scenario's folder
 
     def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """As a planner looks for them: in a workbook, by sheet and cell."""
@@ -161,7 +165,7 @@ def load_scenario(path: Path) -> Loaded:
     scenario, problems = read_model(read_settings(file), ScenarioSpec)
     if scenario is None:
         raise refused_settings(file, problems)
-    loaded = load_inputs(scenario, locate_beside(file), file.name)
+    loaded = load_inputs(scenario, locate_beside(file), file.name, file.parent)
     return replace(loaded, problems=(*problems, *loaded.problems))
 
 
@@ -174,8 +178,17 @@ def named_files(scenario: ScenarioSpec) -> list[str]:
     return _distinct([*small, *dated, *own_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
 
 
-def load_inputs(scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FILE) -> Loaded:
-    """Read all that the scenario names, and note each problem instead of stopping at it."""
+def load_inputs(
+    scenario: ScenarioSpec, locate: Locate, file: str = SCENARIO_FILE, folder: Path | None = None
+) -> Loaded:
+    """Read all that the scenario names, and note each problem instead of stopping at it. `folder` is the scenario's."""
+    with code_pages(scenario.encoding) as pages:
+        loaded = _read_inputs(scenario, locate, file)
+    outside = outside_files(named_files(scenario), folder)
+    return replace(loaded, problems=without_quotes(loaded.problems, outside), outside=outside, encodings=pages.guessed)
+
+
+def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
     reader = _Reader(locate)
     scenario, reader.problems = with_public_holidays(with_time_zone(scenario), file)
     sources = _sources(scenario)

@@ -3,11 +3,9 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +18,7 @@ from tasks.ingest.text import decode, read_bytes
 from tasks.ingest.workbook import is_workbook, read_workbook
 
 _DELIMITERS = ",;\t|"
+_SAMPLE = 16384  # characters
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
 
@@ -124,7 +123,7 @@ def _csv_cells(text: str, file: str) -> Iterator[list[str]]:
     if declared and declared[1] in _DELIMITERS:
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text[:65536], candidate))
+        delimiter = find_delimiter(text)
     trimmed, number = _Trimmed(), 0
     remedy = msg("table.open_quote.remedy")
     try:
@@ -144,7 +143,9 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _regularity(sample: str, delimiter: str) -> tuple[int, int]:
-    """How many rows this delimiter cuts into the same number of cells, and that number."""
-    widths = Counter(len(record) for record in islice(_reader(sample, delimiter), 200) if len(record) > 1)
-    return max(((rows, width) for width, rows in widths.items()), default=(0, 0))
+def find_delimiter(text: str) -> str:
+    """A file with one column has none, and gets the comma."""
+    from clevercsv import Detector
+
+    dialect = Detector().detect("\n".join(text[:_SAMPLE].splitlines()[:60]), delimiters=list(_DELIMITERS))
+    return dialect.delimiter if dialect and dialect.delimiter else ","

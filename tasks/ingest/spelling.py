@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
+from data_contracts.model import LINE_BREAK
 from data_contracts.names import fold
 
 # Japanese Excel saves 1-2 as 1月2日. Elsewhere it becomes 2-Jan or 1-Feb, and the file does not say which.
@@ -32,10 +33,17 @@ def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.Data
 
 def unify(table: pl.DataFrame, column: str) -> pl.DataFrame:
     """Where one column has a name in both full and half width, keep one of the two throughout."""
+    table = on_one_line(table, column)
     names = sorted(table[column].drop_nulls().unique())
     first = {fold(name): name for name in reversed(names)}
     changes = {name: first[fold(name)] for name in names if first[fold(name)] != name}
     return table.with_columns(pl.col(column).replace(changes)) if changes else table
+
+
+def on_one_line(table: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """A line break in a name reads as a space."""
+    broken = [name for name in columns if table[name].unique().str.contains(LINE_BREAK).any()]
+    return table.with_columns(pl.col(broken).str.replace_all(LINE_BREAK, " ").str.strip_chars()) if broken else table
 
 
 def distinct(names: Iterable[str]) -> list[str]:

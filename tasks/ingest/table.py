@@ -1,21 +1,25 @@
 """A table in a sheet: find its header wherever and however it is written, then read its cells."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from data_contracts.messages import msg
-from data_contracts.names import fold, nearest
+from data_contracts.names import did_you_mean, fold, nearest
 from data_contracts.problems import InputRefused, Problem, row_place
-from tasks.ingest import cells
+from tasks.ingest import cells, limits
+from tasks.ingest.error_cells import UNCALCULATED
+from tasks.ingest.merged_cells import shown
 from tasks.ingest.sheet import Row, Sheet
+from tasks.ingest.spelling import on_one_line
+from tasks.ingest.unread_columns import seems_to_matter
 from tasks.ingest.workbook import DateCell
 
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"\(.*\)$|\[.*\]$")
-FORMULA_ERROR = r"^(?:#N/A|#NAME\?|#(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|Err:5[0-9]{2})$"
+FORMULA_ERROR = r"^(?:#N/A|#NAME\?|#(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|Err:5[0-9]{2}|#UNCALCULATED ?\w*)$"
 _NOTE = re.compile(r"※|# |(?:注|備考|notes?) ?[0-9]*[:：)）]", re.IGNORECASE)
 
 
@@ -101,15 +105,24 @@ def table_header(sheets: Sequence[Sheet], columns: Sequence[Column], sheet_names
 
 
 def read_table(
-    sheets: Sequence[Sheet], columns: Sequence[Column], sheet_names: Sequence[str] = ()
+    sheets: Sequence[Sheet],
+    columns: Sequence[Column],
+    sheet_names: Sequence[str] = (),
+    warnings: list[Problem] | None = None,
 ) -> tuple[pl.DataFrame, list[Problem]]:
     """The columns and `row`, with empty and unreadable cells null; and a problem for each unreadable one.
 
-    Among several sheets that have the columns, the one with a name in `sheet_names` is read.
+    Among several sheets that have the columns, the one with a name in `sheet_names` is read. An extra column that
+    seems to matter is a problem too, or joins `warnings` if those are given.
     """
     header = table_header(sheets, columns, sheet_names)
     file, body = header.sheet.file, header.body()
     problems = _ragged_rows(header, body)
+    (problems if warnings is None else warnings).extend(_unread_columns(header, body, columns))
+    if header.sheet.name is not None:  # a row that has only the lower parts of merged cells is none
+        own = [positions[0] for positions in header.positions.values()]
+        body = [row for row in body if any(at < len(row.cells) and row.cells[at] for at in own)]
+        body = [Row(row.number, list(map(shown, row.cells))) for row in body]
     texts = {column.name: _cells(body, header.positions.get(column.name)) for column in columns}
     for column in columns:
         if column.type is None:
@@ -122,7 +135,10 @@ def read_table(
     table = pl.DataFrame(texts, schema=dict.fromkeys(texts, pl.String))
     table = table.with_columns(row=pl.Series([row.number for row in body], dtype=pl.Int32))
     table = table.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-    problems += _failed_formulas(table, [column.name for column in columns if column.type is None], file)
+    names = [column.name for column in columns if column.type is None]
+    limits.check_names(file, table.select(*names, "row"))
+    table = on_one_line(table, *names)
+    problems += _failed_formulas(table, names, file)
     for cell_type in dict.fromkeys(column.type for column in columns if column.type):
         names = [column.name for column in columns if column.type == cell_type]
         table, unreadable = _convert(table, names, cell_type, file)
@@ -136,7 +152,26 @@ def date_for_name(file: str, place: str, cell: DateCell) -> Problem:
 
 
 def failed_formula(file: str, place: str, cell: str) -> Problem:
+    if cell.startswith(UNCALCULATED):
+        return Problem.of(file, place, "table.uncalculated", cell=cell.removeprefix(UNCALCULATED).rstrip())
     return Problem.of(file, place, "table.formula", found=cell)
+
+
+def unreadable_cell(file: str, place: str, cell: str, expected: CellType) -> Problem:
+    if cell.startswith(UNCALCULATED):
+        return failed_formula(file, place, cell)
+    return Problem.of(file, place, "table.unreadable", cell, expected.remedy, what=expected.what)
+
+
+def _unread_columns(header: Header, body: Sequence[Row], columns: Sequence[Column]) -> Iterator[Problem]:
+    taken = {at for positions in header.positions.values() for at in positions}
+    lacking = {header_key(column.name): column.name for column in columns if column.name not in header.positions}
+    for at, heading in enumerate(header.row.cells):
+        matters = at not in taken and seems_to_matter(header_key(heading), header.positions, lacking)
+        if matters and any(at < len(row.cells) and row.cells[at] for row in body):
+            hint = did_you_mean(heading, lacking.values())
+            remedy = hint + msg("table.unread.remedy", columns=[column.name for column in columns])
+            yield Problem.of(header.sheet.file, row_place(header.row.number), "table.unread", heading, remedy)
 
 
 def _is_note(row: Row) -> bool:
@@ -158,9 +193,7 @@ def _convert(
     values = cell_type.read(distinct)
     unreadable = list(distinct - set(values))
     problems = [
-        Problem.of(
-            file, row_place(row, name), "table.unreadable", found=text, remedy=cell_type.remedy, what=cell_type.what
-        )
+        unreadable_cell(file, row_place(row, name), text, cell_type)
         for name in (names if unreadable else ())
         for row, text in table.filter(pl.col(name).is_in(unreadable)).select("row", name).iter_rows()
     ]

@@ -1,27 +1,49 @@
 """From a file to its text, in the encodings that Excel and Notepad save."""
 
-import codecs
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from data_contracts.foreign import recognised
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
-from data_contracts.problems import InputRefused, refusal
+from data_contracts.problems import InputRefused, line_place
 from tasks.ingest import limits
 
-# UTF-32 comes first because its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SAVE_AS_UTF8 = msg("file.save_as_utf8")
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_CODE_PAGES = ["cp932", "cp1252", "euc_jp"]  # with more to choose from, short files are misread
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
-_KANA_OR_COMMON_KANJI = re.compile(rb"[\x81-\x9f]")
+
+
+@dataclass
+class CodePages:
+    """The encodings of the files that are not Unicode."""
+
+    stated: str | None = None  # the `encoding` key
+    guessed: dict[str, str] = field(default_factory=dict)  # by file, where there is no key
+
+
+_code_pages: ContextVar[CodePages | None] = ContextVar("code_pages", default=None)
+
+
+@contextmanager
+def code_pages(stated: str | None) -> Iterator[CodePages]:
+    """All text that is read meanwhile is Unicode or in the stated encoding. With none, the outer one holds."""
+    outer = _code_pages.get()
+    token = _code_pages.set(own := CodePages(stated) if stated or outer is None else outer)
+    try:
+        yield own
+    finally:
+        _code_pages.reset(token)
+
+
+def by_encoding(guessed: Mapping[str, str]) -> list[str]:
+    """For each encoding, a phrase that names its files."""
+    files = {encoding: [file for file in guessed if guessed[file] == encoding] for encoding in guessed.values()}
+    return [msg("file.in_encoding", files=names, encoding=encoding) for encoding, names in files.items()]
 
 
 def read_bytes(path: Path, limit: int = limits.MAX_FILE_BYTES) -> bytes:
@@ -41,47 +63,24 @@ def read_bytes(path: Path, limit: int = limits.MAX_FILE_BYTES) -> bytes:
 
 
 def decode(data: bytes, file: str) -> str:
-    """Read UTF-8, UTF-16 or CP932. Any other code page is refused, since nothing in a file says which it is."""
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-    try:
-        text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        japanese = None if marked else _as_cp932(data)
-        if japanese is None:
-            line = data[: error.start].decode(marked or "utf-8", "replace").count("\n") + 1
-            message = msg("file.encoding")
-            raise refusal(file, msg("common.line", line=line), message, _SAVE_AS_UTF8) from None
-        text = japanese
-    # Files joined together keep each part's mark, and DOS programs end theirs with Ctrl-Z.
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
-        raise InputRefused.of(file, msg("common.line", line=line), "file.not_text", remedy=_SAVE_AS_UTF8)
-    return text
+    from charset_normalizer import from_bytes
 
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits, commas and line ends have a zero byte in UTF-16, always on the same side."""
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) <= len(data[:4096]) // 20:
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _as_cp932(data: bytes) -> str | None:
-    """Many byte strings happen to be valid CP932, so the result must also look like Japanese."""
-    try:
-        text = data.decode("cp932")
-    except UnicodeDecodeError:
-        return None
-    sample = data[:65536].decode("utf-8", "replace")
-    damaged = sample.count("\ufffd")
-    if sum(map(len, _NOT_ASCII.findall(sample))) > 5 * damaged > 0:
-        return None  # UTF-8 with a few bad bytes
-    if not _KANA_OR_COMMON_KANJI.search(data):
-        return None  # EUC, or accented Latin letters
-    in_latin_words = (
-        len(run[0]) <= 2 and re.search("[a-z]", text[max(run.start() - 1, 0) : run.end() + 1])
-        for run in _NOT_ASCII.finditer(text)
+    pages = _code_pages.get() or CodePages()
+    allowed = _UNICODE + ([pages.stated] if pages.stated else _CODE_PAGES)
+    # Tables are full of marks such as ○ and レ, which at the usual threshold count as garbled text.
+    readings = from_bytes(data, cp_isolation=allowed, threshold=1, preemptive_behaviour=False)
+    # Names are no prose, so the library's guess at their language counts last. Valid UTF-8 is no accident.
+    best = max(
+        readings,
+        key=lambda one: (one.encoding == "utf_8" and one.multi_byte_usage > 0, -one.chaos, one.multi_byte_usage),
+        default=None,
     )
-    return None if all(in_latin_words) else text
+    if best is None:
+        raise InputRefused.of(file, "", "file.encoding")
+    if best.encoding not in _UNICODE and not (pages.stated or data.isascii()):
+        pages.guessed[file] = best.encoding
+    # Files joined together keep each part's mark, and DOS programs end theirs with Ctrl-Z.
+    text = str(best).replace("\ufeff", "").removesuffix("\x1a")
+    if control := _CONTROL.search(text):
+        raise InputRefused.of(file, line_place(text.count("\n", 0, control.start()) + 1), "file.not_text")
+    return text

@@ -21,6 +21,7 @@ from tasks.ingest.oudia import is_oudia, read_oudia
 from tasks.ingest.sheet import read_sheets
 from tasks.ingest.spelling import unify
 from tasks.ingest.table import PartlyRead
+from tasks.ingest.text import by_encoding, code_pages
 from tasks.ingest.trains import finish, number_runs
 
 _EXPORT_COLUMNS = tables.TIMETABLE.names[tables.TIMETABLE.names.index("gtfs_trip_id") :]
@@ -36,12 +37,16 @@ def read_timetable(path: Path, source: TimetableSource, more: Sequence[Path] = (
     for file, its_path in zip(source.files, (path, *more), strict=True):
         log = ImportLog(file, source.leave_out)
         try:
-            part = _read(its_path, source.model_copy(update={"file": file}), log)
+            with code_pages(source.encoding) as pages:
+                known = set(pages.guessed)
+                part = _read(its_path, source.model_copy(update={"file": file}), log)
         except InputRefused as refused:
             if isinstance(refused, PartlyRead) and not more:
                 raise PartlyRead(named(file, refused.problems), refused.table) from None
             raise InputRefused(named(file, refused.problems)) from None
-        parts.append(replace(part, warnings=tuple(named(file, part.warnings))))
+        guessed = {name: encoding for name, encoding in pages.guessed.items() if name not in known}
+        notes = (*part.notes, *([msg("file.read_as", files=by_encoding(guessed))] if guessed else []))
+        parts.append(replace(part, notes=notes, warnings=tuple(named(file, part.warnings))))
         unmet &= log.unwanted
     imported = _joined(parts, source) if more else parts[0]
     warnings = list(imported.warnings)

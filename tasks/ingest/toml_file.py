@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from tasks.ingest.text import decode, read_bytes
 
 Key = tuple[str | int, ...]
 
-_STRING_OR_COMMENT = re.compile(r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*)')
+_STRING_OR_COMMENT = re.compile(r'("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*+"?|\'[^\'\n]*\'?|#.*)')
 # What TOML wants in quotes although it can mean only one thing: a date, a clock time, a key in Japanese.
 _UNQUOTED = re.compile(
     r"(?<![\w:.+/-])(?:"
@@ -26,8 +27,8 @@ _UNQUOTED = re.compile(
 )
 _FULL_WIDTH = re.compile("[\u00a0\u3000０-９：／＝，．－［］｛｝]")
 _TRUTH = re.compile(r"(?<==)( *)(True|TRUE|False|FALSE|yes|no)\b")
-_TABLE = re.compile(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(?:#.*)?")
-_ASSIGNMENT = re.compile(r"\s*([^=#{\[]+?)\s*=")
+_TABLE = re.compile(r"\s*+(\[\[?)([^\[\],]++)\]\]?\s*+(?:#.*)?")
+_ASSIGNMENT = re.compile(r"([^=#{\[]++)=")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def dotted(key: Key) -> str:
 
 def read_toml(path: Path) -> TomlFile:
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, limits.MAX_TOML_BYTES), path.name))
+    _check_size(path.name, text)
     try:
         try:
             values = tomllib.loads(text)
@@ -60,6 +62,15 @@ def read_toml(path: Path) -> TomlFile:
         raise InputRefused.of(path.name, "", "file.empty")
     lines = _key_lines(text)
     return TomlFile(path.name, values, lines, _comments(text, lines))
+
+
+def _check_size(file: str, text: str) -> None:
+    """Before it is parsed, since the parser's memory grows with the square of a key's parts."""
+    bare = _STRING_OR_COMMENT.sub("s", text)
+    limits.check_setting(file, "", bare.count("=") + bare.count("\n["), limits.MAX_KEYS, "limit.keys")
+    parts = max(map(methodcaller("count", "."), re.split(r"[=,\[\]{}\n]", bare))) + 1
+    limits.check_setting(file, "", parts, limits.MAX_KEY_PARTS, "limit.key_parts")
+    limits.check_setting(file, "", max(map(len, re.split(r"[^\w・-]", bare))), limits.MAX_NAME, "limit.name")
 
 
 def _comments(text: str, lines: dict[Key, int]) -> dict[Key, str]:

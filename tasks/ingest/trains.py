@@ -13,6 +13,7 @@ from data_contracts.clock import DAY, HOUR, LATEST, MINUTE, parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.timetable_source import TimetableSource
+from tasks.ingest import limits
 from tasks.ingest.imported import LEFT_OUT, Imported, ImportLog, UnreadableTrain, counted, some_of
 from tasks.ingest.spelling import distinct, unify
 from tasks.ingest.table import FORMULA_ERROR, failed_formula
@@ -44,6 +45,7 @@ def finish_export(
 
 def finish(calls: pl.DataFrame, min_turnaround: int, log: ImportLog) -> Imported:
     """Fill in vehicles, and order the trains by vehicle and time."""
+    limits.check_names(log.file, calls.select("vehicle", "train", "type", "station"))
     given = tuple(calls["vehicle"].drop_nulls().unique().sort())
     calls, vehicles, trains = infer_vehicles(_without_unwanted(calls, log), min_turnaround)
     ends = train_ends(calls).sort("vehicle", maintain_order=True)

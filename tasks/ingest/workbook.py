@@ -12,13 +12,14 @@ from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.problems import InputRefused
 from tasks.ingest import limits
 from tasks.ingest.error_cells import errors_as_text
+from tasks.ingest.merged_cells import Merge, other_merges, with_covered
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # Excel 97-2003, or a newer workbook with a password
 _LONGEST_CLOCK = 60  # days; a date cell below this holds a time
 _ODS_DURATION = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")  # calamine leaves those of 24 hours and more as text
 
-_Sheets = Iterator[tuple[str, Iterable[Iterable[object]]]]
+_Sheets = Iterator[tuple[str, Iterable[Iterable[object]], list[Merge]]]
 
 
 class DateCell(str):
@@ -33,8 +34,8 @@ def read_workbook(data: bytes, file: str, hidden: bool = False) -> Iterator[tupl
     """Each visible sheet's name and rows, from row 1; or every sheet's. A formula gives what Excel last showed."""
     with _refusing_damage(file):
         is_old = data.startswith(_OLD_OFFICE)
-        for name, rows in _xls_sheets(data, hidden) if is_old else _zipped_sheets(data, file, hidden):
-            yield name, _texts(rows, file)
+        for name, rows, merges in _xls_sheets(data, hidden) if is_old else _zipped_sheets(data, file, hidden):
+            yield name, with_covered(_texts(rows, file), merges) if merges else _texts(rows, file)
 
 
 def _zipped_sheets(data: bytes, file: str, hidden: bool) -> _Sheets:
@@ -45,6 +46,7 @@ def _zipped_sheets(data: bytes, file: str, hidden: bool) -> _Sheets:
         most = limits.MAX_WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE
         limits.check_limit(file, unpacked, most, "limit.unpacked")
         book = CalamineWorkbook.from_filelike(io.BytesIO(errors_as_text(archive) or data))
+        merges = other_merges(archive)
     for about in book.sheets_metadata:
         if (hidden or about.visible == SheetVisibleEnum.Visible) and about.typ == SheetTypeEnum.WorkSheet:
             try:
@@ -56,7 +58,11 @@ def _zipped_sheets(data: bytes, file: str, hidden: bool) -> _Sheets:
             last_row, last_column = sheet.end or (0, 0)
             if (last_row + 1) * (last_column + 1) > limits.MAX_TABLE_CELLS:
                 raise _too_wide(file, about.name)
-            yield about.name, sheet.to_python(skip_empty_area=False)
+            yield (
+                about.name,
+                sheet.to_python(skip_empty_area=False),
+                sheet.merged_cell_ranges or merges.get(about.name, []),
+            )
 
 
 def _too_wide(file: str, sheet: str) -> InputRefused:
@@ -79,10 +85,11 @@ def _xls_sheets(data: bytes, hidden: bool) -> _Sheets:
     # xlrd can open the container too, but never ends where a damaged one chains its sectors in a loop.
     with olefile.OleFileIO(io.BytesIO(data), raise_defects=olefile.DEFECT_INCORRECT) as container:
         records = container.openstream("Workbook").read()
-    book = xlrd.open_workbook(file_contents=records, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(file_contents=records, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
     for sheet in book.sheets():
         if hidden or not sheet.visibility:
-            yield sheet.name, (map(value, row) for row in sheet.get_rows())
+            merges = [((top, left), (below - 1, beyond - 1)) for top, below, left, beyond in sheet.merged_cells]
+            yield sheet.name, (map(value, row) for row in sheet.get_rows()), merges
 
 
 def _texts(rows: Iterable[Iterable[object]], file: str) -> Iterator[list[str]]:

@@ -11,6 +11,7 @@ from data_contracts.scenario import ScenarioSpec
 from tasks.ingest.book import layout
 from tasks.ingest.book.keys import Slot, flatten
 from tasks.ingest.gtfs import details_as_rows, is_feed, read_details
+from tasks.ingest.merged_cells import Covered
 from tasks.ingest.oudia import is_oudia
 from tasks.ingest.scenario import load_scenario, locate_beside, scenario_file
 from tasks.ingest.settings_file import file_keys, read_settings
@@ -93,7 +94,12 @@ def _one_sheet(path: Path, role: str, is_sheet: bool) -> list[Row] | None:
         sheets = [sheet for sheet in sheets if needed <= columns_found([sheet], layout.TABLE_COLUMNS[role])]
     rows = sheets[0].rows if len(sheets) == 1 else []
     fits = all(row.number <= _MOST_ROWS and len(row.cells) <= _MOST_COLUMNS for row in rows)
-    return rows if fits else None
+    # No CSV file has merged cells. Only a grid's headings are merged sideways to hold for each column.
+    return [Row(row.number, [_unmerged(cell, role) for cell in row.cells]) for row in rows] if fits else None
+
+
+def _unmerged(cell: str, role: str) -> str:
+    return cell.text if isinstance(cell, Covered) and (cell.below or role == "file") else cell
 
 
 def _key_list(path: Path, slot: Slot) -> KeyList:

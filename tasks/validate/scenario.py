@@ -15,8 +15,10 @@ from tasks.ingest import network
 from tasks.ingest.calendar_tables import CalendarTables, calendar_tables
 from tasks.ingest.dated_rows import has_dates
 from tasks.ingest.first_day_tables import first_day_errors, first_day_tables
+from tasks.ingest.outside import without_quotes
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage, on_rails, scenario_track, stage_tables
+from tasks.ingest.text import by_encoding
 from tasks.split.stage_input import split_stage
 from tasks.validate import sense
 from tasks.validate.calendar import calendar_errors, calendar_warnings
@@ -44,7 +46,7 @@ def validate(loaded: Loaded, stages: Collection[str] | None = None) -> Validatio
     try:
         return _validate(loaded, stages)
     except InputRefused as refused:
-        raise InputRefused(loaded.located(refused.problems)) from None
+        raise InputRefused(loaded.located(without_quotes(refused.problems, loaded.outside))) from None
 
 
 def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
@@ -69,6 +71,8 @@ def _validate(loaded: Loaded, stages: Collection[str] | None) -> Validation:
 
     general = [*names.warnings(), *sense.stage_warnings(scenario, loaded.file), *calendar_warnings(loaded)]
     general += [*rule_warnings(loaded), *dated_row_warnings(loaded), *loaded.base_plan.warnings]
+    if loaded.encodings:
+        general.append(Problem.of(loaded.file, "", "file.guessed", files=by_encoding(loaded.encodings)))
     if loaded.base_duties is not None and loaded.rules:
         general += sense.base_duty_warnings(loaded.base_duties, loaded.rules, scenario.base_duties)
     prepared, days = {}, {}

@@ -14,9 +14,11 @@ from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import PREVIOUS
+from tasks.ingest import limits
 from tasks.ingest.book import layout
 from tasks.ingest.book.keys import Slot, nest, parse_key, read_value
 from tasks.ingest.book.places import BookPlaces, Cell, sheet_place
+from tasks.ingest.merged_cells import shown
 from tasks.ingest.sheet import Row, Sheet, read_book, read_sheets, sheet_name
 from tasks.ingest.table import (
     FORMULA_ERROR,
@@ -47,6 +49,9 @@ def read_scenario_sheets(path: Path) -> tuple[TomlFile, dict[str, Cell]]:
     settings = _Settings(path.name, layout.SCENARIO)
     for key, value in _keyed_rows(book.needed("scenario"), path.name):
         settings.put(parse_key(key.text, layout.SCENARIO), value)
+    for name, most in ("stages", limits.MAX_STAGES), ("depots", limits.MAX_DEPOTS):
+        rows = len(book.needed(name).rows) - 1
+        limits.check_setting(path.name, sheet_place(name), rows, most, f"limit.{name}")
     stages = _read_stages(book.needed("stages"), settings)
     _read_depots(book.needed("depots"), settings)
     if sheet := book.optional("closures"):
@@ -252,6 +257,7 @@ def _header(sheet: Sheet, columns: Sequence[Column], file: str) -> Header:
     try:
         if not sheet.rows:
             raise InputRefused.of(sheet.file, "", "book.empty")
+        limits.check_setting(sheet.file, "", len(sheet.rows), limits.MAX_SETTINGS_ROWS, "limit.rows")
         return table_header([sheet], columns)
     except InputRefused as refused:
         raise InputRefused(BookPlaces(file).all_located(refused.problems)) from None
@@ -272,4 +278,4 @@ def _is_remark(row: Row) -> bool:
 
 
 def _cell(sheet: Sheet, row: Row, column: int) -> Cell:
-    return Cell(sheet.name or "", row.number, column, row.cells[column] if column < len(row.cells) else "")
+    return Cell(sheet.name or "", row.number, column, shown(row.cells[column]) if column < len(row.cells) else "")

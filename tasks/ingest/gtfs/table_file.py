@@ -14,6 +14,7 @@ import polars as pl
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused, row_place
 from tasks.ingest import limits
+from tasks.ingest.sheet import find_delimiter
 from tasks.ingest.spelling import distinct
 from tasks.ingest.text import decode, read_bytes
 
@@ -89,7 +90,7 @@ def _layout(head: str, file: str) -> Layout | None:
         return None
     for number, line in enumerate(head.split("\n")[:_HEADER_WITHIN], start=1):
         if _AN_ID.search(line):
-            delimiter = max(",;\t|", key=line.count)
+            delimiter = find_delimiter(line)
             names = [fold(name).strip('"\ufeff ').lower() for name in line.split(delimiter)]
             # polars reads a name such as ^a.*$ as a pattern, and `row` is taken.
             names = [re.sub(r"\W", "_", name) or "unnamed" for name in names]

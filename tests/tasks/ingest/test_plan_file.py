@@ -11,7 +11,7 @@ PLAN = make_plan("D1 work 1 V1 A 06:00 B 07:00", "D1 transfer 2 - B 24:05:30 A 2
 
 
 @settings(max_examples=40)
-@given(st.text("=+-@'\",;|a0駅＝ <>\n", min_size=1, max_size=6).filter(lambda name: name == name.strip()))
+@given(st.text("=+-@'\",;|a0駅＝ <>", min_size=1, max_size=6).filter(lambda name: name == name.strip()))
 def test_any_name_is_read_back_unchanged_and_never_runs_as_a_formula(tmp_path_factory, name):
     file = tmp_path_factory.getbasetemp() / "named.csv"
     plan = PLAN.with_columns(pl.lit(name).alias(column) for column in ("duty", "from"))

@@ -85,6 +85,25 @@ def test_names_that_a_spreadsheet_changed_find_their_originals(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Gràcia", "cp1252"), ("表参道", "cp932"), ("京都", "euc_jp"), ("明○×", "utf-8")]
+)
+def test_a_name_keeps_its_letters(tmp_path, name, encoding):
+    loaded = load_scenario(write_scenario(tmp_path, stations=f"{FILES['stations']}{name},no,no\n".encode(encoding)))
+    assert loaded.stations["station"][-1] == name
+
+
+def test_a_line_break_in_a_name_reads_as_a_space(tmp_path):
+    def named(name, in_toml):
+        files = {
+            table: text.replace(",A,", f',"{name}",').replace("\nA,", f'\n"{name}",') for table, text in TABLES.items()
+        }
+        scenario = WITH_ALL_TABLES.replace('"A"', f'"{in_toml}"').replace("depots.A", f'depots."{in_toml}"')
+        return stage(tmp_path, scenario=scenario, **files)
+
+    assert named("A\r\nnorth", "A\\nnorth") == named("A north", "A north")
+
+
 def test_a_station_or_type_typed_in_full_width_is_the_same(tmp_path):
     rules = 'empty_stock = ["rapid"]\n' + RULES
     typed = NORMAL.replace(",C,", ",Ｃ,").replace("rapid", "ｒａｐｉｄ")
@@ -110,11 +129,11 @@ def test_what_may_be_a_slip_gets_a_warning(tmp_path, normal, warning):
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
-        (
-            {"stations": "station,relief,beds\nCafé,yes,yes\n".encode("cp1252")},
-            "line 2: the text is damaged, or its enc",
-        ),
-        ({"stations": "station,relief,beds\n北京,yes,yes\n".encode("gbk")}, "Save it as UTF-8"),
+        ({"stations": b"station,relief,beds\n\x81,yes,yes\n\x8d"}, "the text is damaged, or its encoding"),
+        ({"stations": "station,relief,beds,Valid till\nA,yes,yes,2026-08-01\n"}, "row 1: this column seems to matter"),
+        ({"stations": "station,relief,beds,conection\nA,yes,yes,5\n"}, 'Did you mean "connection"?'),
+        ({"transfers": "from,to,mode,minutes,曜日\nA,C,taxi,50,平日\n"}, "this column seems to matter"),
+        ({"stations": ("B,no", "B" * 1001 + ",no")}, "row 3, column station: it has a name or text of 1,001"),
         ({"stations": ("B,no,no", "B,x,no")}, 'row 3, column relief: this is not yes or no (found "x")'),
         ({"stations": ("relief", "releif")}, 'If "releif" is that column, rename it'),
         ({"stations": ("relief,beds", "relief,beds,Beds")}, "two columns have one name"),
