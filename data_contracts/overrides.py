@@ -214,8 +214,8 @@ def check_dates(new: Iterable[Override], scenario: ScenarioSpec, source: str, wh
         return
     opening, last = scenario.stages_by_date()[0], scenario.calendar.until
     first = opening.date - ONE_DAY
-    for override in new:
-        date: datetime.date = getattr(override, "date", first)
+    for override in (one for one in new if isinstance(one, StageDate | Absence)):
+        date = override.date
         if isinstance(override, StageDate):
             # The first stage takes the calendar's start with it, and a what-if may ask about a reopening after its end.
             earlier = override.stage == opening.name and first - _MONTH <= date <= last

@@ -8,7 +8,8 @@ from typing import Any
 from prefect import State
 
 from data_contracts.messages import msg
-from data_contracts.overrides import Absence, StageDate, Unavailable
+from data_contracts.overrides import Absence, Closure, StageDate, Unavailable
+from data_contracts.scenario import TimeOfDay
 from flows.deployments.entered import form_flow, refusal, require
 from flows.deployments.planning import Entered, plan_from_form
 from flows.deployments.served import ServedScenario
@@ -53,6 +54,41 @@ def report_absence(
         require(duty=duty, date=date)
         assert date is not None
         return Entered({"duty": [Absence(date=date, duty=duty)]}, _STEADY)
+
+    return plan_from_form(scenario, requested_by, reason, read)
+
+
+@form_flow("close a section", _named(msg("form.job.closure")))
+def close_section(
+    scenario: str = "",
+    from_station: str = "",
+    to_station: str = "",
+    date: datetime.date | None = None,
+    time: TimeOfDay | None = None,
+    until: datetime.date | None = None,
+    what_if: bool = False,
+    requested_by: str = "",
+    reason: str = "",
+) -> State:
+    """Close the track between two stations, and plan with the trains that are left.
+
+    Args:
+        scenario: The name of the scenario.
+        from_station: The station at one end of the section.
+        to_station: The station at its other end.
+        date: The first date on which it is closed.
+        time: The time at which it closes, such as 14:00. Leave it empty for the whole date.
+        until: The last date on which it is closed. Leave it empty if that is not known.
+        what_if: Only try it out. The plans in force stay as they are.
+        requested_by: Your name. It is kept in the history.
+        reason: Why you plan. It is kept in the history.
+    """
+
+    def read(served: ServedScenario) -> Entered:
+        require(from_station=from_station, to_station=to_station, date=date)
+        assert date is not None
+        closure = Closure(section=(from_station, to_station), date=date, starts=time, until=until)
+        return Entered({"closure": [closure]}, _STEADY | {"what_if": what_if})
 
     return plan_from_form(scenario, requested_by, reason, read)
 

@@ -17,7 +17,7 @@ from flows.deployments.issue import issue
 from flows.deployments.plan import plan
 from flows.deployments.served import ServedScenario
 from tasks.ingest.base_plan import base_plan_files
-from tasks.ingest.crew_tables import read_base_duties
+from tasks.ingest.crew_tables import read_base_duties, read_stations
 from tasks.ingest.day_types import period_of
 from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.language import Speech
@@ -40,6 +40,7 @@ ISSUE = Form(issue, msg("form.job.issue"), ["issued_by"], with_calendar=["throug
 FORMS = (
     PLAN,
     Form(daily.report_absence, msg("form.job.absence"), ["duty", "stage", "date"], ["date"], ["stage"]),
+    Form(daily.close_section, msg("form.job.closure"), ["from_station", "to_station", "date"], ["time"]),
     Form(daily.move_reopening, msg("form.job.reopening"), ["stage", "date"]),
     Form(daily.take_back, msg("form.job.take_back"), ["override"]),
     ISSUE,
@@ -59,10 +60,14 @@ class Choices:
         self._standing = with_ids(overrides)
         stages = [stage.name for stage in scenario.stages_by_date()]
         duties = _duty_names(scenario, locate_beside(file))
+        table = read_stations(locate_beside(file)(scenario.stations), period_of(scenario))
+        stations = table["station"].drop_nulls().unique(maintain_order=True).to_list()
         self._by_field = {
             "scenario": [served.name],
             "stage": stages,
             "stages": stages,
+            "from_station": stations,
+            "to_station": stations,
             "duty": duties,
             "unavailable_duties": duties,
             "override": [say(override, self._language) for override in self._standing],
@@ -74,14 +79,13 @@ class Choices:
         for name in form.without_calendar if self._dated else form.with_calendar:
             del fields[name]
         schema["required"] = [name for name in form.required if name in fields]
-        for name, field in fields.items():
-            field["title"] = name.replace("_", " ").capitalize()
-            if "anyOf" in field:  # a value or None, for which the form would ask for a type
-                field |= field.pop("anyOf")[0]
-            if field["default"] is None or name in form.required:
-                del field["default"]
         for part in (schema, *schema.get("definitions", {}).values()):
             for name, field in part["properties"].items():
+                field["title"] = name.replace("_", " ").capitalize()
+                if "anyOf" in field:  # a value or None, for which the form would ask for a type
+                    field |= field.pop("anyOf")[0]
+                if field.get("default") is None or name in form.required:
+                    field.pop("default", None)
                 if choices := self._by_field.get(name):
                     field.get("items", field)["enum"] = choices
         _translate(schema, self._language)

@@ -8,7 +8,8 @@ from prefect import State
 from pydantic import BaseModel, ConfigDict, Field
 
 from data_contracts.messages import msg
-from data_contracts.overrides import Absence, Override, StageDate, StageObjective, Unavailable
+from data_contracts.overrides import Absence, Closure, Override, StageDate, StageObjective, Unavailable
+from data_contracts.scenario import TimeOfDay
 from flows.deployments.entered import chosen_stages, form_flow, refusal
 from flows.deployments.planning import Entered, plan_from_form
 from flows.deployments.served import ServedScenario
@@ -29,6 +30,19 @@ class AbsentCrew(BaseModel):
 
     date: datetime.date
     duty: str = Field(min_length=1)
+
+
+class ClosedSection(BaseModel):
+    model_config = ConfigDict(title="Closure", extra="forbid")
+
+    from_station: str = Field(min_length=1)
+    to_station: str = Field(min_length=1)
+    date: datetime.date
+    time: TimeOfDay | None = None
+    until: datetime.date | None = None
+
+    def override(self) -> Closure:
+        return Closure(section=(self.from_station, self.to_station), date=self.date, starts=self.time, until=self.until)
 
 
 def _run_name(scenario: str, sent: Mapping[str, Any]) -> str:
@@ -52,6 +66,7 @@ def plan(
     fresh: bool = False,
     change_weight: float | None = None,
     absences: list[AbsentCrew] = [],  # noqa: B006
+    closures: list[ClosedSection] = [],  # noqa: B006
 ) -> State:
     """Plan crew duties from the scenario's files as they are now. Only what has changed is solved again.
 
@@ -70,6 +85,7 @@ def plan(
         fresh: Plan from nothing, even if the scenario says steady. Issued plans stay.
         change_weight: For this run: the work days that one changed duty is worth.
         absences: With a calendar: base duties that have no crew, each with the date on which it starts.
+        closures: Sections to close, each from a date.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -84,6 +100,7 @@ def plan(
             "unavailable_duties": [Unavailable(stage=name, duty=duty) for name in names for duty in unavailable_duties],
             "reopening_dates": [StageDate(stage=moved.stage, date=moved.date) for moved in reopening_dates],
             "absences": [Absence(date=absent.date, duty=absent.duty) for absent in absences],
+            "closures": [closed.override() for closed in closures],
         }
         request = {
             "stages": (*stages, *(moved.stage for moved in reopening_dates)) if stages else (),

@@ -3,6 +3,7 @@
 import pickle
 
 import cloudpickle
+import polars as pl
 import pytest
 
 from flows.deployments import daily
@@ -16,6 +17,8 @@ from tests.support.dated_runs import PEOPLE, early_crew, july
 from tests.support.runs import contents, edit
 from tests.support.scenarios import write_scenario
 from tests.support.service import Api, eventually
+
+CLOSED = {"from_station": "B", "to_station": "C", "date": "2026-07-15"}
 
 
 def serve(monkeypatch, scenario, out):
@@ -98,6 +101,9 @@ def test_a_half_filled_row_names_its_field_in_the_log_too(served, prefect_server
         (daily.move_reopening, {"stage": "full", "date": "2027-07-14"}, "The run form, Date: lies outside"),
         (daily.move_reopening, {"stage": "full", "date": "2026-07-09"}, "The run form, Date: "),
         (daily.move_reopening, {"stage": "full"}, "The run form, Date: is empty"),
+        (daily.close_section, CLOSED | {"date": "2027-07-15"}, "The run form, Closure: "),
+        (daily.close_section, CLOSED | {"to_station": "Z"}, "The run form, Closure: "),
+        (daily.close_section, CLOSED | {"time": "noonish"}, "The run form, Time: "),
         (daily.take_back, {"override": "123456"}, "The run form, Override: no longer stands"),
         (issue, {"stage": "full", "issued_by": " "}, "The run form, Issued by: is empty"),
     ],
@@ -129,6 +135,16 @@ def test_one_override_is_taken_back_and_the_other_stands(served):
     assert submit(daily.take_back, override=moved).is_completed()
     assert schema_of(FORMS[-2])["properties"]["override"]["enum"] == [absence]
     assert early_crew(latest, 16) != sick and "2026-07-14,full" in (latest / "calendar.csv").read_text()
+
+
+@pytest.mark.slow
+def test_a_section_that_closes_at_noon_gets_a_stage_of_its_own(served):
+    state = submit(daily.close_section, **CLOSED, time="12:00", until="2026-07-16")
+    assert state.is_completed(), state.message
+    (closure,) = schema_of(FORMS[-2])["properties"]["override"]["enum"]
+    assert "B – C" in closure and "12:00" in closure
+    stages = dict(pl.read_csv(served.out / "latest/calendar.csv").select("date", "stage").rows())
+    assert stages["2026-07-14"] == "full" != stages["2026-07-15"] == stages["2026-07-16"] != stages["2026-07-17"]
 
 
 @pytest.mark.parametrize(

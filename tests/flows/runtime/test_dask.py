@@ -5,9 +5,11 @@ import socket
 import subprocess
 import sys
 import time
+from unittest.mock import patch
 
 import psutil
 import pytest
+import time_machine
 
 from flows.runtime.cluster import Cluster, local_cluster
 from flows.runtime.fan_out import fan_out
@@ -40,9 +42,15 @@ def threads_given(item, threads, on_progress):
 
 @pytest.fixture(scope="module")
 def scheduler(prefect_server):
-    from distributed import Client
+    from distributed import Client, Security
 
-    with local_cluster(2) as address, Client(address, set_as_default=False) as client:
+    with time_machine.travel(time_machine.escape_hatch.time.time()):  # OpenSSL checks it against the real clock
+        key, stranger = Security.temporary(), Security.temporary()
+    with (
+        patch.object(Security, "temporary", side_effect=[key, stranger]),
+        local_cluster(2) as address,
+        Client(address, set_as_default=False) as client,
+    ):
         yield client
 
 

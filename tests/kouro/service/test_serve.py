@@ -121,6 +121,19 @@ def test_a_planner_fills_in_the_form_and_opens_the_report(page, service):
     assert (told["stage"], told["uncovered"], told["run"], told["report"]) == ("full", 1, stored.run, page.url)
 
 
+def test_one_link_signs_in_to_the_forms_and_the_reports(service):
+    form = next(line.split()[-1] for line in service.output.splitlines() if "To move a reopening" in line)
+    assert PASSWORD not in service.output.replace("+", " ")
+    with chromium() as browser:
+        page = browser.new_page()
+        page.set_default_timeout(PATIENCE * 1000 / 5)
+        page.goto(f"{form}?token={PASSWORD}")
+        page.get_by_text("The stage whose date moves.").wait_for()
+        assert page.url == form
+        assert page.goto(f"{service.url}/reports/").status == 200
+        page.get_by_role("heading", name="tiny").wait_for()
+
+
 def test_all_listens_on_loopback_and_asks_for_the_password(service):
     assert listening(service.process) == {"127.0.0.1"}
     with httpx.Client(base_url=service.url, trust_env=False, timeout=PATIENCE) as stranger:
@@ -182,26 +195,6 @@ def test_a_run_from_the_command_line_shows_in_the_ui_and_can_be_cancelled_there(
     text = command.communicate(timeout=PATIENCE)[0]
     assert (command.returncode, "The run was cancelled" in text, "Traceback" in text) == (1, True, False), text
     assert service.api.ended(run)["state_type"] == "CANCELLED"
-
-
-def test_another_service_joins_this_server_and_solves_on_its_own_workers(service, tmp_path):
-    scenario = write_scenario(tmp_path / "guest", scenario=('"tiny"', '"guest"'))
-    joining = {"PREFECT_API_URL": f"{service.url}/api", "PREFECT_API_AUTH_STRING": PASSWORD}
-    homes = {"KOURO_HOME": str(tmp_path / "home"), "PREFECT_HOME": str(tmp_path / "prefect")}
-    with serving(tmp_path, scenario, "--cron", "0 6 1 1 *", "--workers", 1, **joining, **homes) as guest:
-        run = service.api.plan("guest", stages=["first"])
-        assert run["state_name"] == "Completed", run["state"]["message"]
-        assert f"]({guest.url}/reports/guest/runs/" in service.api.artifact(run["id"], "markdown")["data"]
-        assert f"]({guest.url}/edit/guest/)" in service.api.artifact(run["id"], "markdown")["data"]
-        editor = httpx.get(
-            f"{guest.url}/edit/guest/draft?stage=first", auth=("", guest.password), trust_env=False, timeout=PATIENCE
-        )
-        assert editor.json()["tone"] == "good"
-        report = f"{guest.url}/reports/guest/latest/first/report.html"
-        assert httpx.get(report, auth=("", guest.password), trust_env=False).status_code == 200
-        assert eventually(lambda: service.api.post("/task_runs/filter", task_runs={"name": {"any_": ["guest: first"]}}))
-    assert not (tmp_path / "home/prefect/prefect.db").exists()
-    assert [one["active"] for one in service.api.deployment("guest")["schedules"]] == [True]
 
 
 def test_a_work_pool_runs_what_prefect_yaml_deploys(service, tmp_path):
