@@ -79,6 +79,8 @@ class SteadySearch(StageSearch):
     def _fresh_saving(self, budget: Budget) -> int:
         """By the value of the relaxation without changes. A date of a calendar is never planned afresh on its own."""
         score, dated = self.incumbent.score, self.stage.trips["day"].is_not_null().any()
+        if not self.stage.base_plan.is_empty():  # a fresh run would amend that
+            return 0
         if budget.was_cut or dated or not self.costs.work_day or score is None or score.uncovered:
             return 0
         self.incumbent.phase = "proving"

@@ -72,6 +72,8 @@ class Amendments:
 
 def plan_name(pair: DayPair) -> str:
     """Such as "b-weekday-holiday" for a Friday, and "c-eve" for the date before stage c."""
+    if pair.eve and pair.today.stage == pair.tomorrow.stage:
+        return f"{pair.today.stage}-first-day"
     if pair.eve:
         return f"{pair.tomorrow.stage}-eve"
     return f"{pair.today.stage}-{'-'.join(dict.fromkeys((pair.today.name, pair.tomorrow.name)))}"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from data_contracts.changes import differing_duties
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.amendments import Amendments
@@ -18,7 +19,7 @@ from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
 from tasks.calendar.shares import Legs, Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
-from tasks.split.stage_input import from_base_plan
+from tasks.split.stage_input import to_amend
 from tasks.verify import verify
 from tasks.verify.in_force import amending
 
@@ -41,6 +42,7 @@ class FirstChain:
             else self._read(self._dates.repeating(kind), plan)
             for kind, plan in repeating.items()
         }
+        self._has_old_base_plan = cache(self._base_plan_was_corrected)
         self._as_normal = cache(self._base_plan_if_legal)
         self._carried_over = cache(self._carry_over)
         self._standing: dict[datetime.date, DateInForce] = {}
@@ -61,6 +63,7 @@ class FirstChain:
         same = {
             date for date, pair in self._dates.pairs.items() if pairs.get(date) == (pair.today[:2], pair.tomorrow[:2])
         }
+        same -= {date for date in same - frozen - issued.keys() if self._has_old_base_plan(before[date])}
         moved = {date for date, plan in issued.items() if in_force and self._has_moved(date, plan, in_force)}
         known = KnownPlans(self._dates, {date: issued.get(date) or before[date] for date in sorted(same - moved)})
         for date, pair in self._dates.pairs.items():
@@ -72,6 +75,12 @@ class FirstChain:
                 own = other if like and (other := self._in_force(date, like, False)).stays else None
             if own and (kept or not own.plan.repeats or (own.stays and not outdated.get(pair.today))):
                 self._standing[date] = own
+
+    def _base_plan_was_corrected(self, plan: DatedPlan) -> bool:
+        data = self._dates.data
+        tomorrow = data.calendar.usually_next(plan.day_type) if plan.repeats else plan.next_day_type
+        base_plan = data.base_plan_of(plan.day_type, tomorrow)
+        return not base_plan.is_empty() and bool(differing_duties(plan.data.base_plan, base_plan))
 
     def _has_moved(self, date: datetime.date, issued: DatedPlan, in_force: CalendarPlan) -> bool:
         """Whether a stage's date has moved across this one, so that it falls to another stage or is no eve any more."""
@@ -172,7 +181,7 @@ class FirstChain:
         if pair.eve or pair.today.day_type == pair.tomorrow.day_type or not data.base_plan_of(*pair.day_types).height:
             return None
         whole = self._shares.whole(pair)
-        work = self._shares.read(pair, from_base_plan(self._shares.input(whole)).in_force)
+        work = self._shares.read(pair, to_amend(self._shares.input(whole), None).in_force)
         return work if work.duties.height and self._legal(whole, work) else None
 
     def _without(self, date: datetime.date, share: Share, standing: DateInForce) -> Share:

@@ -8,7 +8,7 @@ from data_contracts.stage_input import StageInput
 from tasks.calendar.dates import Dates
 from tasks.calendar.waves import PlanOrder, Steps, Waves, digest
 from tasks.ingest.plan_file import with_trains
-from tasks.split.stage_input import from_base_plan, match_trips
+from tasks.split.stage_input import match_trips, returns_to_base_plan, to_amend
 from tasks.verify.in_force import amending
 
 
@@ -36,6 +36,9 @@ def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) ->
             return kind._replace(since=None), None
         earlier = dates.data.close_to.get(kind.stage or "")
         own = None if kind.day_type == first_type else DayKind(kind.stage, first_type)
+        alike = DayKind(earlier, kind.day_type)
+        if alike in wanted and dates.data.days[kind.stage or ""][kind.name].data.terms.amend:
+            return own, alike
         return own, DayKind(earlier, first_type) if earlier else None
 
     while waiting := [kind for kind in wanted if kind not in plans]:
@@ -64,11 +67,11 @@ def _plan(
         )
     if in_force and digest(afresh(in_force.data)) == digest(data):
         return DatedPlan.of(kind, kind, True, in_force.data, in_force.solution)
-    # A base plan that was corrected since outranks the plan that was made from it.
-    if in_force and (data.base_plan.is_empty() or in_force.data.base_plan.equals(data.base_plan)):
+    before = earlier.solution.duties if earlier and earlier.day_type == kind.day_type else None
+    if in_force and not returns_to_base_plan(data, in_force.data.base_plan, in_force.solution.duties):
         data = amending(data, in_force.solution.duties)
-    elif data.base_plan.height and not kind.since:
-        data = from_base_plan(data)
+    elif not kind.since and (data.base_plan.height or (data.terms.amend and before is not None)):
+        data = to_amend(data, None, before)
     elif own:
         # Where the day types differ little, crews should not have to learn two unrelated plans.
         amendment = amending(data, own.solution.duties)

@@ -223,12 +223,12 @@ def _step(last: Journey | None, reading: Reading, entry: Entry, hours: Hours) ->
     first, end = reading.journeys[0], reading.journeys[-1].end
     goes_on = first.goes_on_from(last)
     too_soon = bool(last and first.start < last.end and not goes_on)
-    stray = (hours.sign_on is not None and first.start < hours.sign_on - _STRAY) or (
-        hours.sign_off is not None and end > hours.sign_off + _STRAY
-    )
+    early = 0 if hours.sign_on is None else hours.sign_on - first.start
+    outside = max(early, 0 if hours.sign_off is None else end - hours.sign_off)
     elsewhere = not goes_on and (first.origin != last.destination if last else first.origin not in hours.homes)
     other_day = abs(reading.days_on - (entry.day or 1) + 1)
-    return too_soon + stray + bool(reading.fault), elsewhere, reading.doubts + other_day, -len(reading.journeys)
+    doubts = reading.doubts + other_day + 2 * (outside > HOUR and entry.day is None)
+    return too_soon + (outside > _STRAY) + bool(reading.fault), elsewhere, doubts, -len(reading.journeys)
 
 
 def _added(score: tuple[int, ...], step: tuple[int, ...]) -> tuple[int, ...]:

@@ -25,6 +25,7 @@ from tasks.verify import Activity, DutyChecker
 _Row = dict[str, Any]
 _BASE_CELLS = ("depot", "kind", "sign_on", "sign_off")
 _PLAN_ROWS = tables.PLAN.append(DUTY_TABLE.field("row"))
+_SMALL_HOURS = 3 * HOUR
 _LEEWAY = 4 * HOUR  # around the trains of a duty without hours, in which its rides from and to the depot are sought
 
 
@@ -53,7 +54,9 @@ class _Step(NamedTuple):
     row: int
 
 
-def table_duties(rows: pl.DataFrame, data: StageInput, file: str = "", lenient: bool = False) -> TableDuties:
+def table_duties(
+    rows: pl.DataFrame, data: StageInput, file: str = "", *, lenient: bool = False, find_rides: bool = True
+) -> TableDuties:
     """Read DUTY_TABLE against the trips of `data`. A `duties.csv` that is in order comes back as it is.
 
     A base plan is read leniently: a train whose time is mistyped counts with the timetable's, and rides are found
@@ -76,7 +79,7 @@ def table_duties(rows: pl.DataFrame, data: StageInput, file: str = "", lenient: 
         if own:
             steps[duty] = reader.place(bases[duty], own)
     by_train = [duty for duty in steps if lenient or not all(one.is_spelt_out for one in entries[duty])]
-    found = list(reader.find_rides(steps, bases, by_train))
+    found = list(reader.find_rides(steps, bases, by_train if find_rides else []))
     for duty, own_steps in steps.items():
         bases[duty] = _with_hours(bases[duty], own_steps, data)
     plan = [(duty, *step.activity, step.trains, step.row) for duty, own in steps.items() for step in own]
@@ -197,7 +200,9 @@ class _TableReader:
             overnight = too_long or (
                 in_bed and gap >= (night.before_sleep + night.min_sleep + night.after_sleep) * MINUTE
             )
-        if not (overnight and morning) or any(entry.day == 2 for entry, _ in placed):
+        if base["kind"] == "overnight" and journeys[0].start >= DAY + _SMALL_HOURS:
+            morning = 0  # a pin, or an eve's duty, may have the second day alone
+        elif not (overnight and morning) or any(entry.day == 2 for entry, _ in placed):
             morning = len(placed)
         return [entry.day or 1 + (at >= morning) for at, (entry, _) in enumerate(placed)]
 

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.changes import differing_duties
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
 from tasks.ingest.duty_table import whole_duties
@@ -15,6 +16,7 @@ from tasks.ingest.plan_file import respell_plan
 from tasks.ingest.scenario import load_scenario
 from tasks.ingest.stage_tables import StageTables, find_stage, stage_tables
 from tasks.split.trips import split_trips
+from tasks.verify import verify
 from tasks.verify.in_force import amending
 
 
@@ -29,13 +31,31 @@ def stage_input(stage: StageTables, trips: pl.DataFrame, earlier: pl.DataFrame |
 def to_amend(data: StageInput, in_force: pl.DataFrame | None, earlier: pl.DataFrame | None = None) -> StageInput:
     """The input with the plan that it starts from: the one in force, an earlier stage's, or else the base plan."""
     plan = earlier if in_force is None and data.terms.amend else in_force
-    return from_base_plan(data) if plan is None else amending(data, plan)
+    if plan is not None:
+        return amending(data, plan)
+    return from_base_plan(data) if data.terms.change_weight else data
 
 
 def from_base_plan(data: StageInput) -> StageInput:
-    """The input of a stage that has no plan in force: it amends the base plan, if there is one."""
+    """The input that amends the base plan, if there is one."""
     starting = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
     return data if starting.is_empty() else amending(data, starting)
+
+
+def returns_to_base_plan(data: StageInput, base_plan_then: pl.DataFrame, in_force: pl.DataFrame) -> bool:
+    """Whether a plan in force that crews were not told of gives way to the base plan.
+
+    It does if the base plan was corrected since, or if the base plan fits and the plan in force no longer does.
+    """
+
+    def fits(own: StageInput) -> bool:
+        verdict = verify(own, own.in_force)
+        return verdict.legal and not verdict.uncovered
+
+    if data.base_plan.is_empty() or not data.terms.change_weight:
+        return False
+    corrected = bool(differing_duties(base_plan_then, data.base_plan))
+    return corrected or (fits(from_base_plan(data)) and not fits(amending(data, in_force)))
 
 
 def split_stage(stage: StageTables) -> StageInput:

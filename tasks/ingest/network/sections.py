@@ -27,13 +27,14 @@ def closed_sections(scenario: ScenarioSpec, stage: Stage, track: Track) -> list[
     closed, causes = of(scenario.still_closed), set(scenario.still_closed)
     for later in reversed([one for one in stages if one.date > stage.date]):
         closed = (closed - of(later.closes)) | of(later.reopens)
-        causes.update(later.reopens)
     ever_closed: set[Section] = set()
     for begun in (one for one in stages if one.date <= stage.date):
         closed = (closed - (of(begun.reopens) & ever_closed)) | of(begun.closes)
         ever_closed |= of(begun.closes)
         causes.update(begun.closes)
     closed |= of(stage.closed)
+    to_reopen = (section for later in stages if later.date > stage.date for section in later.reopens)
+    causes.update(section for section in to_reopen if not pieces[section] <= ever_closed)
     causes.update(stage.closed)
     whole = {edge(*section): section for section in sorted(causes, reverse=True) if pieces[section] <= closed}
     return sorted([*whole.values(), *_as_sections(closed - of(tuple(whole.values())))])
