@@ -20,6 +20,7 @@ from solver.engine.paper import search_as_in_paper
 from solver.engine.problem import CoveringProblem, Limits
 from solver.engine.search import search
 from solver.engine.shortage import bound_shortage
+from solver.railway.bedtime import sleep_at_night
 from solver.railway.cancelling import without_rides
 from solver.railway.duties import duties_of
 from solver.railway.model import StageModel
@@ -52,6 +53,7 @@ class StageSearch:
         self._search(budget)
         if terms.objective == "balanced" and not terms.max_work_days:
             self._balance(self.incumbent.plan, budget)
+        sleep_at_night(self.incumbent, self.model, self.costs, self._repriced)
         bound_shortage(self.incumbent, self._costless(), self._effort, budget)
 
     def progress(self, seconds: float) -> Progress:

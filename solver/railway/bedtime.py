@@ -1,0 +1,39 @@
+"""Moves a crew's sleep back into the night, where that costs nothing.
+
+An overnight duty may stay up for the first trains and sleep after them. The search sees no difference, but crews do.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.engine.columns import Columns, join
+from solver.engine.incumbent import Incumbent
+from solver.engine.problem import Beam
+from solver.railway.model import StageModel
+from solver.railway.pricing import RailwayPricer
+from solver.railway.records import NO_LIMIT, NONE, Costs
+
+_BEAM = Beam(width=32, columns=1, proving=True)
+_WORTH = 100.0  # of each trip that the duty must keep: more than any duty costs
+
+
+def sleep_at_night(
+    incumbent: Incumbent, model: StageModel, costs: Costs, repriced: Callable[[Columns], Columns]
+) -> None:
+    """Offer the incumbent its own plan, with each such duty routed again over the same trips."""
+    network, timetable, plan = model.network, model.timetable, incumbent.plan
+    nodes, tasks = network.nodes.copy(), incumbent.problem.tasks
+    midnight = nodes["start"] - np.append(timetable.start, 0)[nodes["trip"]]
+    tomorrows = (nodes["trip"] != NONE) & (nodes["day"] == 1) & (midnight > 0)
+    nodes["soonest_sign_off"][tomorrows] = NO_LIMIT
+    nodes["rideable"] &= np.append((plan.coverage(tasks) > 0) | model.taken, True)[nodes["trip"]]
+    pricer, halt = RailwayPricer(network._replace(nodes=nodes), costs), np.zeros(1, dtype=bool)
+    for column, crew in enumerate(plan.crew.astype(np.int64)):
+        if network.crews["days"][crew] == 2 and tomorrows[plan.route(column)[1::2] // 2].any():
+            duals = np.full(tasks, -np.inf)
+            duals[plan.tasks(column)] = _WORTH
+            found = pricer.price(duals, np.zeros(len(network.crews)), np.array([crew]), _BEAM, halt).columns
+            if found.total and found.size[-1] == plan.size[column]:
+                others = incumbent.plan.take(np.flatnonzero(incumbent.plan.crew != crew))
+                incumbent.offer(join(others, repriced(found.take([found.total - 1]))))
