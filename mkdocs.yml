@@ -40,6 +40,7 @@ nav:
       - rules.md
       - calendar.md
       - closures.md
+      - base-plan.md
       - base-duties.md
       - decisions.md
       - tradeoff.md
