@@ -27,9 +27,17 @@ Language = Literal["en", "ja"]
 PREVIOUS = "previous"
 
 
+def _stretches(value: object) -> object:
+    """One entry may stand alone, and a stretch may be written as a section is."""
+    entries = [value] if isinstance(value, str) else value
+    if not isinstance(entries, list):
+        return value
+    return [" – ".join(map(str, entry)) if isinstance(entry, list) else entry for entry in entries]
+
+
 class Depot(Model):
     station: Name
-    range: tuple[Name, ...] | None = None
+    range: Annotated[tuple[Name, ...] | None, BeforeValidator(_stretches)] = None  # ingest spells "A – C" out
     train_types: tuple[Name, ...] | None = None
     also_at: tuple[Name, ...] = ()
     rules: FileName | None = None  # the keys that differ for this depot

@@ -50,6 +50,8 @@ def tradeoff(
     from data_contracts.solution import Progress
     from flows.tradeoff import solve_points
     from kouro.outcome import TerminalObserver
+    from tasks.ingest.scenario import scenario_file
+    from tasks.ingest.sheet import is_book
     from tasks.run.request import COMPILE
     from tasks.run.snapshot import open_scenario
     from tasks.run.standing import scenario_as_it_stands
@@ -79,7 +81,7 @@ def tradeoff(
         solved = solve_points(
             msg("command.tradeoff.name", name=name, stage=stage), data, settings, points, cluster, on_progress
         )
-    result = TradeOff(name, stage, data, settings, solved)
+    result = TradeOff(name, stage, data, settings, solved, is_book(scenario_file(scenario)))
     _print_points(result)  # first, so that a full disk does not cost the answer
     _print_lines(result)
     folder = write_tradeoff(result, store, terminal.speech.for_reports or declared.language)
@@ -108,9 +110,11 @@ def _print_points(result: "TradeOff") -> None:
 def _print_lines(result: "TradeOff") -> None:
     from tasks.tradeoff.choices import KEYS
 
-    terminal.say("\n" + msg("command.tradeoff.choose", stage=result.stage, keys=KEYS))
+    terminal.say(
+        "\n" + msg("sheets.choose" if result.in_workbook else "command.tradeoff.choose", stage=result.stage, keys=KEYS)
+    )
     terminal.say(msg("command.tradeoff.then", flags=result.flags))
     for number, point in enumerate(result.points, start=1):
         terminal.say("\n# " + msg("command.tradeoff.point", number=number), "dim")
-        for line in point.choice.lines():
+        for line in point.choice.lines(result.in_workbook):
             terminal.say(line)

@@ -9,6 +9,7 @@ import tomlkit
 from data_contracts.scenario import Objective
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
+from tasks.ingest.book.keys import key_text
 
 KEYS = ("objective", "max_work_days", "extra_work_days_percent")
 
@@ -22,7 +23,15 @@ class Choice:
         keys = {"objective": self.objective, "max_work_days": self.caps, "extra_work_days_percent": 0.0}
         return replace(stage, terms=stage.terms.model_copy(update=keys))
 
-    def lines(self) -> list[str]:
+    def cells(self) -> dict[str, object]:
+        """By their headings in a workbook's sheet of stages."""
+        spare = {"extra_work_days_percent": 0} if self.objective == "balanced" and not self.caps else {}
+        caps = {key_text(("max_work_days", depot)): days for depot, days in self.caps.items()}
+        return {"objective": self.objective, **caps, **spare}
+
+    def lines(self, in_workbook: bool = False) -> list[str]:
+        if in_workbook:
+            return [f"{heading}: {value}" for heading, value in self.cells().items()]
         lines = [f'objective = "{self.objective}"']
         if self.caps:
             caps = ", ".join(f"{tomlkit.key(depot).as_string()} = {days}" for depot, days in self.caps.items())

@@ -37,6 +37,7 @@ class TradeOff:
     data: StageInput
     settings: Settings
     points: list[Point]  # the shortest first
+    in_workbook: bool = False  # the scenario is one
 
     @property
     def flags(self) -> str:

@@ -144,6 +144,9 @@ def read_value(text: str, slot: Slot) -> Any:
 
 def cell_value(value: Any, slot: Slot) -> str | float | datetime.date:
     """The opposite of `read_value`."""
+    if isinstance(value, list) and ... in get_args(slot.type) and slot.item.type is str:
+        stretches = (_PAIRED.join(map(str, one)) if isinstance(one, list) else str(one) for one in value)
+        return ", ".join(_quoted(name, r'[,、，;；\r\n"]|^\[\]$') for name in stretches) or EMPTY_LIST
     if isinstance(value, list):
         return (
             ", ".join(_PAIRED.join(_listed(one)) if isinstance(one, list) else _listed([one])[0] for one in value)

@@ -6,7 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from data_contracts.messages import Message, listed, msg
 from data_contracts.problems import Problem
+from tasks.ingest.book.advice import in_sheets
 from tasks.ingest.sheet import sheet_in
+
+# The part of a key that its sheet and its row already say.
+_ROW_OF_KEY = re.compile(r"^(?:stages\[[0-9]+\](?:\.bans\[[0-9]+\])?|depots\.[^.]+|calendar)(?:\.|$)|\.file$")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,12 @@ class BookPlaces:
     cells: dict[str, dict[str, Cell]] = field(default_factory=dict)  # by name in the scenario, then by key or column
 
     def located(self, problem: Problem) -> Problem:
+        """With its cell, and with advice that suits a workbook, unless it is in a TOML file beside that."""
+        if problem.file.lower().endswith(".toml"):
+            return problem
+        return replace(self._at_cell(problem), message=in_sheets(problem.message), remedy=in_sheets(problem.remedy))
+
+    def _at_cell(self, problem: Problem) -> Problem:
         sheet, cells = sheet_in(problem.file), self.cells.get(problem.file, {})
         if sheet is None and problem.file != self.file:
             return problem
@@ -41,7 +51,7 @@ class BookPlaces:
             if cell and problem.place.code == "common.cell":
                 return replace(problem, file=self.file, place=replace(cell, row=values["row"]).place(values["column"]))
         elif cell := _of_key(cells, problem.place, problem.value):
-            return replace(problem, file=self.file, place=cell.place(problem.place))
+            return replace(problem, file=self.file, place=cell.place(_ROW_OF_KEY.sub("", problem.place)))
         place = listed(filter(None, (sheet and sheet_place(sheet), problem.place)))
         return replace(problem, file=self.file, place=place) if sheet else problem
 

@@ -177,7 +177,7 @@ def test_the_last_train_to_a_branch_end():
     assert "No day duty runs that late" in row["explanation"]
     assert "no trip starts there next morning" in row["explanation"]
     assert "Add the day duty A-extra-01 at depot A (24:40 to 26:25)" in row["remedy"]
-    assert "transfers_anywhere = true" in row["remedy"]
+    assert "switch on transfers_anywhere" in row["remedy"]
 
 
 @pytest.mark.parametrize(

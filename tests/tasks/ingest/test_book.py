@@ -211,7 +211,13 @@ def test_typed_as_people_type_it_means_the_same(tiny, edited, typing):
     ("change", "expected"),
     [
         (put("rules", "max_spell", "long"), 'sheet "rules", cell B10, max_spell: this must be a whole number'),
-        (put("rules", "max_spell", None), 'sheet "rules", cell B10, max_spell: this key is missing'),
+        (put("rules", "max_spell", None), 'sheet "rules", cell B10, max_spell: this needs a value. Fill in its cell'),
+        (put("rules", "transfers_anywhere", "maybe"), "this must be yes or no"),
+        (put("rules", "A10", "day"), "this has several parts"),
+        (
+            put("depots", "B2", "Y"),
+            'cell B2, station: unknown station (found "Y"). Correct it, or add the station to sheet',
+        ),
         (put("rules", "max_spell", datetime.time(3)), 'sheet "rules", cell B10, max_spell: this must be a whole'),
         (put("rules", "A10", "max_spel"), 'cell B10, max_spel: this key is unknown (found "max_spel"). Did you mean'),
         (put("rules", "A10", "sign_on"), 'cell B10: this is given twice: see sheet "rules", cell B2'),
