@@ -53,6 +53,7 @@ RULEBOOK = (
     RuleEntry("unavailable", "unavailable"),
     RuleEntry("ban", "bans"),
     RuleEntry("max_work_days", "max_work_days"),
+    RuleEntry("bed_count", "bed_count"),
     RuleEntry("pinned", "pinned"),
 )
 

@@ -55,6 +55,7 @@ STATIONS = Suite(
         *_filled("relief", "beds", code="suite.no_flag"),
         _unique("station"),
         _between("connection", 0, DAY // MINUTE, "suite.connection"),
+        _between("bed_count", 0, None, "beds.count"),
     ),
 )
 

@@ -45,6 +45,7 @@ STATIONS = pa.schema(
         ("beds", _FLAG),
         _optional("breaks", _FLAG, True),
         _optional("connection", _INT),  # minutes, in place of min_connection
+        _optional("bed_count", _INT),  # null for any number
     ]
 )
 # An overnight duty's sign_off is a time of its second day.

@@ -35,5 +35,5 @@ def _master(problem: CoveringProblem) -> None:
     master.add(Columns.of())
     master.solve()
     master.columns.distinct()
-    room = master.columns.presence(places, master.values)
-    master.columns.pack(nothing, master.values > 0, places, room, problem.limits.uses, master.spare)
+    master.columns.presence(places, master.values)
+    master.pack(master.columns, nothing)

@@ -12,6 +12,7 @@ from data_contracts.causes import Finding, findings_table
 from data_contracts.messages import msg, sentences
 from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
+from solver.diagnosis.beds import explain_beds
 from solver.diagnosis.crews import explain_crews
 from solver.diagnosis.obstacles import Obstacles
 from solver.diagnosis.probe import able_crews, not_running, within_the_rules
@@ -87,8 +88,9 @@ def _in_full(
         if not (transfers := obstacles.transfers(stuck, budget)).is_empty():
             linked = find_remedy(stage, duties, transfers, budget)
             remedy = max(remedy, linked, key=lambda one: len(one.worker))
-    unexplained = [trip for trip in trips if trip["trip"] not in findings]
-    crews = explain_crews(stage, duties, remedy, unexplained, uncovered, budget)
+    beds = explain_beds(stage, duties, {trip["trip"] for trip in trips} - findings.keys(), budget)
+    unexplained = [trip for trip in trips if trip["trip"] not in findings and trip["trip"] not in beds]
+    crews = beds | explain_crews(stage, duties, remedy, unexplained, uncovered, budget)
     scarce = any(finding.cause in ("no_crew_left", "cap", "stopped") for finding in crews.values())
     remedy = with_fewest_days(search, duties, remedy, budget)
     extra_duties = remedy.extra_duties(roomy=scarce or remedy.moved > 0)
@@ -97,7 +99,9 @@ def _in_full(
         if remedy.moved and number in remedy.worker and not advice:
             findings[number] = Finding("stopped", None, msg("cause.missed"), msg("cause.missed.remedy"))
             continue
-        if number in crews:
+        if number in beds:
+            advice = sentences(finding.remedy, advice and msg("beds.or_else", advice=advice))
+        elif number in crews:
             first = advice if number in remedy.worker else msg("cause.shared_way.remedy")
             advice = sentences(first, finding.remedy)
         findings[number] = finding._replace(remedy=advice or finding.remedy)

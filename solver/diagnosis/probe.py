@@ -36,6 +36,7 @@ def able_crews(stage: StageInput, trips: Iterable[int], budget: Budget) -> dict[
     if not (names := model.data.base_duties["duty"].to_list()):
         return found
     pricer, crews = RailwayPricer(model.network, Costs()), np.arange(len(names))
+    unseen = np.append(unseen, np.zeros(len(model.beds)))  # one duty alone always finds a bed
     for beam in COVERING_BEAMS:
         while unseen.any():
             columns = price_crews(pricer, unseen, np.zeros(len(names)), crews, beam, budget).columns

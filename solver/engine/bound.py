@@ -23,6 +23,7 @@ def proof_from(problem: CoveringProblem, duals: Reals, limit_duals: Reals, crews
     """`reduced` bounds the reduced costs of the usable `crews`, with the limits' duals but not the crew's own."""
     wanted, least = np.delete(duals, problem.exempt), np.full(problem.days.sum() + 1, np.inf)
     least[0] = wanted.sum() + limit_duals @ problem.limits.amounts
+    least[0] += duals[problem.resources][problem.capacities > 0] @ problem.capacities[problem.capacities > 0]
     for days, cost in zip(problem.days[crews] if len(problem.days) else 0 * crews, reduced, strict=True):
         least[days:] = np.minimum(least[days:], least[: len(least) - days] + cost)
     return Proof(least, -np.sort(-wanted[wanted > 0]))
@@ -32,6 +33,7 @@ def first_proof(problem: CoveringProblem, budget: Budget) -> Proof:
     """From the first duals and one narrow pass: the tasks' time, over the most of it that a work day can hold."""
     duals, pricer = problem.first_duals.copy(), problem.relaxation or problem.pricer
     duals[problem.exempt] = -problem.surplus_cost[problem.exempt]
+    duals[problem.resources] = 0.0
     crews, beam = np.arange(problem.crews), Beam(width=1, columns=1, share=0.02, bound_first=True)
     reduced = price_crews(pricer, duals, np.zeros(problem.crews), crews, beam, budget).reduced_cost_bounds
     return proof_from(problem, duals, np.zeros(len(problem.limits.amounts)), crews, reduced)

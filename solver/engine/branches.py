@@ -55,8 +55,9 @@ class Branch:
         `shares` is how much of each task each crew works in it.
         """
         problem = self.problem
+        shares = shares[:, : problem.resources.start]
         short = 1 - shares.sum(axis=0)
-        short[problem.exempt] = short[problem.required] = 0.0
+        short[np.isin(np.arange(len(short)), [*problem.exempt, *problem.required])] = 0.0
         at_work = np.bincount(self.columns.crew, values, minlength=problem.crews)
         doubt = np.minimum(at_work, 1 - at_work)
         shared = np.where((shares > WHOLE).sum(axis=0) > 1, np.clip(shares * (1 - shares), WHOLE, None), 0.0)
@@ -71,7 +72,7 @@ class Branch:
             one = np.arange(problem.crews) == np.argmax(doubt)
             yield from (self.limited(one.astype(np.float64), amount) for amount in (1.0, 0.0))
         elif (shared := shared * (shares > WHOLE)).any():
-            crew, task = divmod(int(np.argmax(shared)), problem.tasks)
+            crew, task = divmod(int(np.argmax(shared)), len(short))
             one = np.arange(problem.crews) == crew
             yield from (self._barring(crews, task) for crews in (~one, one))
 

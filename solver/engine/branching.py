@@ -61,6 +61,7 @@ class _Tree:
         self.incumbent, self._repriced = incumbent, repriced
         barred, none = np.zeros((problem.crews, problem.tasks), dtype=bool), np.zeros(0, dtype=np.int64)
         barred[:, problem.exempt] = True
+        barred[:, problem.resources] = False
         self.root = Branch(problem, barred, none, Columns.of(), -np.inf)
         self._open: list[tuple[float, int, Branch]] = []
         self._closed, self._numbers = np.inf, count()
@@ -190,6 +191,7 @@ def _plan_from(branch: Branch, shares: Reals, beam: Beam, halt: Flags) -> Column
     problem, given = branch.problem, shares > 0.5 + WHOLE
     pricer = replace(branch, barred=~given).narrowed(problem.pricer)
     duals, crews = np.full(problem.tasks, _MUST * problem.penalty), np.flatnonzero(given.any(axis=1))
+    duals[problem.resources] = 0.0
     found = pricer.price(duals, np.zeros(problem.crews), crews, beam._replace(columns=1), halt).columns
     order = np.argsort(found.cost - found.sums(duals), kind="stable")
     return found.take(order[np.unique(found.crew[order], return_index=True)[1]])

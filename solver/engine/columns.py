@@ -63,12 +63,14 @@ class Columns(NamedTuple):
         """For each place, the weight of the columns that have a task there."""
         return _presence(self, np.ascontiguousarray(places), weights, np.zeros(places.max() + 1))
 
-    def pack(self, order: Ints, sure: Flags, places: Ints, room: Reals, uses: Reals, spare: Reals) -> Ints:
-        """Choose in order columns that share no task or crew, and stay within what the limits have to spare.
+    def pack(
+        self, order: Ints, sure: Flags, capacity: Ints, places: Ints, room: Reals, uses: Reals, spare: Reals
+    ) -> Ints:
+        """Choose columns in order: one for a crew, within each task's capacity and what the limits have to spare.
 
         Each takes one from the room at its places. One that is not sure needs some room at all of them.
         """
-        return _pack(self, order, sure, np.ascontiguousarray(places), room.copy(), uses, spare.copy())
+        return _pack(self, order, sure, capacity.copy(), np.ascontiguousarray(places), room.copy(), uses, spare.copy())
 
     def without(self, others: "Columns") -> "Columns":
         """The columns that are not among the others, each once."""
@@ -144,8 +146,10 @@ def _presence(columns: Columns, places: Ints, weights: Reals, presence: Reals) -
 
 
 @kernel
-def _pack(columns: Columns, order: Ints, sure: Flags, places: Ints, room: Reals, uses: Reals, spare: Reals) -> Ints:
-    held, busy = np.zeros(len(places), dtype=np.bool_), np.zeros(len(uses), dtype=np.bool_)
+def _pack(
+    columns: Columns, order: Ints, sure: Flags, capacity: Ints, places: Ints, room: Reals, uses: Reals, spare: Reals
+) -> Ints:
+    busy = np.zeros(len(uses), dtype=np.bool_)
     chosen, count, last_seen = np.empty(len(order), dtype=np.int64), 0, np.full(len(room), -1)
     for column in order:
         crew, first = columns.crew[column], columns.start[column]
@@ -153,14 +157,14 @@ def _pack(columns: Columns, order: Ints, sure: Flags, places: Ints, room: Reals,
         for limit in range(len(spare)):
             fits &= uses[crew, limit] <= spare[limit]
         for task in columns.entries[first : first + columns.size[column]]:
-            fits &= not held[task] and (sure[column] or room[places[task]] > 0)
+            fits &= capacity[task] > 0 and (sure[column] or room[places[task]] > 0)
         if not fits:
             continue
         for limit in range(len(spare)):
             spare[limit] -= uses[crew, limit]
         for task in columns.entries[first : first + columns.size[column]]:
             room[places[task]] -= last_seen[places[task]] != column
-            held[task], last_seen[places[task]] = True, column
+            capacity[task], last_seen[places[task]] = capacity[task] - 1, column
         busy[crew], chosen[count] = True, column
         count += 1
     return chosen[:count]

@@ -77,7 +77,7 @@ def _choose(master: Master, values: Reals, columns_per_fixing: float) -> Ints:
     room = columns.take(useful).presence(problem.places[:, 0], values[useful]) / columns_per_fixing
     order = order[: int(2 * values.sum()) + 1]
     order = order[values[order] >= min(_NEARLY_ONE, 0.5 * values[order[0]])]
-    return columns.pack(order, values >= _NEARLY_ONE, problem.places[:, 0], room, problem.limits.uses, master.spare)
+    return master.pack(columns, order, values >= _NEARLY_ONE, room)
 
 
 def _cover_greedily(master: Master, generation: ColumnGeneration, *, rides_open_tasks: bool) -> None:
@@ -95,5 +95,4 @@ def _cover_greedily(master: Master, generation: ColumnGeneration, *, rides_open_
         order = order[found.sums(master.open.astype(np.float64))[order] > 0]
         if not len(order):
             return
-        sure, room = np.ones(found.total, dtype=bool), np.zeros(problem.places.max() + 1)
-        master.adopt(found.take(found.pack(order, sure, problem.places[:, 0], room, problem.limits.uses, master.spare)))
+        master.adopt(found.take(master.pack(found, order)))

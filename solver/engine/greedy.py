@@ -41,6 +41,7 @@ def _steps(master: Master, plan: Columns, halt: Flags) -> Iterator[tuple[Columns
     problem, crews, random = master.problem, master.free_crews, np.random.default_rng(0)
     first = problem.penalties * (1 + np.maximum(problem.first_duals, 0.0) / problem.scale)
     weights, fullest = np.where(master.open, first, -np.inf), plan
+    weights[problem.resources] = 0.0
     fewest, idle, gain, work, turns = (master.open & (plan.coverage(problem.tasks) == 0)).sum(), 0, 0.0, 0, 0
     while fewest and len(crews) and idle < _PATIENCE * (4 if fewest <= _FEW else 1):
         idle += 1
@@ -65,7 +66,7 @@ def _take_turn(master: Master, plan: Columns, weights: Reals, crew: int, halt: F
     own, others = plan.take(np.flatnonzero(plan.crew == crew)), plan.take(np.flatnonzero(plan.crew != crew))
     if (uses[crew] > master.spare - uses[others.crew].sum(axis=0)).any():
         return plan, _TURN_WORK
-    duals = np.where(others.coverage(problem.tasks) == 0, weights, -np.inf)
+    duals = np.where(others.coverage(problem.tasks) < master.rows.demand[: problem.tasks], weights, -np.inf)
     held = float((own.cost - own.sums(duals)).sum())
     # No crew rides an open task, which might stay so.
     beam = Beam(2, 1, 0.1 * problem.penalty, held, share=0.0 if own.total else 0.1, no_rides_from=problem.penalty)

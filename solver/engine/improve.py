@@ -1,5 +1,6 @@
 """Improves a plan by solving neighbourhoods again, and by recombining the columns found on the way."""
 
+import math
 from collections import deque
 from concurrent.futures import Future
 from functools import partial
@@ -24,6 +25,7 @@ _RECOMBINE_EVERY = 16  # attempts: sooner, the pool has too little that is new
 _RECOMBINED = 100  # columns freed for the MIP
 _RECOMBINING_SHARE = 0.15  # of the work, at most: with long columns one MIP costs as much as dozens of dives
 _RESCUE_PATIENCE = 150  # attempts without a gain, while tasks are left out
+_NEARLY_AS_FEW = 1.02  # times the tasks that the relaxation leaves out: such a plan gets no extra work
 _FROM_THE_PLAN = 0.5  # of the attempts know the freed columns: those seldom end worse, and often where they began
 _POOL = 4000  # columns kept for the MIP: more gives it choice, and slows each attempt
 
@@ -54,6 +56,7 @@ class Improver:
         self._plan = self._pool = incumbent.plan
         self._size, self._started = _FIRST, 0
         self._spent = self._recombining = 0  # work
+        self._unavoidable = math.ceil(_NEARLY_AS_FEW * root.shortfall - 0.2)
 
     def run(self, work: float, rescue: float) -> None:
         """Work done while tasks are left out is paid from `rescue` first."""
@@ -77,8 +80,8 @@ class Improver:
     @property
     def _acceptance_threshold(self) -> float:
         """While tasks are left out needlessly, a dearer plan is worth trying: it leaves out others."""
-        score = self._incumbent.score
-        return 0.1 * self._problem.penalty if score and score.uncovered > self._incumbent.fewest_uncovered else 0.0
+        score, unavoidable = self._incumbent.score, max(self._incumbent.fewest_uncovered, self._unavoidable)
+        return 0.1 * self._problem.penalty if score and score.uncovered > unavoidable else 0.0
 
     def _start(self) -> Future[Attempt]:
         root, random, halt = self._root, self._random, self._budget.halt

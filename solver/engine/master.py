@@ -63,6 +63,12 @@ class Master:
         """What each crew's own row and its limits add to the worth of its columns."""
         return np.asarray((self.rows.duals[self.rows.of_crew] * self.rows.crew_use).sum(axis=1))
 
+    @property
+    def shortfall(self) -> float:
+        """How many tasks the relaxation gives up, at their full penalty."""
+        given_up = self.open & (self.duals >= self.problem.penalty)
+        return float(np.maximum(1 - self.columns.matrix(self.problem.tasks) @ self.values, 0.0)[given_up].sum())
+
     def smoothed(self) -> "Master":
         """A copy with the mean of the last duals. Until the LP has settled, they prove more than the very last."""
         other = self.copy()
@@ -123,26 +129,38 @@ class Master:
         problem, rows = self.problem, self.rows
         self.fixed, self.available = fixed, available
         self.fixed_cost = problem.score(fixed).cost
-        self.open = fixed.coverage(problem.tasks) == 0
+        coverage, resources = fixed.coverage(problem.tasks), problem.resources
+        self.open = coverage == 0
         self.open[problem.exempt] = False
+        left = self.open.astype(np.int64)
+        left[resources] = problem.capacities - coverage[resources]
         self.spare = spare = problem.spare(fixed)
         self.free = available & (problem.limits.uses <= spare).all(axis=1)
         self.free[fixed.crew] = False
         self.free_crews = np.flatnonzero(self.free)
         held_back = np.minimum(self.reserve * problem.limits.amounts, 0.15 * spare) * ~problem.limits.exact
-        rows.demand[:] = np.concatenate([self.open, self.free, spare - held_back])
+        rows.demand[:] = np.concatenate([left, self.free, spare - held_back])
         # A closed task's dual is pinned to minus its surplus cost, which is what covering it again costs.
         rows.lowest[:] = -np.inf
         rows.lowest[self._tasks] = -problem.surplus_cost
         rows.highest[:] = 0.0
         rows.highest[self._tasks] = np.where(self.open, problem.penalties, -problem.surplus_cost)
+        rows.highest[resources][left[resources] > 0] = 0.0
         rows.highest[self._limits][problem.limits.exact] = problem.penalty
         np.clip(rows.centre, rows.lowest, rows.highest, out=rows.duals)
         rows.mean[:] = rows.duals
-        self._open_rows = np.flatnonzero(np.concatenate([self.open, self.free, np.ones(len(spare), dtype=bool)]))
+        self._open_rows = np.flatnonzero(np.concatenate([left > 0, self.free, np.ones(len(spare), dtype=bool)]))
         self._keep(np.flatnonzero(self.usable(self.columns)))
         most_used = problem.limits.uses[self.free].max(axis=0, initial=1.0)
-        rows.step_factor[:] = np.concatenate([self.open, np.full(problem.crews, 2.0), 0.5 / most_used**2])
+        rows.step_factor[:] = np.concatenate([left > 0, np.full(problem.crews, 2.0), 0.5 / most_used**2])
+
+    def pack(self, columns: Columns, order: Ints, sure: Flags | None = None, room: Reals | None = None) -> Ints:
+        """Those of the columns, in this order, that can be fixed together. `Columns.pack` explains the rest."""
+        problem, capacity = self.problem, self.problem.capacity.copy()
+        capacity[problem.resources] = self.rows.demand[problem.resources]
+        if sure is None or room is None:
+            sure, room = np.ones(columns.total, dtype=bool), np.zeros(problem.places.max(initial=0) + 1)
+        return columns.pack(order, sure, capacity, problem.places[:, 0], room, problem.limits.uses, self.spare)
 
     def usable(self, columns: Columns) -> Flags:
         barred = np.isinf(self.duals).astype(np.float64)

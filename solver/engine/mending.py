@@ -14,7 +14,6 @@ from solver.engine.generation import ColumnGeneration
 from solver.engine.improve import Improver
 from solver.engine.incumbent import Incumbent
 from solver.engine.master import Master
-from solver.engine.problem import CoveringProblem
 from solver.engine.stopgap import finish_after_cut
 
 _MENDED_AS = 500  # tasks, at least: what broke is as hard to mend in a small problem
@@ -24,7 +23,8 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
     """As `search`. If the `start` stands, only a plan that covers more is of use."""
     problem, random = incumbent.problem, np.random.default_rng(seed)
     generation, root = ColumnGeneration(random, budget), Master(problem)
-    start = start if stands else _consistent(problem, start)
+    if not stands:  # the fullest columns stay where two clash
+        start = start.take(np.sort(root.pack(start, np.argsort(-start.size, kind="stable"))))
     root.start_from(start)
     diver = root.branch(start)
     if not (root.open.any() and len(root.free_crews)):
@@ -52,10 +52,3 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
         improver.run(0 if stands else effort.work * tasks, effort.rescue_work * tasks)
     except Cut:
         finish_after_cut(incumbent, root, diver, budget)
-
-
-def _consistent(problem: CoveringProblem, columns: Columns) -> Columns:
-    """Those that share no task and keep within the limits, the fullest first."""
-    order, sure = np.argsort(-columns.size, kind="stable"), np.ones(columns.total, dtype=bool)
-    room, limits = np.zeros(problem.places.max(initial=0) + 1), problem.limits
-    return columns.take(np.sort(columns.pack(order, sure, problem.places[:, 0], room, limits.uses, limits.amounts)))

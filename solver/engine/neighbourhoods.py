@@ -32,7 +32,7 @@ class Neighbourhoods:
         coverage = plan.coverage(problem.tasks)
         left_out = np.flatnonzero(root.open & (coverage == 0))
         # A plan's excess over the LP's value is the sum of these.
-        twice = np.add(root.duals, problem.surplus_cost, out=np.zeros(problem.tasks), where=coverage > 1)
+        twice = np.add(root.duals, problem.surplus_cost, out=np.zeros(problem.tasks), where=coverage > problem.capacity)
         twice /= np.maximum(coverage, 1)
         regret = np.maximum(root.reduced_costs(plan) + plan.sums(twice), 0.0) / problem.scale
         if len(left_out) and (random.random() < 0.8 or not plan.total):

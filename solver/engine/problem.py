@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -24,8 +25,8 @@ class Beam(NamedTuple):
     # After each crew, this share of its best reduced cost comes off the duals of that column's tasks, so that the next
     # crew finds other work. The reduced-cost bounds then prove nothing.
     spend: float = 0.0
-    # With `spend`: look for a column in this many small parts of each crew's choices, and in all only if none is found.
-    samples: int = 0
+    samples: int = 0  # with `spend`: look for a column in this many small parts of each crew's choices
+    sweeps: bool = True  # if the samples give no column, look in all the rest
     fine: bool = False  # guide the beam better, at a price
     proving: bool = False  # tight bounds matter more than speed
     bound_first: bool = False  # a long search ends once it can prove no more, though it might find a better column
@@ -98,13 +99,15 @@ class CoveringProblem:
     day_cost: float = 0.0  # what each of them adds to a column's cost
     width: int = 4  # of the beam that generates columns
     least_cost: float = 0.0  # no plan costs less
-    exempt: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks that no column holds
+    exempt: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks that need no cover
     relaxation: Pricer | None = None  # for bounds, where `pricer` does not know every legal column
     # The same columns, with the tasks that each rides in place of those that it covers. Nobody rides an uncovered task.
     # The master leaves that out, so its bounds hold, and plans are cut down to `workable`.
     rides: Callable[[Columns], Columns] | None = None
     without_rides: Callable[[Pricer, Ints], Pricer] | None = None  # either pricer, with these tasks not ridden
     required: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks ridden from outside the problem
+    # The last tasks may be resources, such as a station's beds. They are exempt, and so many columns may hold each.
+    capacities: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
     @property
     def tasks(self) -> int:
@@ -113,6 +116,15 @@ class CoveringProblem:
     @property
     def crews(self) -> int:
         return len(self.limits.uses)
+
+    @property
+    def resources(self) -> slice:
+        return slice(self.tasks - len(self.capacities), self.tasks)
+
+    @cached_property
+    def capacity(self) -> Ints:
+        """How many columns may hold each task at no surplus cost."""
+        return np.concatenate([np.ones(self.resources.start, dtype=np.int64), self.capacities])
 
     @property
     def penalties(self) -> Reals:
@@ -135,8 +147,8 @@ class CoveringProblem:
     def admits(self, plan: Columns) -> bool:
         """Whether the plan can stand as it is, with no task covered twice."""
         coverage = plan.coverage(self.tasks)
-        sound = (coverage <= 1).all() and coverage[self.required].all() and (self.spare(plan) >= 0).all()
-        return bool(sound and not self.stranded(plan, plan).any())
+        within = (coverage <= self.capacity).all() and (self.spare(plan) >= 0).all()
+        return bool(within and coverage[self.required].all() and not self.stranded(plan, plan).any())
 
     def spare(self, plan: Columns) -> Reals:
         """What the plan leaves of each limit."""
@@ -149,10 +161,11 @@ class CoveringProblem:
 
     def score(self, plan: Columns) -> Score:
         coverage = plan.coverage(self.tasks)
-        twice = coverage > 1
-        cost = plan.cost.sum() + (self.surplus_cost[twice] * (coverage[twice] - 1)).sum()
+        over = coverage > self.capacity
+        cost = plan.cost.sum() + (self.surplus_cost[over] * (coverage - self.capacity)[over]).sum()
         spare = self.spare(plan)
         if np.isinf(cost) or (spare < 0).any() or np.bincount(plan.crew).max(initial=0) > 1:
             return Score(UNLIMITED, np.inf)
+        coverage[self.resources] = 0  # an exempt task is counted as left out, and then taken off
         undone = (coverage == 0).sum() - len(self.exempt) + spare[self.limits.exact].sum()
         return Score(int(undone + self.tasks * (coverage[self.required] == 0).sum()), round(float(cost), 7))

@@ -14,7 +14,7 @@ _MOST_ENTRIES = 6000  # beyond this the MIP's root alone takes as long as many d
 def recombine(root: Master, part: Neighbourhood, pool: Columns, halt: Flags) -> tuple[Columns, int]:
     """Return columns in place of the freed ones, and the work done."""
     problem, offered = root.problem, join(pool, root.columns)
-    taken = part.kept.coverage(problem.tasks).astype(np.float64)
+    taken = (part.kept.coverage(problem.tasks) >= problem.capacity).astype(np.float64)
     fits = np.flatnonzero(~np.isin(offered.crew, part.kept.crew) & (offered.sums(taken) == 0))
     fits = fits[np.argsort(root.reduced_costs(offered)[fits], kind="stable")]
     columns = join(part.freed, offered.take(fits))

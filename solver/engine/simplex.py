@@ -30,6 +30,8 @@ class HighsMaster:
         spare, exact = problem.spare(fixed), problem.limits.exact
         lower = np.concatenate([wanted, np.full(problem.crews, -np.inf), np.where(exact, spare, -np.inf)])
         upper = np.concatenate([wanted, 1 - np.bincount(fixed.crew, minlength=problem.crews), spare])
+        lower[problem.resources] = -np.inf
+        upper[problem.resources] = problem.capacities - fixed.coverage(problem.tasks)[problem.resources]
         _check(highs.addRows(len(lower), lower, upper, 0, np.zeros(len(lower)), np.zeros(0), np.zeros(0)))
         short = np.concatenate([np.flatnonzero(wanted), problem.tasks + problem.crews + np.flatnonzero(exact)])
         over = np.flatnonzero(np.isfinite(problem.surplus_cost))
@@ -87,6 +89,7 @@ class HighsMaster:
         problem = self.problem
         duals, own_duals, limit_duals = np.split(row_duals, [problem.tasks, problem.tasks + problem.crews])
         limit_duals = np.where(problem.limits.exact, limit_duals, np.minimum(limit_duals, 0.0))
+        duals[problem.resources] = np.minimum(duals[problem.resources], 0.0)
         return np.maximum(duals, -problem.surplus_cost), own_duals, limit_duals
 
     def solve_whole(self, start: Ints, nodes: int) -> Columns:

@@ -43,6 +43,7 @@ class AnywhereLinker(Linker):
         links = np.concatenate([*super().links(), *self._further_links()], dtype=LINK)
         most_breaks = max((step.at_least * MINUTE for step in self.rules.breaks), default=0)
         ends = (links["source"].astype(np.int64) * (len(self.trip) + 1) + links["target"]) * 4 + links["place"]
+        ends = ends * (self.timetable.bed_task.max() + 2) + links["bed"]
         time = np.where(links["place"] == HOME, links["time"], -links["time"])
         costs = links["deadheads"], time, links["work"], -np.minimum(links["breaks"], most_breaks)
         yield links[undominated(ends, (*costs, links["pause_starts"], -links["break_due"]), links["meals"])]

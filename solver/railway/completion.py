@@ -33,6 +33,7 @@ class Completion(NamedTuple):
     oldest: Ints  # older spells than this all share its value
     # By work days: the rate that has bounded best lately, as a share of what the duals pay for a second of work.
     usual_rates: Reals
+    duals: Reals  # by task
 
 
 @inline
@@ -50,6 +51,12 @@ def row_of(window: Any, position: int, place: int, meal_taken: int) -> int:
 def has_eaten(node: Any, place: int, meals: int) -> bool:
     """Whether the meal ahead is taken. A crew at rest holds even the meals that it may yet take."""
     return bool((node["meal_ahead"] & ~meals) == 0 and (node["meal_begun"] or place != BOARDING))
+
+
+@inline
+def link_cost(costs: Costs, bound: Completion, link: Any) -> float:
+    """The link's transfers, and the price of its bed."""
+    return float(link["deadheads"] * costs.deadhead - (0.0 if link["bed"] == NONE else bound.duals[link["bed"]]))
 
 
 @inline
@@ -83,11 +90,9 @@ def learn_rate(window: Any, bound: Completion, lane: int) -> None:
 
 
 @routine
-def _price_trips(
-    network: DutyNetwork, costs: Costs, duals: Reals, no_rides_from: float, window: Any, bound: Completion
-) -> float:
+def _price_trips(network: DutyNetwork, costs: Costs, no_rides_from: float, window: Any, bound: Completion) -> float:
     """Return what the duals pay on average for a second of work."""
-    paid, seconds = 0.0, 1.0
+    duals, paid, seconds = bound.duals, 0.0, 1.0
     for position in range(window["last_node"] - window["first_node"]):
         node = network.nodes[window["first_node"] + position]
         trip, duration = node["trip"], node["end"] - node["start"]
@@ -169,7 +174,7 @@ def _board(network: DutyNetwork, costs: Costs, window: Any, bound: Completion, p
             link = network.links[index]
             if link["target"] >= window["last_node"] or link["time"] > window["latest"]:
                 continue
-            toll = plus(times(rates, spread(link["work"])), spread(link["deadheads"] * costs.deadhead))
+            toll = plus(times(rates, spread(link["work"])), spread(link_cost(costs, bound, link)))
             fresh, spell_goes_on = _through_link(network, window, bound, node, link, toll, meal_taken, ages)
             after_ride = least(after_ride, fresh)
             if not spell_goes_on:
@@ -208,11 +213,9 @@ def _close(window: Any, bound: Completion, position: int) -> None:
 
 
 @routine
-def fill_completion(
-    network: DutyNetwork, costs: Costs, duals: Reals, no_rides_from: float, window: Any, bound: Completion
-) -> int:
+def fill_completion(network: DutyNetwork, costs: Costs, no_rides_from: float, window: Any, bound: Completion) -> int:
     """Return how many links were followed."""
-    _set_rates(costs, window, bound, _price_trips(network, costs, duals, no_rides_from, window, bound))
+    _set_rates(costs, window, bound, _price_trips(network, costs, no_rides_from, window, bound))
     links = 0
     for position in range(window["last_node"] - window["first_node"] - 1, -1, -1):
         node = network.nodes[window["first_node"] + position]

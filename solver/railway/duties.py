@@ -9,6 +9,7 @@ from data_contracts import tables
 from solver.arrays import Ints
 from solver.engine.columns import Columns
 from solver.railway.model import StageModel
+from solver.railway.objective import trips_of
 from solver.railway.records import NONE
 
 Row = tuple[str, int, str | None, str, int, str, int]  # of DUTIES, less its duty
@@ -18,12 +19,12 @@ def duties_of(model: StageModel, plan: Columns) -> pl.DataFrame:
     """The plan with the pinned duties, in the order of the base duties. Of two crews on a trip, one works it."""
     worker: dict[int, int] = {}
     for column in sorted(range(plan.total), key=plan.crew.__getitem__):
-        for trip in plan.tasks(column).tolist():
+        for trip in trips_of(model.network, plan, column).tolist():
             if trip not in worker or model.network.keeper[trip] == plan.crew[column]:
                 worker[trip] = column
     writer, rows = _Writer(model), []
     for column in set(worker.values()):
-        to_work = {trip for trip in plan.tasks(column).tolist() if worker[trip] == column}
+        to_work = {trip for trip in plan.tasks(column).tolist() if worker.get(trip) == column}
         name = model.data.base_duties["duty"][int(plan.crew[column])]
         rows += [(name, *row) for row in writer.activities(plan.route(column), to_work)]
     duties = pl.concat([tables.frame(tables.DUTIES, rows), tables.conform(model.stage.pinned, tables.DUTIES)])

@@ -11,7 +11,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, Reals, Records
 from solver.engine.problem import Beam
 from solver.jit import inline, routine, signed
-from solver.railway.completion import Completion, estimate, has_eaten, row_of, strain
+from solver.railway.completion import Completion, estimate, has_eaten, link_cost, row_of, strain
 from solver.railway.labels import (
     COMPARED,
     STORED,
@@ -121,7 +121,7 @@ def _travel(search: Labelling, window: Any, stored: int, label: Label, works: in
         if link["pause_starts"] > label.break_due:
             continue
         onward = Label(
-            cost + link["deadheads"] * search.costs.deadhead,
+            cost + link_cost(search.costs, search.bound, link),
             label.work + node["end"] - node["start"] + link["work"],
             label.breaks + link["breaks"],
             label.meals | link["meals"],
@@ -159,7 +159,7 @@ def _sign_on(search: Labelling, window: Any, openings: Records, fixed_cost: floa
     for opening in openings:
         if opening["chosen"]:
             number, link = signed(opening["link"]), search.network.links[opening["link"]]
-            cost = fixed_cost + link["deadheads"] * search.costs.deadhead
+            cost = fixed_cost + link_cost(search.costs, search.bound, link)
             work, breaks, meals = signed(link["work"]), signed(link["breaks"]), signed(link["meals"])
             due, deadline = signed(link["break_due"]), signed(opening["deadline"])
             label = Label(cost, work, breaks, meals, 0, due, deadline, 0, 0, NONE, 0, number)

@@ -22,7 +22,7 @@ from solver.railway.transfers import WayFinder, Ways
 
 def make_links(where: Flags, **fields: Any) -> Records:
     links = np.zeros(len(where), dtype=LINK)
-    for name, values in ({"source": NONE, "target": NONE} | fields).items():
+    for name, values in ({"source": NONE, "target": NONE, "bed": NONE} | fields).items():
         links[name] = values
     return np.asarray(links[where])
 
@@ -153,4 +153,5 @@ class Linker:
         first_leg = sum(map(len, self.legs)) + count * np.arange(len(legs))
         self.legs.append(legs.ravel())
         fields |= {"work": work, "breaks": breaks, "meals": meals, "pause_starts": pause_starts, "break_due": due}
-        return make_links(legal, first_leg=first_leg, deadheads=count, **fields)
+        beds = np.where(gaps.is_sleep, self.timetable.bed_task[activities["destination"][:, :-1]], NONE)
+        return make_links(legal, first_leg=first_leg, deadheads=count, bed=beds.max(axis=1, initial=NONE), **fields)

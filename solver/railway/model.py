@@ -15,6 +15,7 @@ from solver.railway.network import build_network, transfers_stand_anywhere
 from solver.railway.objective import used, work_days
 from solver.railway.pricing import RailwayPricer
 from solver.railway.records import Costs, DutyNetwork
+from solver.railway.rules.beds import beds_left
 from solver.railway.rules.cover import crewed_already, ridden_by_pinned, rides
 from solver.railway.timetable import Timetable
 
@@ -38,6 +39,16 @@ class StageModel:
     @cached_property
     def taken(self) -> Flags:
         return crewed_already(self.stage)
+
+    @cached_property
+    def beds(self) -> dict[str, int]:
+        """For each station whose beds are counted, how many the pinned duties leave."""
+        return beds_left(self.stage.stations, self.stage.pinned)
+
+    @property
+    def tasks(self) -> int:
+        """The engine's tasks are the trips, and then the counted stations."""
+        return self.stage.trips.height + len(self.beds)
 
     @cached_property
     def network(self) -> DutyNetwork:
@@ -80,22 +91,25 @@ class StageModel:
         homes = [timetable.stations[terms.depots[depot].station] for depot in self.data.base_duties["depot"]]
         kept = costs.kept_trip * (self.network.keeper >= 0)
         share_of_day = (timetable.end - timetable.start) / (0.6 * terms.rules.day.max_work * MINUTE)
+        inns, trips = np.array([timetable.stations[name] for name in self.beds], dtype=np.int64), len(timetable.start)
+        night = np.full((len(inns), 2), timetable.end.max(initial=0))
         return CoveringProblem(
             pricer=RailwayPricer(self.network, costs),
             relaxation=relaxed and RailwayPricer(relaxed, costs, counts_twice=True),
             limits=limits or self.caps,
-            surplus_cost=np.where(timetable.rideable, costs.deadhead, np.inf),
-            first_duals=scale * share_of_day,
+            surplus_cost=np.append(np.where(timetable.rideable, costs.deadhead, np.inf), np.full(len(inns), np.inf)),
+            first_duals=np.append(scale * share_of_day, np.zeros(len(inns))),
             scale=scale,
             penalty=8 * scale + 20 * costs.deadhead,
-            places=np.column_stack([timetable.origin, timetable.destination]),
-            times=np.column_stack([timetable.start, timetable.end]),
+            places=np.column_stack([np.append(ends, inns) for ends in (timetable.origin, timetable.destination)]),
+            times=np.vstack([np.column_stack([timetable.start, timetable.end]), night]),
             homes=np.array(homes, dtype=np.int64),
             grid=0.0 if costs.strain else common_measure(costs.work_day, costs.deadhead, costs.kept_trip),
             # Under strain no two duties tie, so a pass fills its whole beam before it can stop.
             width=1 if costs.strain else 4,
             least_cost=-float(kept.sum()),
-            exempt=np.flatnonzero(self.taken),
+            exempt=np.append(np.flatnonzero(self.taken), np.arange(trips, self.tasks)),
+            capacities=np.array(list(self.beds.values()), dtype=np.int64),
             rides=partial(rides, self.network.nodes, self.taken),
             required=np.flatnonzero(ridden_by_pinned(self.stage) & ~self.taken),
         )

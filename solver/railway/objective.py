@@ -6,6 +6,7 @@ import polars as pl
 from data_contracts.clock import HOUR, MINUTE
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageInput
+from solver.arrays import Ints
 from solver.engine.columns import Columns
 from solver.railway.records import ACTIVITY, RESTING, Costs, DutyNetwork
 from solver.railway.rules.cover import worked_trips
@@ -50,19 +51,26 @@ def objective_of(stage: StageInput, duties: pl.DataFrame, costs: Costs) -> float
     return value
 
 
+def trips_of(network: DutyNetwork, plan: Columns, column: int) -> Ints:
+    """The column's tasks without its bed."""
+    tasks = plan.tasks(column)
+    return tasks[tasks < len(network.keeper)]
+
+
 def repriced(plan: Columns, network: DutyNetwork, costs: Costs) -> Columns:
     """The same columns at other costs."""
     cost = np.zeros(plan.total)
     for column, crew in enumerate(plan.crew):
         route, days = plan.route(column), int(network.crews["days"][crew])
         links, nodes = network.links[route[::2]], network.nodes[route[1::2] // 2]
-        deadheads = int(links["deadheads"].sum()) + len(nodes) - plan.size[column]
+        trips = trips_of(network, plan, column)
+        deadheads = int(links["deadheads"].sum()) + len(nodes) - len(trips)
         # A link ends at the first departure after a long rest, and waiting for a later one may be working time.
         waits = (nodes["start"] - network.nodes["start"][links["target"][:-1]])[links["place"][:-1] == RESTING]
         waits *= ~nodes["allows_breaks"][links["place"][:-1] == RESTING]
         work = int(links["work"].sum() + (nodes["end"] - nodes["start"]).sum() + waits.sum())
         cost[column] = days * costs.work_day + deadheads * costs.deadhead + _strain(costs, days, work)
-        cost[column] -= costs.kept_trip * (network.keeper[plan.tasks(column)] == crew).sum()
+        cost[column] -= costs.kept_trip * (network.keeper[trips] == crew).sum()
     return plan._replace(cost=cost)
 
 

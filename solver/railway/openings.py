@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Records
 from solver.jit import inline, routine, signed
-from solver.railway.completion import Completion, best_lane, estimate, has_eaten, row_of
+from solver.railway.completion import Completion, best_lane, estimate, has_eaten, link_cost, row_of
 from solver.railway.records import BOARDING, Costs, DutyNetwork
 from solver.railway.rules.spread import sign_off_deadline
 
@@ -62,7 +62,7 @@ def tighten(
         if link["target"] < window["last_node"]:
             meal_taken = has_eaten(network.nodes[link["target"]], BOARDING, link["meals"])
             row = row_of(window, link["target"] - window["first_node"], BOARDING, meal_taken)
-            value = fixed_cost + link["deadheads"] * costs.deadhead + estimate(bound, row, link["work"], 0)
+            value = fixed_cost + link_cost(costs, bound, link) + estimate(bound, row, link["work"], 0)
             if value < least and opening["deadline"] == window["latest"]:
                 lane, least = best_lane(bound, row, link["work"]), value
         opening["cost_bound"] = max(opening["cost_bound"], value)

@@ -47,9 +47,7 @@ def _links_within(network: DutyNetwork, window: Any) -> int:
 
 
 @routine
-def _search_pass(
-    search: Labelling, hours: Any, openings: Records, duals: Reals, fixed_cost: float, best: float, bars: int
-) -> int:
+def _search_pass(search: Labelling, hours: Any, openings: Records, fixed_cost: float, best: float, bars: int) -> int:
     """Leave the duties that beat the best in `search.finishes`, and return the effort."""
     network, beam, queue, bound, effort = search.network, search.beam, search.queue, search.bound, 0
     for slot in range(len(search.finishes)):
@@ -57,7 +55,7 @@ def _search_pass(
     for position in range(hours["last_node"] - hours["first_node"]):
         bound.barred[position] = False
     for barred in range(bars + 1):
-        links = fill_completion(network, search.costs, duals, beam.no_rides_from, hours, bound)
+        links = fill_completion(network, search.costs, beam.no_rides_from, hours, bound)
         effort += links * (24 + hours["ages"]) // 96
         if not barred:
             learn_rate(hours, bound, tighten(network, search.costs, hours, bound, openings, fixed_cost))
@@ -92,8 +90,8 @@ def _price(
             links = max(links, _links_within(network, window) + 1)
     values = np.empty((rows_needed(longest, most_ages(beam)), LANES), dtype=np.float32)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
-    barred, usual_rates = np.empty(longest, dtype=np.bool_), np.full(3, FIRST_RATE)
-    bound = Completion(values, np.empty(longest), np.empty(longest), barred, step, oldest, usual_rates)
+    barred, usual_rates, duals = np.empty(longest, dtype=np.bool_), np.full(3, FIRST_RATE), duals.copy()
+    bound = Completion(values, np.empty(longest), np.empty(longest), barred, step, oldest, usual_rates, duals)
     room = _MOST_LABELS if beam.proving else 200_000
     queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(3, np.int64))
     settled, last_settled = np.empty(longest * PLACES, dtype=np.int64), np.empty(longest * PLACES, dtype=np.int64)
@@ -102,10 +100,10 @@ def _price(
     each = (_KEPT + beam.samples) * beam.columns
     most, listed = each * len(crews), np.empty(links, dtype=OPENING)
     owner, size = np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
-    start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 1), dtype=np.int32)
+    start, entries = np.zeros(most + 1, dtype=np.int64), np.empty(most * (3 * longest + 2), dtype=np.int32)
     found = Found(np.empty(most), owner, size, start, entries)
 
-    proven, hours, duals = np.empty(len(crews)), network.windows[:1].copy(), duals.copy()
+    proven, hours = np.empty(len(crews)), network.windows[:1].copy()
     count, exact, effort, noise = 0, True, 0, 0
     for dual in duals:
         noise += int(dual * 1e7) & 0xFFFF if 0 < dual < 1e9 else 0
@@ -116,16 +114,16 @@ def _price(
         lowest = np.inf  # of the bounds on the duties that may have been missed
         for window in network.windows[crew["first_window"] : crew["last_window"]]:
             openings, done = listed[: list_openings(network, window, listed)], 0
-            while not halt[0] and (done < beam.samples or not beam.samples or best == beam.ceiling):
+            while not halt[0] and (done < beam.samples or not beam.samples or (beam.sweeps and best == beam.ceiling)):
                 cutoff, noise = min(to_beat - margin(beam, to_beat), lowest if beam.proving else np.inf), noise + 7919
                 hours[0] = window
                 if not plan_pass(network, hours[0], openings, beam, cutoff, done, noise):
                     break
-                effort += _search_pass(search, hours[0], openings, duals, fixed_cost, to_beat, bars)
+                effort += _search_pass(search, hours[0], openings, fixed_cost, to_beat, bars)
                 for finish in finishes[::-1]:
                     if finish["boarded"] != NONE:
                         count = min(count, first + each - 1)
-                        write_column(found, count, network.nodes, queue.labels, finish, duals)
+                        write_column(found, count, network, queue.labels, finish, duals)
                         found.cost[count], owner[count] = found.cost[count] + crew_duals[index], index
                         best, to_beat, count = min(best, finish["cost"]), finish["cost"], count + 1
                 if beam.samples and to_beat < beam.ceiling:

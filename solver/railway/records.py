@@ -57,6 +57,7 @@ LINK = np.dtype(
         ("pause_starts", "i4"),  # the first break or sleep on it, or else its end
         ("break_due", "i4"),  # after the last
         ("first_leg", "i4"),  # of its transfers, in DutyNetwork.legs
+        ("bed", "i4"),  # the task of the station at which it sleeps, if the beds there are counted; or else NONE
         ("place", "i1"),
         ("deadheads", "i1"),  # the number of its transfers
         # Whether the target's meal ahead is taken, if the source's was not and if it was; NONE where one is missed.

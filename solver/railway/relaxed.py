@@ -70,11 +70,14 @@ class RelaxedLinker(Linker):
         # Between two transfers a crew can take a break, so a second leg may pay where one would reach home.
         chains = moving._replace(legs=np.maximum(moving.legs, 2))
         yield from self._ends(chains, day == self.days[0], day == self.days[-1], sleeps=False)
-        if len(self.days) == 2:
-            early = moving.then(any_length.reversed(), through=np.flatnonzero(self.timetable.beds))
+        beds, bed_task = self.timetable.beds, self.timetable.bed_task
+        for bed in np.unique(bed_task[beds]) if len(self.days) == 2 else ():
+            early = moving.then(any_length.reversed(), through=np.flatnonzero(beds & (bed_task == bed)))
             either = Walks(*map(np.minimum, early, early.reversed()))
-            yield from self._between_trips(either, np.flatnonzero(day == 1), SLEEPING)
-            yield from self._ends(early, day == 2, day == 1, sleeps=True)
+            between = self._between_trips(either, np.flatnonzero(day == 1), SLEEPING)
+            for links in *between, *self._ends(early, day == 2, day == 1, sleeps=True):
+                links["bed"] = bed
+                yield links
 
     def _walks(self) -> tuple[Walks, Walks]:
         """Those of at least one leg, round trips included, and those that may have none."""

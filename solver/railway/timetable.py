@@ -11,6 +11,7 @@ from data_contracts.service_days import DUTY_DAYS
 from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Ints, Records
 from solver.railway.records import NO_LIMIT, NONE
+from solver.railway.rules.beds import bed_counts
 
 # A trip as a duty can meet it on one of its days, with times from the start of day 1.
 # `aboard_for` is the run for which a crew can stay aboard.
@@ -23,6 +24,7 @@ TRANSFER = np.dtype([(name, "i8") for name in ("day", "origin", "destination", "
 class Timetable:
     stations: dict[str, int]
     beds: Flags
+    bed_task: Ints  # NONE where the beds are not counted
     allows_breaks: Flags
     own_connection: Ints  # seconds, or NONE
     second_day: int  # when it starts
@@ -43,10 +45,12 @@ class Timetable:
         own_connection = np.full(len(stations), NONE)
         for name, minutes in listed["station", "connection"].drop_nulls().rows():
             own_connection[stations[name]] = minutes * MINUTE
+        bed_task = {name: trips.height + number for number, name in enumerate(bed_counts(listed))}
         with_beds, without_breaks = set(listed.filter("beds")["station"]), set(listed.filter(breaks=False)["station"])
         return cls(
             stations=stations,
             beds=np.array([name in with_beds for name in stations], dtype=bool),
+            bed_task=np.array([bed_task.get(name, NONE) for name in stations], dtype=np.int64),
             allows_breaks=np.array([name not in without_breaks for name in stations], dtype=bool),
             own_connection=own_connection,
             second_day=data.terms.midnight(2),

@@ -14,7 +14,7 @@ from data_contracts.clock import MINUTE
 from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Records
 from solver.railway.joins import matches, undominated
-from solver.railway.records import ACTIVITY
+from solver.railway.records import ACTIVITY, NONE
 from solver.railway.rules.connection import connections
 from solver.railway.rules.meals import Meals
 from solver.railway.rules.sleep import shortest_night, sleep_margins
@@ -58,13 +58,15 @@ class WayFinder:
         """
         ways, tips = Ways.staying(nodes), self._mirrored(activities[nodes])
         oddities, travel = np.zeros((2, len(nodes)), dtype=np.int64)
-        reached = np.stack([self._goal(nodes, tips), tips["end"], travel, travel])
+        bed = np.full(len(nodes), NONE)
+        reached = np.stack([self._goal(nodes, tips, bed), tips["end"], travel, travel])
         for legs in count(1):
-            parent, tips, waits = self._next_legs(tips, sleeps=sleeps, waits=unusual > 0)
+            days, (parent, tips, waits) = tips["day"], self._next_legs(tips, sleeps=sleeps, waits=unusual > 0)
+            bed = np.where(tips["day"] != days[parent], self._timetable.bed_task[tips["origin"]], bed[parent])
             oddities, travel = oddities[parent] + waits, travel[parent] + tips["end"] - tips["start"]
 
             usual = np.flatnonzero(oddities == 0)
-            rivals = np.stack([self._goal(ways.node[parent], tips), tips["end"], travel, np.full(len(tips), legs)])
+            rivals = np.stack([self._goal(ways.node[parent], tips, bed), tips["end"], travel, np.full(len(tips), legs)])
             known, reached = reached.shape[1], np.hstack([reached, rivals[:, usual]])
             best = undominated(reached[0], list(reached[1:]))
             oddities[np.delete(usual, best[best >= known] - known)] = 1
@@ -76,12 +78,14 @@ class WayFinder:
             if not len(kept):
                 return
             ways, tips, oddities, travel = ways.take(parent[kept]), tips[kept], oddities[kept], travel[kept]
-            parts = [ways.legs, self._mirrored(tips)[:, None]]
+            bed, parts = bed[kept], [ways.legs, self._mirrored(tips)[:, None]]
             ways = ways._replace(legs=np.hstack(parts[::-1] if self._backwards else parts))
             yield ways
 
-    def _goal(self, nodes: Ints, tips: Records) -> Ints:
-        return np.asarray((nodes * len(self._timetable.stations) + tips["destination"]) * 3 + tips["day"])
+    def _goal(self, nodes: Ints, tips: Records, bed: Ints) -> Ints:
+        """Ways are rivals only if this is equal. A counted bed may be taken, so a way by another is still of use."""
+        place = (nodes * len(self._timetable.stations) + tips["destination"]) * 3 + tips["day"]
+        return np.asarray(place * (self._timetable.bed_task.max() + 2) + bed)
 
     def _mirrored(self, activities: Records) -> Records:
         if not self._backwards:

@@ -5,7 +5,7 @@ standing it down costs as much as giving it other work. A crew that stood by pay
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -21,7 +21,8 @@ from solver.engine.problem import CoveringProblem
 from solver.railway.duties import duties_of
 from solver.railway.model import StageModel
 from solver.railway.objective import objective_of, repriced
-from solver.railway.records import Costs
+from solver.railway.records import NONE, Costs
+from solver.railway.rules.beds import sleeps
 from solver.steady.pricing import SteadyPricer
 
 _SPAN = ["day", "from", "start", "to", "end"]
@@ -47,13 +48,13 @@ class Amendment:
         return len(changed_duties(self.model.stage.in_force, duties, self.model.stage))
 
     def kept_columns(self, costs: Costs) -> Columns:
-        stage, kept = self.model.stage, self._columns_of(pl.col("activity") == "work")
+        stage, kept = self.model.stage, self._columns_of(pl.col("activity") == "work", self._beds)
         duties = self._kept.drop("trip").partition_by("duty")
         if costs.strain or costs.kept_trip:
             nothing = objective_of(stage, stage.in_force.clear(), costs)
             cost = np.array([objective_of(stage, duty, costs) - nothing for duty in duties])
         else:  # the same, without a query for each duty
-            deadheads = np.array([duty.height for duty in duties]) - kept.size
+            deadheads = np.array([(duty["activity"] != "work").sum() for duty in duties])
             cost = costs.work_day * self.model.network.crews["days"][kept.crew] + costs.deadhead * deadheads
         return kept._replace(cost=np.asarray(cost - self._weight, dtype=np.float64))
 
@@ -83,7 +84,7 @@ class Amendment:
     def duties(self, plan: Columns) -> pl.DataFrame:
         """As `duties_of`. A kept duty works its trips and any other crew rides them, as a ride would change it."""
         stays = is_kept(plan)
-        held = plan.take(np.flatnonzero(stays)).coverage(self.model.stage.trips.height) > 0
+        held = plan.take(np.flatnonzero(stays)).coverage(self.model.tasks) > 0
         others = Columns.of(
             (0.0, plan.crew[column], [trip for trip in plan.tasks(column) if not held[trip]], list(plan.route(column)))
             for column in np.flatnonzero(~stays).tolist()
@@ -137,10 +138,17 @@ class Amendment:
         taken = (pl.col("activity") == "work") & pl.col("trip").is_in(np.flatnonzero(self.model.taken).tolist())
         return rows.filter(~taken.any().over("duty"))
 
-    def _columns_of(self, wanted: pl.Expr) -> Columns:
-        """For each kept duty, the trips of these activities."""
+    @property
+    def _beds(self) -> list[tuple[str, int]]:
+        """Each kept duty that sleeps in a counted bed, with that task."""
+        timetable, stations = self.model.timetable, sleeps(self._kept) if self.model.beds else {}
+        tasks = ((duty, int(timetable.bed_task[timetable.stations[name]])) for duty, name in stations.items())
+        return [(duty, task) for duty, task in tasks if task != NONE]
+
+    def _columns_of(self, wanted: pl.Expr, further: Iterable[tuple[str, int]] = ()) -> Columns:
+        """For each kept duty, the trips of these activities, and its further tasks."""
         trips = defaultdict(list)
-        for duty, trip in self._kept.filter(wanted).select("duty", "trip").iter_rows():
+        for duty, trip in *self._kept.filter(wanted).select("duty", "trip").iter_rows(), *further:
             trips[duty].append(trip)
         duties = self._kept["duty"].unique(maintain_order=True)
         return Columns.of((0.0, self._crews[duty], trips[duty], ()) for duty in duties)

@@ -49,6 +49,12 @@ STATION_COLUMNS = (
         replace(WHOLE, blanks=TIME.blanks),
         required=False,
     ),
+    Column(
+        "bed_count",
+        "宿泊定員 宿泊人数 宿泊可能人数 定員 ベッド数 寝台数 部屋数 室数 客室数 number_of_beds bed_capacity rooms",
+        replace(WHOLE, blanks=TIME.blanks, remedy=msg("beds.count.remedy")),
+        required=False,
+    ),
     *VALIDITY_COLUMNS,
 )
 _KIND = choice(day="日勤 日勤行路 日帰り", overnight="泊 泊まり 泊り 泊行路 泊まり行路 夜勤 宿泊 徹夜")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tasks.verify.rows import Activity
-from tasks.verify.timeline import Step, Timeline
+from tasks.verify.timeline import Gap, Step, Timeline
 
 Aboard = dict[int, list[tuple[str, Step]]]  # for each trip, some duties and their steps
 
@@ -16,8 +16,12 @@ class Assignment:
     crews: Aboard = field(default_factory=lambda: defaultdict(list))
     riders: Aboard = field(default_factory=lambda: defaultdict(list))
     work_days: Counter[str] = field(default_factory=Counter)  # by depot
+    sleepers: dict[str, list[tuple[str, Gap]]] = field(default_factory=lambda: defaultdict(list))  # by station
 
     def add(self, duty: Timeline) -> None:
+        for gap in duty.gaps:
+            if gap.use == "sleep":
+                self.sleepers[gap.station].append((duty.base.duty, gap))
         for step in duty.steps:
             if step.trip and step.trip.needs_crew and step.given.activity in ("work", "ride"):
                 aboard = self.crews if step.given.activity == "work" else self.riders

@@ -21,6 +21,7 @@ class StageIndex:
 
         stations = tables.conform(data.stations, tables.STATIONS)
         self.beds = set(stations.filter("beds")["station"])
+        self.bed_counts: dict[str, int] = dict(stations.filter("beds")["station", "bed_count"].drop_nulls().iter_rows())
         self.without_breaks = set(stations.filter(breaks=False)["station"])
         self.connections: dict[str, int] = dict(stations["station", "connection"].drop_nulls().iter_rows())
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Duty(NamedTuple):
     days: int
     deadheads: int
     work: int
+    bed: str | None  # the station at which it sleeps, if the beds there are counted
 
 
 class Enumerator:
@@ -52,8 +53,12 @@ class Enumerator:
                 breaches, load = self.checker.check(self.name, _with_work(route, chosen))
                 if not breaches and len(worked) == len(chosen):
                     ridden = frozenset(trip for trip in trips.values() if self.needs_crew[trip]) - worked
-                    found.add(Duty(worked, ridden, self.days, load.deadheads, load.work_s))
+                    found.add(Duty(worked, ridden, self.days, load.deadheads, load.work_s, self._bed(route)))
         return found
+
+    def _bed(self, route):
+        nights = (one.destination for (_, one), (_, after) in pairwise(route) if after.day > one.day)
+        return next((station for station in nights if station in self.checker.stage.bed_counts), None)
 
     def _routes(self, route, last):
         """Lists of (trip or None, activity)."""
@@ -84,18 +89,20 @@ def duty_cost(stage, name, duty, costs):
 def best_costs(stage, duties, costs, most_days=None, *, driven=frozenset()):
     """The least objective for each number of uncovered trips that some plan has. Others work the trips `driven`."""
     caps, nothing = stage.terms.max_work_days, frozenset()
-    plans = {(nothing, nothing, 0, 0): costs.kept_trip * stage.reference.height}
+    counts = dict(stage.stations["station", "bed_count"].rows())
+    plans = {(nothing, nothing, 0, 0, ()): costs.kept_trip * stage.reference.height}
     for name, depot in stage.base_duties["duty", "depot"].rows():
         options = defaultdict(lambda: inf)
         for duty in duties[name]:
-            key = duty.worked, duty.ridden - driven, duty.days
+            key = duty.worked, duty.ridden - driven, duty.days, duty.bed
             options[key] = min(options[key], duty_cost(stage, name, duty, costs))
-        for (covered, driverless, at_a, at_b), value in list(plans.items()):
-            for (worked, ridden, more), cost in options.items():
+        for (covered, driverless, at_a, at_b, beds), value in list(plans.items()):
+            for (worked, ridden, more, bed), cost in options.items():
                 a, b = (at_a + more, at_b) if depot == "A" else (at_a, at_b + more)
                 within = a <= caps.get("A", inf) and b <= caps.get("B", inf) and a + b <= (most_days or inf)
-                if within and covered.isdisjoint(worked):
-                    key = (covered | worked, (driverless | ridden) - covered - worked, a, b)
+                if within and covered.isdisjoint(worked) and (bed is None or beds.count(bed) < counts[bed]):
+                    taken = tuple(sorted([*beds, bed])) if bed else beds
+                    key = (covered | worked, (driverless | ridden) - covered - worked, a, b, taken)
                     plans[key] = min(value + cost, plans.get(key, inf))
     best = {}
     for (covered, driverless, *_), value in plans.items():

@@ -267,3 +267,12 @@ def any_stage(seed):
     stage = short_night(seed) if night else small_stage(seed, 7, decisions=draw.random() < 0.25)
     stage = with_further_rules(stage, seed, draw.sample(FURTHER_KEYS, draw.choice([0, 1, 1, 3, 6, len(FURTHER_KEYS)])))
     return dated(stage, seed, eve=night and draw.random() < 0.7) if draw.random() < 0.3 else stage
+
+
+def short_of_beds(seed):
+    """Any stage, with a third overnight duty in place of a day duty, and with one bed or none at most stations."""
+    draw, stage = random.Random(f"beds {seed}"), any_stage(seed)
+    third = stage.base_duties.filter(duty=draw.choice(["N1", "N2"])).with_columns(duty=pl.lit("D1"))
+    counts = pl.Series([draw.choice([None, 0, 1, 1, 1]) for _ in range(stage.stations.height)], dtype=pl.Int32)
+    base_duties = pl.concat([third, stage.base_duties.filter(pl.col("duty") != "D1")])
+    return replace(stage, base_duties=base_duties, stations=stage.stations.with_columns(bed_count=counts))

@@ -9,7 +9,7 @@ from solver.railway.model import StageModel
 from solver.railway.objective import balanced_costs, repriced, shortest_costs
 from tasks.verify import DutyChecker, by_duty
 from tests.solver.enumeration import duty_cost, legal_duties
-from tests.solver.small_stages import any_stage, seeds
+from tests.solver.small_stages import any_stage, seeds, short_of_beds
 
 EXACT, NARROW = Beam(UNLIMITED, 1, ceiling=100.0, proving=True), Beam(1, 1, margin=0.05, ceiling=100.0)
 
@@ -21,12 +21,14 @@ def draws(stage, seed):
         problem = model.problem(costs)
         for _ in range(3):
             duals = random.uniform(-0.1, 1.5, problem.tasks)
+            duals[problem.resources] -= 1.5
+            beds = dict(zip(model.beds, duals[problem.resources], strict=True))
             best = [
                 min(
                     [
                         100,
                         *(
-                            duty_cost(stage, name, duty, costs) - duals[list(duty.worked)].sum()
+                            duty_cost(stage, name, duty, costs) - duals[list(duty.worked)].sum() - beds.get(duty.bed, 0)
                             for duty in duties[name]
                         ),
                     ]
@@ -50,7 +52,9 @@ def assert_legal_and_rightly_priced(model, problem, columns):
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_no_beam_bounds_above_the_best_duty_and_the_widest_finds_it(seed):
-    for number, (model, problem, duals, best) in enumerate(draws(any_stage(seed), seed)):
+    for number, (model, problem, duals, best) in enumerate(
+        draws(any_stage(seed) if seed % 3 else short_of_beds(seed), seed)
+    ):
         for beam in NARROW, NARROW._replace(fine=True), NARROW._replace(samples=2), EXACT._replace(width=8), EXACT:
             bounds = price(problem.relaxation or problem.pricer, problem, duals, beam).reduced_cost_bounds
             assert (bounds <= best + 1e-9).all()
