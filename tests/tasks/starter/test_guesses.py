@@ -61,6 +61,12 @@ def test_a_preset_from_statute_marks_each_value_with_its_article_or_as_a_guess(n
     preset = choose_preset(timetable(*shuttle("AB", 5)), name)
     assert [(one.work_over, one.at_least) for one in preset.rules.breaks] == breaks
     assert preset.rules.day.max_work == preset.rules.overnight.max_work == 8 * 60
+    assert [(one.days, one.max_work // 60) for one in preset.rules.periods] == [(7, 40 if name == "jp-lsa" else 48)]
     assert "no legal advice" in preset.text and "Not expressed" in preset.text
     values = [line for line in preset.text.splitlines() if re.match(r"\w+ = .*\d", line)]
     assert len(values) > 10 and all(re.search(r"# (a guess|Art\. \d|§ \d)", line) for line in values)
+
+
+def test_the_german_presets_rest_starts_after_the_evenings_work_and_ends_before_the_mornings():
+    rules = choose_preset(timetable(*shuttle("AB", 5)), "de-arbzg").rules
+    assert (rules.overnight.before_sleep, rules.overnight.after_sleep) == (rules.sign_off, rules.sign_on)
