@@ -28,7 +28,9 @@ RouteTypes = Annotated[
 MinTurnaround = Annotated[
     int, typer.Option("--min-turnaround", metavar="MINUTES", help=msg("help.import.min_turnaround"))
 ]
-DayStarts = Annotated[str, typer.Option("--day-starts", metavar="HH:MM", help=msg("help.import.day_starts"))]
+Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help=msg("help.import.encoding"))]
+KeepApart = Annotated[bool, typer.Option("--keep-apart", help=msg("help.import.keep_apart"))]
+DayStarts = Annotated[str | None, typer.Option("--day-starts", metavar="HH:MM", help=msg("help.import.day_starts"))]
 _FLAGS = {"routes": "route", "agencies": "agency", "route_types": "route_type"}
 
 

@@ -25,7 +25,9 @@ def import_timetable(
     route_types: options.RouteTypes = None,
     buses: Annotated[bool, typer.Option("--replacement-buses", help=msg("help.import.buses"))] = False,
     min_turnaround: options.MinTurnaround = options.DEFAULTS.min_turnaround,
-    day_starts: options.DayStarts = options.DEFAULTS.day_starts,
+    day_starts: options.DayStarts = None,
+    keep_apart: options.KeepApart = False,
+    encoding: options.Encoding = None,
 ) -> None:
     from tasks.ingest.timetable import timetable_files, write_timetable
     from tasks.starter.export import read_export
@@ -40,6 +42,8 @@ def import_timetable(
         replacement_buses=buses,
         min_turnaround=min_turnaround,
         day_starts=day_starts,
+        keep_apart=keep_apart,
+        encoding=encoding,
     )
     if out.is_dir():
         raise InputRefused.of("--out", "", "command.import.folder", found=str(out), example=out / "timetable.csv")

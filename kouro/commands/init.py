@@ -42,7 +42,9 @@ def init(
     agencies: options.Agencies = None,
     route_types: options.RouteTypes = None,
     min_turnaround: options.MinTurnaround = options.DEFAULTS.min_turnaround,
-    day_starts: options.DayStarts = options.DEFAULTS.day_starts,
+    day_starts: options.DayStarts = None,
+    keep_apart: options.KeepApart = False,
+    encoding: options.Encoding = None,
 ) -> None:
     from tasks.ingest.scenario import SCENARIO_BOOK
     from tasks.run.request import COMPILE
@@ -62,6 +64,8 @@ def init(
         route_types=route_types,
         min_turnaround=min_turnaround,
         day_starts=day_starts,
+        keep_apart=keep_apart,
+        encoding=encoding,
     )
     target = folder / SCENARIO_BOOK if workbook and not names_workbook(folder) else folder
     check_target(target)

@@ -14,7 +14,7 @@ from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem, named
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Stage
-from data_contracts.timetable_source import BUS, TimetableSource
+from data_contracts.timetable_source import BUS, COUPLED, TimetableSource
 from tasks.ingest import crew_tables
 from tasks.ingest.absences import read_absences
 from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
@@ -189,13 +189,13 @@ def load_inputs(
 
 
 def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
-    reader = _Reader(locate)
+    reader = _Reader(locate, repeats_daily=scenario.calendar is None)
     scenario, reader.problems = with_public_holidays(with_time_zone(scenario), file)
     sources = _sources(scenario)
     day_starts = max(parse_clock(source.day_starts) for source in sources or [TimetableSource(file=file)])
     rules = reader.rules(scenario.rules)
-    if rules and BUS not in rules.ride_only and any(source.replacement_buses for source in sources):
-        rules = rules.model_copy(update={"ride_only": (*rules.ride_only, BUS)})
+    if rules and any(source.replacement_buses for source in sources):
+        rules = _riding(rules, BUS)
     reader.types = [name for depot in scenario.depots.values() for name in depot.train_types or ()]
     reader.types += (*rules.empty_stock, *rules.ride_only) if rules else ()
     depot_rules = reader.depot_rules(scenario, rules) if rules else {}
@@ -221,6 +221,9 @@ def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
     if scenario.gtfs_details:
         details = reader.gtfs_details(scenario.gtfs_details)
         imported = {source: replace(read, gtfs=read.gtfs or details) for source, read in imported.items()}
+    if rules and any(COUPLED in read.calls["type"] for read in imported.values()):
+        rules = _riding(rules, COUPLED)
+        stage_rules = {name: replace(own, rules=_riding(own.rules, COUPLED)) for name, own in stage_rules.items()}
     versions = by_day_type(scenario, imported, lambda source: reader.timetable(source, may_be_empty=True))
     loaded = Loaded(
         scenario,
@@ -241,6 +244,11 @@ def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
     # The base plan may give the base duties their names and hours, by which the roster and the absences are read.
     loaded = _with_people(with_base_plan(loaded), reader)
     return replace(loaded, problems=tuple(dict.fromkeys(reader.problems)))
+
+
+def _riding(rules: Rules, train_type: str) -> Rules:
+    """The rules, with a type that Kouro itself gives to trains which need no crew."""
+    return rules.model_copy(update={"ride_only": tuple(dict.fromkeys((*rules.ride_only, train_type)))})
 
 
 def _with_people(loaded: Loaded, reader: "_Reader") -> Loaded:
@@ -282,8 +290,8 @@ def _plan_files(scenario: ScenarioSpec) -> list[str]:
 class _Reader:
     """Reads one file after another, and keeps their problems under the names that the scenario gives them."""
 
-    def __init__(self, locate: Locate) -> None:
-        self.locate = locate
+    def __init__(self, locate: Locate, repeats_daily: bool) -> None:
+        self.locate, self.repeats_daily = locate, repeats_daily
         self.problems: list[Problem] = []
         self.stations: list[str] = []
         self.types: list[str] = []
@@ -318,6 +326,8 @@ class _Reader:
         return {name: table for name in names if (table := self.table(name, read)) is not None}
 
     def timetable(self, source: TimetableSource, may_be_empty: bool) -> Imported | None:
+        if self.repeats_daily:
+            source = source.model_copy(update={"small_hours_last": True})
         try:
             imported = read_timetable(self.locate(source.file), source, [*map(self.locate, source.more_files)])
         except InputRefused as error:

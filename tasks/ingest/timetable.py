@@ -22,7 +22,7 @@ from tasks.ingest.sheet import read_sheets
 from tasks.ingest.spelling import unify
 from tasks.ingest.table import PartlyRead
 from tasks.ingest.text import by_encoding, code_pages
-from tasks.ingest.trains import finish, number_runs
+from tasks.ingest.trains import finish_reading, number_runs
 
 _EXPORT_COLUMNS = tables.TIMETABLE.names[tables.TIMETABLE.names.index("gtfs_trip_id") :]
 _GTFS_OPTIONS = ("date", "routes", "agencies", "route_types", "replacement_buses")
@@ -72,8 +72,8 @@ def _read(path: Path, source: TimetableSource, log: ImportLog) -> Imported:
         return read_oudia(path, source, log)
     sheets = read_sheets(path)
     if grids := [] if is_long_form(sheets) else [grid for sheet in sheets for grid in find_grids(sheet)]:
-        return finish(read_grid(grids, source, log), source.min_turnaround, log)
-    return finish(number_runs(read_long_form(sheets, source, log)), source.min_turnaround, log)
+        return finish_reading(read_grid(grids, source, log), source, log)
+    return finish_reading(number_runs(read_long_form(sheets, source, log)), source, log)
 
 
 def _joined(parts: Sequence[Imported], source: TimetableSource) -> Imported:
@@ -86,7 +86,7 @@ def _joined(parts: Sequence[Imported], source: TimetableSource) -> Imported:
     calls = pl.concat(frames)
     for column in ("vehicle", "type", "station"):
         calls = unify(calls, column)
-    whole = finish(calls, source.min_turnaround, ImportLog(source.file))
+    whole = finish_reading(calls, source, ImportLog(source.file))
     parts = [*parts, whole]
     feeds = [part.gtfs for part in parts if part.gtfs]
     return replace(

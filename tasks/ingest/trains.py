@@ -14,9 +14,11 @@ from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest import limits
+from tasks.ingest.coupling import with_one_crew_a_run
 from tasks.ingest.imported import LEFT_OUT, Imported, ImportLog, UnreadableTrain, counted, some_of
 from tasks.ingest.spelling import distinct, unify
 from tasks.ingest.table import FORMULA_ERROR, failed_formula
+from tasks.ingest.through_trains import link_through_trains
 from tasks.ingest.vehicles import follow_links, infer_vehicles, release_impossible, train_ends
 
 STARTS_TRAIN = pl.col("run").ne_missing(pl.col("run").shift())
@@ -40,14 +42,23 @@ def finish_export(
         nothing = Problem.of(source.file, "", "timetable.nothing")
         raise InputRefused([nothing, *log.warnings])
     calls = release_impossible(_name_apart(calls, log), log)
-    return finish(follow_links(calls, links, log) if links else calls, source.min_turnaround, log)
+    return finish_reading(follow_links(calls, links, log) if links else calls, source, log, trust_vehicles=False)
+
+
+def finish_reading(
+    calls: pl.DataFrame, source: TimetableSource, log: ImportLog, trust_vehicles: bool = True
+) -> Imported:
+    """Leave out the unwanted trains, give those that run as one a single crew, and `finish`."""
+    calls = _without_unwanted(calls, log)
+    calls = calls if source.keep_apart else with_one_crew_a_run(calls, log, trust_vehicles)
+    return finish(calls, source.min_turnaround, log)
 
 
 def finish(calls: pl.DataFrame, min_turnaround: int, log: ImportLog) -> Imported:
     """Fill in vehicles, and order the trains by vehicle and time."""
     limits.check_names(log.file, calls.select("vehicle", "train", "type", "station"))
     given = tuple(calls["vehicle"].drop_nulls().unique().sort())
-    calls, vehicles, trains = infer_vehicles(_without_unwanted(calls, log), min_turnaround)
+    calls, vehicles, trains = infer_vehicles(link_through_trains(calls, min_turnaround), min_turnaround)
     ends = train_ends(calls).sort("vehicle", maintain_order=True)
     by_vehicle = ends.group_by("vehicle", maintain_order=True).agg("train")["train"].to_list()
     names = [name for working in by_vehicle for name in distinct(working)]
@@ -181,11 +192,13 @@ def _run_forwards(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
 
 
 def _end_day_with_small_hours(calls: pl.DataFrame, source: TimetableSource, log: ImportLog) -> pl.DataFrame:
-    """The timetable repeats daily, and a train that leaves at 00:20 is work for the evening's crews."""
+    """A train that leaves at 00:20 is one of the day's last, unless its reader marks it as one that `keeps_time`."""
     early = pl.when(STARTS_TRAIN).then(pl.col("arrival") < parse_clock(source.day_starts)).forward_fill()
-    if moved := calls.filter(early & STARTS_TRAIN).height:
-        log.notes.append(msg("timetable.day_end", trains=counted(moved, "train"), day_starts=source.day_starts))
-    return calls.with_columns(pl.col("arrival", "departure") + early.cast(pl.Int32) * DAY)
+    stays = pl.col("keeps_time") if "keeps_time" in calls.columns else pl.lit(False)
+    for code, which in ("timetable.day_end", ~stays), ("gtfs.small_hours", stays):
+        if count := calls.filter(early & which & STARTS_TRAIN).height:
+            log.notes.append(msg(code, trains=counted(count, "train"), day_starts=source.day_starts))
+    return calls.with_columns(pl.col("arrival", "departure") + (early & ~stays).cast(pl.Int32) * DAY)
 
 
 def _name_apart(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:

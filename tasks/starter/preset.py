@@ -13,9 +13,12 @@ from data_contracts.clock import MINUTE
 from data_contracts.foreign import recognised
 from data_contracts.messages import Language, say
 from data_contracts.rules import Rules
+from data_contracts.timetable_source import COUPLED
 from tasks.ingest.network.track import hops
 
-_EMPTY_STOCK = re.compile(r"回送|試運転|\b(?:empty stock|deadhead|not in service|ecs)\b", re.IGNORECASE)
+_EMPTY_STOCK = re.compile(
+    r"回送|試運転|\b(?:empty stock|deadhead|pull[- _]?(?:in|out)|non[- _]?revenue|not in service|ecs)\b", re.IGNORECASE
+)
 _COMMENT = re.compile(r"(?<=# )[^\"\n]+$", re.MULTILINE)
 _METRO_HOP = 2.5 * MINUTE
 _METRO_CALLS = 100  # at a typical station, in a day
@@ -48,7 +51,10 @@ def choose_preset(calls: pl.DataFrame, name: str | None = None, types: Iterable[
     """The preset of this name, or the one that suits the trains, with empty stock from their and these types."""
     name = name or ("metro" if _is_metro(calls) else "regional")
     preset = Preset(name, resources.files("config").joinpath("presets", f"{name}.toml").read_text("utf-8"))
-    empty = sorted(kind for kind in {*calls["type"], *types} if _EMPTY_STOCK.search(kind))
+    kinds = {*calls["type"], *types}
+    if COUPLED in kinds:
+        preset = preset.changed("ride_only", [COUPLED])
+    empty = sorted(kind for kind in kinds if _EMPTY_STOCK.search(kind))
     return preset.changed("empty_stock", empty) if empty else preset
 
 

@@ -51,6 +51,8 @@ class ServiceCalendar:
         for service, date, kind in changes.select("service_id", "date", "kind").iter_rows():
             self._changes[date][service] = kind == 1
         self.known: set[str] = {*weekly["service_id"], *changes["service_id"]}
+        cancelled = set(changes.filter(kind=2)["service_id"])
+        self.daily = {name for name, _, _, *days in self._weekly if all(days)} - cancelled
         self.last_exception = max(self._changes, default=datetime.date.min)
         # With whether each runs on Sundays.
         self._standard = {

@@ -16,13 +16,15 @@ import polars as pl
 from data_contracts.messages import msg, sentences
 from data_contracts.problems import InputRefused, Problem, row_place
 from tasks.ingest import limits
+from tasks.ingest.gtfs import supplements
 from tasks.ingest.gtfs.table_file import as_plain_csv
 from tasks.ingest.imported import some_of
 from tasks.ingest.table import FORMULA_ERROR
 
 EXPORT_AGAIN = msg("gtfs.export_again")
 _NEEDED = ("stop_times", "trips", "stops", "routes")
-_TABLES = (*_NEEDED, "agency", "calendar", "calendar_dates", "frequencies", "transfers")
+_TABLES: tuple[str, ...] = (*_NEEDED, "agency", "calendar", "calendar_dates", "frequencies", "transfers")
+_TABLES += tuple(table + supplements.SUFFIX for table in supplements.KEYS)
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OSError)
 _CHUNK = 4 * limits.MEGABYTE
 _ALWAYS_UNPACKED = 32 * limits.MEGABYTE  # a small feed may be as repetitive as it likes
@@ -42,14 +44,41 @@ class Feed:
         self.name = name
         self._openers = openers
         self._scratch = scratch
+        self._deleted: dict[str, set[str]] = defaultdict(set)  # ids, by table
 
     def table(
         self, table: str, needed: Sequence[str], optional: Sequence[str] = (), where: pl.Expr | None = None
     ) -> pl.DataFrame:
         """Trimmed text with empty cells null, and `row`. A table that the feed lacks has no rows.
 
-        With `where`, only those rows and the named columns are ever held in memory.
+        With `where`, only those rows and the named columns are ever held in memory. TODS supplements are applied.
         """
+        rows = self._read(table, needed, optional, where)
+        if table + supplements.SUFFIX in self._openers:
+            keys = supplements.KEYS[table]
+            supplement = self._supplement(table)
+            columns = [
+                name for name in supplement.columns if name in rows or not (where is not None or "tods_" in name)
+            ]
+            rows = supplements.supplemented(rows, supplement.select(*columns, "tods_delete"), keys)
+            rows = rows if where is None else rows.filter(where)
+        for other in supplements.REFERS_TO.get(table, ()):
+            if other + supplements.SUFFIX in self._openers:
+                self._supplement(other)
+            (key,) = supplements.KEYS[other]
+            if self._deleted[other] and key in rows:
+                gone = pl.col(key).is_in(self._deleted[other]).fill_null(False)
+                self._deleted[table].update(rows.filter(gone)[supplements.KEYS[table][0]])
+                rows = rows.filter(~gone)
+        return rows
+
+    def _supplement(self, table: str) -> pl.DataFrame:
+        keys = supplements.KEYS[table]
+        supplement = self._read(table + supplements.SUFFIX, keys, ("tods_delete",), None)
+        self._deleted[table].update(supplement.filter(supplements.DELETE)[keys[0]])
+        return supplement
+
+    def _read(self, table: str, needed: Sequence[str], optional: Sequence[str], where: pl.Expr | None) -> pl.DataFrame:
         empty = pl.DataFrame(schema=dict.fromkeys((*needed, *optional), pl.String) | {"row": pl.UInt32})
         file, copy = self.file(table), self._scratch / f"{table}.csv"
         layout = as_plain_csv(self._chunks(table), copy, file) if table in self._openers else None
@@ -92,7 +121,13 @@ class Feed:
             remedy = sentences(msg("gtfs.one_of", n=faulty.height), remedy)
         if faulty.height:
             raise InputRefused(
-                Problem(self.file(table), row_place(row, column), message, remedy, value or "")
+                Problem(
+                    self.file(table + supplements.SUFFIX * (row < 0)),
+                    row_place(abs(row), column),
+                    message,
+                    remedy,
+                    value or "",
+                )
                 for row, value in faulty.head(_MOST_REPORTED).iter_rows()
             )
 

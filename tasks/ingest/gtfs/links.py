@@ -29,3 +29,25 @@ def turnarounds(trips: pl.DataFrame, calls: pl.DataFrame, links: list[tuple[int,
     stops = {run: (origin, destination) for run, origin, destination, _ in ends.iter_rows()}
     pairs += [(stops[one][1], stops[other][0]) for one, other in links if one in stops and other in stops]
     return {(one, other) for one, other in pairs if one != other}
+
+
+def without_shared_blocks(trips: pl.DataFrame, listed: pl.Series, calls: pl.DataFrame) -> pl.DataFrame:
+    """The copies of a trip with frequencies keep its block only if one vehicle can work the whole block in turn.
+
+    `listed` are the runs that are no copies.
+    """
+    copy = ~pl.col("run").is_in(listed.implode())
+    blocks = trips.filter(pl.col("block_id").is_not_null() & copy.any().over("block_id")).select("run", "block_id")
+    ends = (
+        calls.join(blocks, on="run", maintain_order="left")
+        .group_by("run", "block_id")
+        .agg(
+            origin=pl.col("station").first(),
+            destination=pl.col("station").last(),
+            start=pl.coalesce("departure", "arrival").first(),
+            end=pl.coalesce("arrival", "departure").last(),
+        )
+    )
+    breaks = (pl.col("start") < pl.col("end").shift()) | (pl.col("origin") != pl.col("destination").shift())
+    shared = ends.sort("start", "run").filter(breaks.over("block_id"))["block_id"]
+    return trips.with_columns(pl.when(~(copy & pl.col("block_id").is_in(shared.implode()))).then("block_id"))

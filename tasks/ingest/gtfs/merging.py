@@ -15,6 +15,7 @@ from tasks.ingest.trains import ENDS_TRAIN, STARTS_TRAIN
 
 WALK_METRES = 500  # between stops that something besides their distance shows to be one station
 _ANY_NAME_METRES = 50
+_ONE_POINT_METRES = 10
 
 
 @dataclass(eq=False)
@@ -49,17 +50,19 @@ def merge_namesakes(stations: list[StopGroup]) -> list[StopGroup]:
 
 
 def merge_neighbours(stations: list[StopGroup], calls: pl.DataFrame, log: ImportLog) -> list[StopGroup]:
-    """Stops across the street from each other are one station whatever their names, unless a train runs between."""
-    from scipy.spatial import KDTree
+    """Stops across the street from each other are one station whatever their names, unless trains run between them.
 
-    placed = [station for station in stations if station.point]
-    points = np.array([station.point for station in placed]).reshape(-1, 3)
-    pairs = [(placed[one], placed[other]) for one, other in sorted(KDTree(points).query_pairs(_ANY_NAME_METRES))]
+    The two ends of a loop are one station.
+    """
+    pairs = _within(_ANY_NAME_METRES, stations)
     pairs = [(one, other) for one, other in pairs if not (one.declared and other.declared)]
-    hops = _hops(calls) if pairs else set()
+    runs, hops = (_calls_on_the_way(calls), _hops(calls)) if pairs else ({}, set())
+    left = {stop for stop, _ in hops}
     absorbed: dict[StopGroup, str] = {}
     for one, other in pairs:
-        if not (_joined(one, other, hops) or one in absorbed or other in absorbed or (one.declared and other.declared)):
+        both_ways = _share_a_train(one, other, runs) and all(left & set(each.stops) for each in (one, other))
+        apart = both_ways or _joined(one, other, hops) or _on_one_way(one, other, runs)
+        if not (apart or one in absorbed or other in absorbed or (one.declared and other.declared)):
             absorbed[other] = f"{one.name} = {other.name}"
             one.absorb(other)
     if absorbed:
@@ -99,6 +102,26 @@ def merge_termini(
     if absorbed:
         log.notes.append(msg("gtfs.termini", names=some_of([*absorbed.values()])))
     return [station for station in stations if station not in absorbed]
+
+
+def warn_of_copied_points(stations: list[StopGroup], calls: pl.DataFrame, log: ImportLog) -> None:
+    """Two stations of one train's way cannot lie at one point, so the feed has copied the coordinates of one."""
+    pairs = _within(_ONE_POINT_METRES, stations)
+    runs = _calls_on_the_way(calls) if pairs else {}
+    if names := [f"{one.name} / {other.name}" for one, other in pairs if _share_a_train(one, other, runs)]:
+        log.warn(msg("gtfs.copied_point", names=some_of(names)), msg("gtfs.copied_point.remedy"))
+
+
+def _within(metres: float, stations: list[StopGroup]) -> list[tuple[StopGroup, StopGroup]]:
+    from scipy.spatial import KDTree
+
+    placed = [station for station in stations if station.point]
+    points = np.array([station.point for station in placed]).reshape(-1, 3)
+    return [(placed[one], placed[other]) for one, other in sorted(KDTree(points).query_pairs(metres))]
+
+
+def _share_a_train(one: StopGroup, other: StopGroup, runs: dict[str, dict[int, bool]]) -> bool:
+    return any(runs[a].keys() & runs[b].keys() for a in one.stops for b in other.stops)
 
 
 def _hops(calls: pl.DataFrame) -> set[tuple[str, str]]:

@@ -11,7 +11,7 @@ from data_contracts.messages import msg
 from data_contracts.names import fold
 from tasks.ingest.cells import read_decimals
 from tasks.ingest.gtfs.feed import Feed
-from tasks.ingest.gtfs.merging import StopGroup, merge_namesakes, merge_neighbours, merge_termini
+from tasks.ingest.gtfs.merging import StopGroup, merge_namesakes, merge_neighbours, merge_termini, warn_of_copied_points
 from tasks.ingest.imported import ImportLog, some_of
 from tasks.ingest.spelling import distinct
 
@@ -70,6 +70,7 @@ def read_stations(
         log.warn(msg("gtfs.nameless_stops", n=len(nameless), names=some_of(nameless)), msg("gtfs.name_them"))
     merged = merge_neighbours(merge_namesakes(list(stations.values())), calls, log)
     merged = merge_termini(merged, calls, turns, log)
+    warn_of_copied_points(merged, calls, log)
     if len(merged) < len(used):
         log.notes.append(msg("gtfs.merged", stops=len(used), stations=len(merged)))
     named = zip(merged, _distinct_names(merged, log), strict=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts.clock import HOUR, MINUTE, format_clock
+from data_contracts.clock import DAY, HOUR, MINUTE, format_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from data_contracts.timetable_source import BUS, TimetableSource
@@ -15,7 +15,7 @@ from tasks.ingest.cells import read_times
 from tasks.ingest.gtfs.buses import with_buses
 from tasks.ingest.gtfs.calendar import ServiceCalendar
 from tasks.ingest.gtfs.feed import EXPORT_AGAIN, Feed, open_feed, whole_number
-from tasks.ingest.gtfs.links import read_links, turnarounds
+from tasks.ingest.gtfs.links import read_links, turnarounds, without_shared_blocks
 from tasks.ingest.gtfs.routes import read_routes
 from tasks.ingest.gtfs.stations import read_stations
 from tasks.ingest.imported import Imported, ImportLog
@@ -25,6 +25,10 @@ from tasks.ingest.vehicles import linking
 _CLOCK = r"^([0-9]{1,3}):([0-5][0-9]):([0-5][0-9])$"
 _BOARDING = ("pickup_type", "drop_off_type")
 _OF_ROUTE = ("mode", "bus", "wanted", "left_out")
+# A TODS trip that carries no passengers has a type of its own, such as "pull-out".
+_OWN_TYPE = pl.when(~pl.col("tods_trip_type").str.contains(r"(?i)^(revenue|passenger|regular|(in.)?service)")).then(
+    "tods_trip_type"
+)
 _CHECK_FEED = msg("gtfs.check_whole")
 
 
@@ -44,13 +48,20 @@ def read_gtfs(path: Path, source: TimetableSource, log: ImportLog) -> Imported:
             trips = trips.filter(~pl.col("bus") | pl.col("run").is_in(bus_calls["run"].implode()))
         elif source.replacement_buses:
             log.notes.append(msg("gtfs.no_buses"))
+        listed = trips["run"]
         trips, calls = _repeat_by_frequency(feed, trips, calls, log)
+    trips = without_shared_blocks(trips, listed, calls.join(located, on="stop_id", maintain_order="left"))
+    # Saturday's train at 01:00 runs in Friday's night. Only if it runs every day is it also Saturday's 25:00.
+    keeps_time = ~(pl.col("daily") | (source.small_hours_last or _has_clock_times(calls)))
     trips = trips.select(
         "run",
         vehicle=linking("block_id"),
         train=pl.coalesce("trip_short_name", "trip_id"),
-        type=pl.coalesce(pl.when("bus").then(pl.lit(BUS)), "route_short_name", "route_long_name", "route_id"),
+        type=pl.coalesce(
+            pl.when("bus").then(pl.lit(BUS)), _OWN_TYPE, "route_short_name", "route_long_name", "route_id"
+        ),
         fleet="mode",
+        keeps_time=keeps_time,
         gtfs_trip_id="trip_id",
         gtfs_route_id="route_id",
     )
@@ -65,10 +76,20 @@ def read_gtfs(path: Path, source: TimetableSource, log: ImportLog) -> Imported:
     return dataclasses.replace(finish_export(calls, source, log, links), gtfs=gtfs)
 
 
+def _has_clock_times(calls: pl.DataFrame) -> bool:
+    """Whether the feed, against the standard, writes 23:58 and then 00:02. Its 00:20 then means 24:20 too."""
+    time = pl.coalesce("arrival", "departure")
+    wraps = (time > 0) & (time.cum_max().over("run") - time > DAY // 2)
+    return bool(calls.select(wraps.any() & (time.max() < DAY)).item())
+
+
 def read_trips(feed: Feed) -> pl.DataFrame:
     needed = ("route_id", "service_id", "trip_id")
     trips = feed.table(
-        "trips", needed, ("trip_short_name", "block_id"), pl.any_horizontal(pl.col(needed).is_not_null())
+        "trips",
+        needed,
+        ("trip_short_name", "block_id", "tods_trip_type"),
+        pl.any_horizontal(pl.col(needed).is_not_null()),
     )
     for column in needed:
         feed.refuse_where("trips", trips, pl.col(column).is_null(), column, msg("gtfs.empty_cell"))
@@ -98,7 +119,8 @@ def _trips_of_the_day(
     dated = trips.filter(~undated)
     running = dated.filter(pl.col("service_id").is_in(list(calendar.services(date))))
     log.leave_out(dated.height - running.height, msg("gtfs.not_running", date=date))
-    return running.with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
+    daily = pl.col("service_id").is_in(calendar.daily)
+    return running.with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32), daily=daily)
 
 
 def _stop_times(feed: Feed, trips: pl.DataFrame, known: pl.Series, log: ImportLog) -> pl.DataFrame:
@@ -167,7 +189,6 @@ def _repeat_by_frequency(
         pl.col("trip_id", "trip_short_name") + "@" + clock,
         model="run",
         run=pl.int_range(pl.len(), dtype=pl.Int32) + pl.lit(trips["run"].max()) + 1,
-        block_id=pl.lit(None, pl.String),  # one vehicle cannot work them all
     )
     shifts = copies.select("run", "model", shift=pl.col("at") - pl.col("leaves"))
     copied = shifts.join(calls.rename({"run": "model"}), on="model", maintain_order="left_right")

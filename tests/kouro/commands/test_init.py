@@ -139,7 +139,7 @@ def test_every_date_is_covered_on_whichever_day_the_scenario_is_written(tmp_path
     week = read_week(feed, TimetableSource(file=feed.name), datetime.date(2026, 7, 6 + weekday))
     write_starter(guess_scenario(week, feed.name), tmp_path / "line", feed.name, "en")
     record = planned_record(load_calendar(tmp_path / "line"))
-    assert record.chain.legal and record.chain.uncovered.is_empty()
+    assert record.chain.legal and record.plan.uncovered.is_empty()
     assert (record.chain.dates["trips"][1:] == 0).sum() == (0 if saturday == "1" else 4)
 
 

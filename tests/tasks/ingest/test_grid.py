@@ -74,7 +74,9 @@ def test_excel_time_cells_on_a_sheet_for_each_direction(tmp_path):
 
 def test_sheets_for_different_days_need_a_choice(tmp_path):
     rows = [["train", 1], ["A", "6:00"], ["B", "6:30"]]
-    path = workbook(tmp_path / "grid.xlsx", 平日下り=rows, 平日上り=rows, 休日下り=rows)
+    path = workbook(
+        tmp_path / "grid.xlsx", 平日下り=rows, 平日上り=[["train", 2], ["B", "7:00"], ["A", "7:30"]], 休日下り=rows
+    )
     assert "--diagram" in refusal_of(path)
     assert "平日, 休日" in refusal_of(path)
     assert read(path, diagram="平日").trains == 2
