@@ -213,7 +213,7 @@ def test_typed_as_people_type_it_means_the_same(tiny, edited, typing):
         (put("rules", "max_spell", "long"), 'sheet "rules", cell B10, max_spell: this must be a whole number'),
         (put("rules", "max_spell", None), 'sheet "rules", cell B10, max_spell: this needs a value. Fill in its cell'),
         (put("rules", "transfers_anywhere", "maybe"), "this must be yes or no"),
-        (put("rules", "A10", "day"), "this has several parts"),
+        (put("rules", "A10", "meals[5]"), "this has several parts"),
         (
             put("depots", "B2", "Y"),
             'cell B2, station: unknown station (found "Y"). Correct it, or add the station to sheet',
