@@ -30,7 +30,7 @@ class PlanDates:
     name: str
     dates: tuple[datetime.date, ...]  # on which its duties start; none if every date has an amendment of it
     plan: DatedPlan
-    next_day: ServiceDay  # what runs on its day 2
+    days: dict[int, ServiceDay]  # what runs on each day whose trips it can name: day 0 is the day before its date
     neighbours: tuple[Neighbours, ...]
     issues: dict[datetime.date, Issue]  # of those of its dates that crews have
     time_zone: str | None = None

@@ -67,9 +67,12 @@ class Trains:
 
 
 class OutputFeed:
-    def __init__(self, scenario: str, sources: Sequence[Mapping[str, pl.DataFrame]], rules: Rules) -> None:
+    def __init__(
+        self, scenario: str, sources: Sequence[Mapping[str, pl.DataFrame]], rules: Rules, time_zone: str | None = None
+    ) -> None:
         """`sources` are the tables of the GTFS feeds that the timetables came from."""
         self._scenario, self._sources, self._rules = scenario, sources, rules
+        self._time_zone = time_zone
         self._source_stops = self._source("stops", "stop_id")
         self._stops: dict[str, Row] = {}
         self._stop_ids, self._trip_ids = Ids(self._source_stops), Ids()
@@ -95,6 +98,7 @@ class OutputFeed:
     def tables(self) -> dict[str, list[Row]]:
         """All but the dates of its services."""
         agencies = list(self._source("agency", "agency_id").values()) or [{"agency_name": self._scenario}]
+        agencies = [one | {"agency_timezone": one.get("agency_timezone") or self._time_zone} for one in agencies]
         source_routes = self._source("routes", "route_id")
         routes: dict[str, Row] = {}
         trips, stop_times = [], []

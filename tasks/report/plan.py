@@ -97,6 +97,7 @@ class DutyStep:
     breached: bool = False
     chore: str | None = None  # "before_sleep" or "after_sleep", for the wait that is that working time
     midnight: int = DAY  # when day 2 starts
+    service_day: int | None = None  # whose timetable lists its trip: 0 is the day before day 1
 
     @property
     def shift(self) -> int:
@@ -161,7 +162,7 @@ class Duty:
         return next((step for step in self.steps if step.kind == "sleep"), None)
 
 
-@dataclass
+@dataclass(eq=False)
 class PlanView:
     record: StageRecord
     trips: list[TripView]
@@ -242,7 +243,9 @@ def _activity(step: Step, checker: DutyChecker, trips: Mapping[int, TripView]) -
     if step.is_transfer and (link := checker.stage.transfer(given)):
         mode = link.mode
     span = given.origin, step.start, given.destination, step.end
-    return DutyStep(given.activity, given.day, *span, given.vehicle, trip, mode)
+    return DutyStep(
+        given.activity, given.day, *span, given.vehicle, trip, mode, service_day=step.service_day if trip else None
+    )
 
 
 def read_trips(record: StageRecord | ServiceDay) -> list[TripView]:
@@ -252,7 +255,8 @@ def read_trips(record: StageRecord | ServiceDay) -> list[TripView]:
     trips, ride_only = [], record.data.terms.rules.ride_only
     for row in record.data.trips.iter_rows(named=True):
         span = row["from"], row["start"], row["to"], row["end"]
-        trip = TripView(row["trip"], row["vehicle"], row["order"], *span, row["job"], legs[row["trip"]])
+        own = legs[row["trip"]] or [TrainLeg(" ".join(row["trains"]), None, *span)]  # no timetable lists it now
+        trip = TripView(row["trip"], row["vehicle"], row["order"], *span, row["job"], own)
         run_as = next((name for name in row["types"] if name in ride_only and not row["job"]), None)
         trips.append(trip._replace(needs_crew=row["needs_crew"], day=row["day"], run_as=run_as))
     return trips

@@ -2,9 +2,13 @@
 
 import csv
 import datetime
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
+from data_contracts.stage_input import StageConditions
 from data_contracts.stage_record import StageRecord
 from tasks.report.gtfs_feed import COLUMNS, Ids, OutputFeed, Row, Trains, gtfs_time, table_row
 from tasks.report.pages import page_title
@@ -17,16 +21,16 @@ _MID_TRIP = {True: 1, False: 2}
 
 
 def write_tods(plan: PlanView, folder: Path, words: Words) -> None:
-    """Of a plan that repeats daily."""
+    """Write the feed of a plan that repeats daily."""
     record = plan.record
     feed = OutputFeed(record.scenario, [record.gtfs], plan.rules)
     trains = feed.add(_SERVICE, record.timetable)
-    run_ids = name_runs([*plan.duties, *(base.name for base in plan.base_duties)])
+    run_ids = RunIds([*plan.duties, *(base.name for base in plan.base_duties)])
     events = [
         event
         for duty in plan.duties.values()
-        for day in (1, 2)
-        for event in run(_SERVICE, run_ids[duty.name, day], day_events(duty, day, feed, trains))
+        for day, steps in by_service_day(duty, record.data.terms).items()
+        for event in run(_SERVICE, run_ids.of(duty.name, day), day_events(steps, feed, trains))
     ]
     for base in plan.base_duties:
         if plan.status(base) == "standby":
@@ -51,12 +55,12 @@ def write_feed(
     (folder / "README.txt").write_text("\n\n".join([*notes, *_missing(tables, words)]) + "\n", encoding="utf-8")
 
 
-def name_runs(duties: list[str]) -> dict[tuple[str, int], str]:
-    """By duty and day. A run keeps to one service day, so an overnight duty is two."""
-    ids = Ids(duties)
-    return {
-        (duty, day): name for duty in dict.fromkeys(duties) for day, name in ((1, duty), (2, ids.new(f"{duty}-day2")))
-    }
+class RunIds:
+    """A run keeps to one service day, so an overnight duty is two: E-12 and E-12-day2."""
+
+    def __init__(self, duties: list[str]) -> None:
+        ids = Ids(duties)
+        self.of = cache(lambda duty, day: duty if day == 1 else ids.new(f"{duty}-day{day}"))
 
 
 def run(service: str, run_id: str, events: Iterable[Row]) -> list[Row]:
@@ -70,20 +74,36 @@ def standby(base: BaseDutyView, station: str, feed: OutputFeed) -> Row:
     return _event("standby", feed.stop_at(station), base.sign_on, feed.stop_at(station), base.sign_off)
 
 
-def day_events(duty: Duty, day: int, feed: OutputFeed, trains: Trains | None) -> Iterator[Row]:
+def by_service_day(duty: Duty, terms: StageConditions) -> dict[int, list[DutyStep]]:
+    """The duty's steps, each on the clock of its run's service day.
+
+    A trip stays with the day whose timetable lists it, so that its times are those of the GTFS feed. Any other step
+    goes with the trip before it, or at the start of a day with the first one.
+    """
     first, last = duty.steps[0], duty.steps[-1]
     sign_on = DutyStep("sign_on", first.day, first.origin, duty.sign_on, first.origin, first.start)
     sign_off = DutyStep("sign_off", last.day, last.destination, last.end, last.destination, duty.sign_off)
-    for step in sign_on, *duty.steps, sign_off:
-        if step.day != day or (step.kind == "wait" and not (step.meals or step.chore)):
-            continue
+    steps = [step for step in (sign_on, *duty.steps, sign_off) if step.kind != "wait" or step.meals or step.chore]
+    runs, days = defaultdict(list), {step.day: step.service_day for step in reversed(steps) if step.trip}
+    for step in steps:
+        if step.trip:
+            days[step.day] = step.service_day
+        day = days.get(step.day)
+        if day is None or step.start < terms.midnight(day):
+            day = step.day
+        shift = terms.midnight(day)
+        runs[day].append(replace(step, day=1, start=step.start - shift, end=step.end - shift))
+    return runs
+
+
+def day_events(steps: list[DutyStep], feed: OutputFeed, trains: Trains | None) -> Iterator[Row]:
+    for step in steps:
         if aboard := trains and _aboard(step, trains):
             yield from aboard
         else:
             is_job, is_meal = step.trip and step.trip.job, step.meals and step.kind != "sleep"
             kind = "job" if is_job else "meal" if is_meal else step.chore or step.kind
-            origin, destination = feed.stop_at(step.origin), feed.stop_at(step.destination)
-            yield _event(kind, origin, step.start - step.shift, destination, step.end - step.shift)
+            yield _event(kind, feed.stop_at(step.origin), step.start, feed.stop_at(step.destination), step.end)
 
 
 def _aboard(step: DutyStep, trains: Trains) -> list[Row]:

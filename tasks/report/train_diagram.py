@@ -21,11 +21,11 @@ def plan_lines(plan: PlanView, words: Words) -> list[dict[str, Any]]:
     if record.dated is None or record.dated.plan.repeats:
         return diagram_lines(record, plan.trips)
     used = {step.trip.number for duty in plan.duties.values() for step in duty.steps if step.trip}
-    days: dict[int, StageRecord | ServiceDay] = {1: record, 2: record.dated.next_day}
     lines = []
-    for day, service in days.items():
+    for day, service in record.dated.days.items():
         # The trips of other dates' plans are left out, unless a crew rides them.
-        if trips := [t for t in plan.trips if t.day == day and (t.needs_crew or t.run_as or t.number in used)]:
+        own = (trip for trip in plan.trips if trip.day == day)
+        if trips := [trip for trip in own if trip.needs_crew or trip.number in used or (trip.run_as and day in (1, 2))]:
             title = words("diagram.of_day", n=day, dates=words.when(record, most=2, day=day))
             lines += [line | {"day": day, "title": title} for line in diagram_lines(service, trips)]
     return lines
@@ -49,7 +49,7 @@ def diagram_lines(service: StageRecord | ServiceDay, trips: list[TripView]) -> l
         for leg in () if trip.job else trip.legs:
             run: list[Any] = []
             last_line = None
-            for origin, start, destination, end in _hops(leg, trains[trip.vehicle, leg.train], network):
+            for origin, start, destination, end in _hops(leg, trains.get((trip.vehicle, leg.train), []), network):
                 line, from_y, to_y = drawn_at[origin, destination]
                 if line != last_line or run[-1] != from_y:
                     run, last_line = [trip.number, leg.train, start, from_y], line

@@ -76,7 +76,8 @@ class Words:
         """The dates on which the plan's duties start, or on which they have their second day."""
         if record.dated is None:
             return self.period(record.date, record.until)
-        return self.dates([date + datetime.timedelta(day - 1) for date in record.dated.dates], most)
+        dates = [date + datetime.timedelta(day - 1) for date in record.dated.dates]
+        return self.date(dates[0]) if len(dates) == 1 else self.dates(dates, most)
 
     def length(self, seconds: int) -> str:
         """A rest in whole minutes, spelt so that it cannot be taken for a clock time."""

@@ -106,7 +106,7 @@ def _duties(plan: PlanView, words: Words) -> Rows:
 def _activities(plan: PlanView, words: Words) -> Rows:
     for duty in plan.duties.values():
         for step in duty.activities:
-            span = step.origin, Time(step.start - step.shift), step.destination, Time(step.end - step.shift)
+            span = step.origin, Time(step.clocks[0]), step.destination, Time(step.clocks[1])
             trains = BETWEEN_TRAINS.join(step.trip.trains) if step.trip else None
             mode = step.mode and words.term("mode", step.mode)
             yield [duty.name, words(f"plan_file.{step.kind}"), step.day, step.vehicle, *span, trains, mode]

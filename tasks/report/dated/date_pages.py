@@ -158,7 +158,7 @@ class _DatePages:
     def _duty_row(self, date: datetime.date, duty: DatedDuty) -> list[object]:
         view = self._view
         day = view.dates[date + datetime.timedelta(duty.days_later)]
-        worked, status = view.plan(day.plan).duties.get(duty.name), view.status(day.date, duty.name)
+        worked, status = view.plan_on(day.date).duties.get(duty.name), view.status(day.date, duty.name)
         held = worked or view.base_duties(day.date)[duty.name]
         hours = self._hours(*_hours_key(held), duty.days_later) if worked or status == "standby" else ""
         card = f"../../{day.href}/cards.html#card-{self._cards(day.plan)[duty.name]}" if worked else ""

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 from urllib.parse import quote
@@ -12,6 +13,7 @@ from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import changed_duties
 from data_contracts.dated import CalendarRecord
 from data_contracts.issuing import Issue
+from data_contracts.service_days import ClockChanges
 from tasks.report.dated.records import dated_record
 from tasks.report.plan import BaseDutyView, PlanView, read_base_duties, read_plan
 
@@ -51,7 +53,8 @@ def absences_by_date(absences: pl.DataFrame) -> defaultdict[datetime.date, dict[
 class CalendarView:
     def __init__(self, record: CalendarRecord) -> None:
         self.record, self.calendar = record, record.data.calendar
-        self.plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
+        self._plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
+        self._clock_changes = cache(record.data.clock_changes)
         self.people = people_by_date(record.data.roster)
         self.waiting = record.proposal.misfits if record.proposal else {}
         absent = absences_by_date(record.data.absences)
@@ -76,6 +79,13 @@ class CalendarView:
 
     def href(self, name: str) -> str:
         return quote(self.record.folders[name])
+
+    def plan(self, name: str) -> PlanView:
+        return self._plan(name, self.record.plan.plans[name].data.terms.clock_changes)
+
+    def plan_on(self, date: datetime.date) -> PlanView:
+        """The date's plan, with the lengths that its duties have on a night when the clocks change."""
+        return self._plan(self.dates[date].plan, self._clock_changes(date))
 
     def status(self, date: datetime.date, duty: str) -> Status:
         day = self.dates[date]
@@ -103,12 +113,18 @@ class CalendarView:
 
     def waits_overnight(self, date: datetime.date) -> bool:
         """Whether the proposal for the day before concerns a crew that is still at work on this date."""
-        misfit, bases = self.waiting.get(date - ONE_DAY), self.base_duties(date - ONE_DAY)
-        concerned = {*misfit.changed, *misfit.breaches["duty"]} if misfit else set()
+        if (misfit := self.waiting.get(date - ONE_DAY)) is None:
+            return False
+        bases = self.base_duties(date - ONE_DAY)
+        concerned = {*misfit.changed, *misfit.breaches["duty"], *self.dates[date - ONE_DAY].absent}
         return any(bases[duty].sign_off > bases[duty].midnight for duty in concerned & bases.keys())
 
-    def _read(self, name: str) -> PlanView:
-        return read_plan(dated_record(self.record, name))
+    def _read(self, name: str, changes: ClockChanges) -> PlanView:
+        record = dated_record(self.record, name)
+        if changes != record.data.terms.clock_changes:
+            terms = record.data.terms.model_copy(update={"clock_changes": changes})
+            record = replace(record, data=replace(record.data, terms=terms))
+        return read_plan(record)
 
     def _changed(self, name: str) -> list[str]:
         """The duties in which an amendment differs from its repeating plan."""
@@ -118,6 +134,6 @@ class CalendarView:
         return list(changed_duties(plans[usual].solution.duties, plans[name].solution.duties, plans[name].data))
 
     def _base_duties(self, date: datetime.date) -> dict[str, BaseDutyView]:
-        data, change = self.record.data, ((1, self.calendar.clock_change(date)),)
-        terms = data.terms_on(date).model_copy(update={"clock_changes": change})
+        data = self.record.data
+        terms = data.terms_on(date).model_copy(update={"clock_changes": self._clock_changes(date)})
         return {base.name: base for base in read_base_duties(data.base_duties_on(date), terms)}

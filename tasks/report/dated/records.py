@@ -32,6 +32,7 @@ def record_of_date(record: CalendarRecord, date: datetime.date, data: StageInput
 def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[datetime.date, ...]) -> StageRecord:
     starts = record.data.starts
     first, second = record.data.service(plan.today), record.data.days[plan.next_stage][plan.tomorrow.name]
+    days = _service_days(record, plan, dates)
     own = plan.repeats and name in starts
     later = [start for start in starts.values() if start > starts[plan.next_stage]]
     return StageRecord(
@@ -46,14 +47,14 @@ def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[dat
         closed=(first or second).closed,
         timetable=(first or second).timetable,
         track=(first or second).track,
-        segments=second.segments if plan.repeats else _segments(record, plan, first, second),
+        segments=second.segments if plan.repeats else _segments(plan, days),
         data=plan.data,
         solution=plan.solution,
         verdict=record.verdicts[name],
         warnings=record.warnings,
         gtfs=second.gtfs,
         folder=record.folders[name],
-        dated=_plan_dates(record, name, plan, dates, first, second),
+        dated=_plan_dates(record, name, plan, dates, days),
     )
 
 
@@ -62,15 +63,14 @@ def _plan_dates(
     name: str,
     plan: DatedPlan,
     dates: tuple[datetime.date, ...],
-    first: ServiceDay | None,
-    second: ServiceDay,
+    days: dict[int, ServiceDay],
 ) -> PlanDates:
-    pinned = first.pinned.join(plan.data.pinned, on="duty", how="anti")["duty"] if first else ()
+    pinned = days[1].pinned.join(plan.data.pinned, on="duty", how="anti")["duty"] if 1 in days else ()
     found = PlanDates(
         name,
         dates,
         plan,
-        second,
+        days,
         _neighbours(record, dates),
         {date: record.issues[date] for date in dates if date in record.issues},
         record.data.calendar.time_zone,
@@ -82,18 +82,20 @@ def _plan_dates(
     return replace(found, usual=usual, usual_folder=record.folders[usual], usual_duties=duties)
 
 
-def _segments(record: CalendarRecord, plan: DatedPlan, first: ServiceDay | None, second: ServiceDay) -> pl.DataFrame:
-    """A dated plan numbers the trips of its days anew. Each is found in its own day's timetable, or else in any."""
-    trips, found = plan.data.trips.select("trip", "day", *_JOURNEY), [tables.frame(tables.SEGMENTS)]
-    others = [(service, None) for own in record.data.days.values() for service in own.values()]
-    for service, day in (first, 1), (second, 2), *others:
-        if service and trips.height:
-            listed = service.data.trips.select(*_JOURNEY, listed="trip")
-            numbers = (
-                trips.filter(day is None or pl.col("day") == day).join(listed, on=_JOURNEY).select("trip", "listed")
-            )
-            found.append(service.segments.rename({"trip": "listed"}).join(numbers, on="listed", maintain_order="left"))
-            trips = trips.join(numbers, on="trip", how="anti")
+def _service_days(record: CalendarRecord, plan: DatedPlan, dates: tuple[datetime.date, ...]) -> dict[int, ServiceDay]:
+    kinds = {1: plan.today, 2: plan.tomorrow}
+    for day in set(plan.data.trips["day"].drop_nulls()) - kinds.keys():
+        kinds[day] = record.data.kind(dates[0] + (day - 1) * ONE_DAY) if dates else plan.today
+    return {day: service for day, kind in sorted(kinds.items()) if (service := record.data.service(kind))}
+
+
+def _segments(plan: DatedPlan, days: dict[int, ServiceDay]) -> pl.DataFrame:
+    """A dated plan numbers the trips of all its days anew."""
+    found = [tables.frame(tables.SEGMENTS)]
+    for day, service in days.items():
+        listed = service.data.trips.select(*_JOURNEY, listed="trip")
+        numbers = plan.data.trips.filter(day=day).join(listed, on=_JOURNEY).select("trip", "listed")
+        found.append(service.segments.rename({"trip": "listed"}).join(numbers, on="listed", maintain_order="left"))
     return pl.concat(table.select(tables.SEGMENTS.names) for table in found)
 
 

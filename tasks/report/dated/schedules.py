@@ -6,11 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from data_contracts.rules import Rules
 from tasks.report.dated.days import CalendarView, DateView, Status
 from tasks.report.hours import Hours, hours_of
 from tasks.report.itinerary import Entry, Itineraries
-from tasks.report.plan import BaseDutyView, Duty
+from tasks.report.plan import BaseDutyView, Duty, PlanView
 from tasks.report.words import Words
 from tasks.store.names import distinct_names
 
@@ -57,25 +56,27 @@ def crew_schedules(view: CalendarView, earlier_crews: Iterable[str], words: Word
     """Those who have left the roster keep an empty schedule, which tells them so."""
 
     @cache
-    def cards(name: str) -> dict[str, tuple[Duty, list[Entry], int]]:
-        itineraries, duties = Itineraries(view.plan(name), words), view.plan(name).duties.values()
-        return {duty.name: (duty, itineraries.of(duty), card) for card, duty in enumerate(duties, start=1)}
+    def cards(plan: PlanView) -> dict[str, tuple[Duty, list[Entry], int]]:
+        itineraries = Itineraries(plan, words)
+        return {
+            duty.name: (duty, itineraries.of(duty), card) for card, duty in enumerate(plan.duties.values(), start=1)
+        }
 
-    hours = cache(lambda plan, base: hours_of(view.plan(plan).duties.get(base.name), base, _rules(view, plan, base)))
+    @cache
+    def hours(plan: PlanView, base: BaseDutyView) -> Hours:
+        return hours_of(plan.duties.get(base.name), base, plan.record.data.terms.rules_of(base.depot))
+
     lines: dict[str, list[ScheduleLine]] = defaultdict(list, {crew: [] for crew in earlier_crews})
     for date, day in view.dates.items():
+        plan = view.plan_on(date)
         for name, crew in view.people[date].items():
             if base := view.base_duties(date).get(name):
                 status, amended = view.status(date, name), name in view.changed(day.plan)
-                duty, entries, card = cards(day.plan)[name] if status == "used" else (None, [], 0)
-                lines[crew].append(ScheduleLine(day, base, status, duty, entries, card, amended, hours(day.plan, base)))
+                duty, entries, card = cards(plan)[name] if status == "used" else (None, [], 0)
+                lines[crew].append(ScheduleLine(day, base, status, duty, entries, card, amended, hours(plan, base)))
     return [
         Schedule(crew, file, _with_rests(view, lines[crew])) for crew, file in distinct_names(sorted(lines)).items()
     ]
-
-
-def _rules(view: CalendarView, plan: str, base: BaseDutyView) -> Rules:
-    return view.record.plan.plans[plan].data.terms.rules_of(base.depot)
 
 
 def _with_rests(view: CalendarView, lines: list[ScheduleLine]) -> list[ScheduleLine]:

@@ -3,13 +3,15 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from data_contracts.calendar import ONE_DAY, Calendar
 from data_contracts.dated import CalendarRecord
 from tasks.report.dated.days import CalendarView
 from tasks.report.gtfs_feed import Ids, OutputFeed, Row, Trains, table_row
-from tasks.report.tods import day_events, name_runs, run, standby, write_feed
+from tasks.report.plan import DutyStep, PlanView
+from tasks.report.tods import RunIds, by_service_day, day_events, run, standby, write_feed
 from tasks.report.words import Words
 
 _ADDED, _REMOVED = 1, 2
@@ -27,22 +29,22 @@ class _DatedFeed:
         self._view, data = view, view.record.data
         services = [service for own in data.days.values() for service in own.values()]
         self._terms, self._service_ids = services[0].data.terms, Ids()
-        self.feed = OutputFeed(view.record.scenario, [service.gtfs for service in services], self._terms.rules)
+        sources = [service.gtfs for service in services]
+        self.feed = OutputFeed(view.record.scenario, sources, self._terms.rules, data.calendar.time_zone)
         self.tables: dict[str, list[Row]] = {"calendar": [], "calendar_dates": [], "run_events": []}
-        self._run_ids = name_runs(data.base_duties["duty"].to_list())
-        self._crews = {(date, duty): crew for date, crew, duty in data.roster["date", "crew", "duty"].iter_rows()}
+        self._run_ids = RunIds(data.base_duties["duty"].to_list())
         self._trains = dict(self._add_timetables())
 
     def add_plans(self) -> None:
         """Dates of two timetables may share a plan, but a run refers to the trips of one."""
-        starts = defaultdict(list)
+        starts, steps_of = defaultdict(list), cache(_by_service_day)
         for date, planned in self._view.dates.items():
-            for day in 1, 2:
-                starts[planned.plan, day, self._trains.get(date + (day - 1) * ONE_DAY)].append(date)
-        for (plan, day, trains), dates in starts.items():
-            duties = self._view.plan(plan).duties.values()
-            runs = {duty.name: events for duty in duties if (events := [*day_events(duty, day, self.feed, trains)])}
-            self._add_runs(plan if day == 1 else f"{plan}-day2", runs, dates, day)
+            plan = self._view.plan_on(date)
+            for day in steps_of(plan):
+                starts[planned.plan, plan, day, self._trains.get(date + (day - 1) * ONE_DAY)].append(date)
+        for (name, plan, day, trains), dates in starts.items():
+            runs = {duty: [*day_events(steps, self.feed, trains)] for duty, steps in steps_of(plan)[day].items()}
+            self._add_runs(name if day == 1 else f"{name}-day{day}", runs, dates, day)
 
     def add_standby(self) -> None:
         """Who stands by follows the roster and not the plan alone, so these runs have services of their own."""
@@ -61,14 +63,14 @@ class _DatedFeed:
         if not runs:
             return
         service = self._service_ids.new(name)
-        run_ids = {duty: self._run_ids.get((duty, day), duty) for duty in runs}
+        run_ids = {duty: self._run_ids.of(duty, day) for duty in runs}
         for duty, events in runs.items():
             self.tables["run_events"] += run(service, run_ids[duty], events)
         for start in starts:
             date = start + (day - 1) * ONE_DAY
             self.tables["calendar_dates"].append(table_row("calendar_dates", service, date, _ADDED))
             for duty in runs:
-                if (crew := self._crews.get((start, duty))) and duty not in self._view.dates[start].absent:
+                if (crew := self._view.people[start].get(duty)) and self._view.status(start, duty) != "absent":
                     row = table_row("employee_run_dates", date, service, run_ids[duty], crew)
                     self.tables.setdefault("employee_run_dates", []).append(row)
 
@@ -92,6 +94,14 @@ class _DatedFeed:
             if (runs := date in own) != week[date.weekday()]:
                 row = table_row("calendar_dates", service, date, _ADDED if runs else _REMOVED)
                 self.tables["calendar_dates"].append(row)
+
+
+def _by_service_day(plan: PlanView) -> dict[int, dict[str, list[DutyStep]]]:
+    days: dict[int, dict[str, list[DutyStep]]] = defaultdict(dict)
+    for duty in plan.duties.values():
+        for day, steps in by_service_day(duty, plan.record.data.terms).items():
+            days[day][duty.name] = steps
+    return dict(sorted(days.items()))
 
 
 def _notes(record: CalendarRecord, words: Words) -> Iterator[str]:

@@ -14,7 +14,7 @@ from data_contracts.dated import DayKind
 from tasks.report.dated.days import CalendarView
 from tasks.report.plan import TripView, read_trips
 
-_AROUND = (-2, -1, 0, 1)  # the days on which a duty may start and still work one of the date's trips
+_EARLIEST = -2  # a duty that started so many days earlier may still work one of the date's trips
 
 
 class DatedDuty(NamedTuple):
@@ -39,7 +39,7 @@ class WhoWorks:
     def on(self, date: datetime.date) -> Working:
         """Dates that have the same trains and the same plans around them get the same object."""
         view, around = self._view, []
-        for days_later in _AROUND:
+        for days_later in range(_EARLIEST, view.record.data.days_spanned + 1):
             if day := view.dates.get(date + datetime.timedelta(days_later)):
                 midnights = (view.calendar.midnight(day.date + datetime.timedelta(days)) for days in (0, 1))
                 around.append((days_later, day.plan, *(one - view.calendar.midnight(date) for one in midnights)))

@@ -19,6 +19,12 @@ def calendar():
     return make_calendar_record()
 
 
+@pytest.fixture(scope="session")
+def sick():
+    """The same calendar with Thursday's day crew and Friday's overnight crew absent."""
+    return make_calendar_record(sick=True)
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as launched:
@@ -35,8 +41,8 @@ def open_page(browser):
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
 
-    def open_(path):
-        page.goto(path.as_uri())
+    def open_(path, rest=""):
+        page.goto(path.as_uri() + rest)
         return page
 
     yield open_

@@ -14,7 +14,7 @@ from tasks.ingest.stage_tables import find_stage, stage_tables
 from tasks.report.edited import unplanned_record, with_duties
 from tests.support import scenarios
 from tests.support.calendars import CREWS, LATER, SHUTTLE, july, make_calendar, planned_record
-from tests.support.stages import make_plan
+from tests.support.stages import make_plan, make_rules
 
 # The tiny scenario with a second depot, and a meal in the evening.
 FILES = scenarios.FILES | {
@@ -96,7 +96,15 @@ ROSTER = [
 ]
 
 
-def make_calendar_record():
-    """From Thursday the 9th. Monday is a holiday, and on Tuesday nobody works the last train or the next first one."""
-    options = {"transfers": ["A B 40 06:00 27:00"], "roster": ROSTER, "absences": ["14 N1"], "holidays": [13]}
-    return replace(planned_record(make_calendar({"a": (9, TRAINS)}, 14, CREWS, **options)), issues=ISSUES)
+def make_calendar_record(sick=False):
+    """From Thursday the 9th. Monday is a holiday, and on Tuesday nobody works the last train or the next first one.
+
+    If `sick`, N1 is absent on Friday too, and so is whoever works by day on Thursday.
+    """
+    absences = ["14 N1"]
+    if sick:
+        absences += ["10 N1", f"9 {make_calendar_record().plan.duties()[july(9)].filter(start=36_000)['duty'][0]}"]
+    options = {"transfers": ["A B 40 06:00 22:00"], "roster": ROSTER, "absences": absences, "holidays": [13]}
+    rules = make_rules(day={"max_spread": 540})  # so that on the eve N1 goes to bed at B
+    record = planned_record(make_calendar({"a": (9, TRAINS)}, 14, CREWS, rules=rules, **options))
+    return replace(record, issues=ISSUES)

@@ -103,7 +103,7 @@ def test_an_issued_plan_says_who_issued_it_what_broke_and_whom_to_call(folder, r
     for path in latest / "index.html", latest / "full" / "report.html":
         page = open_page(path)
         assert "A-03" in page.inner_text(".broke") and "Call 2 crews: A-03, C-01." in page.inner_text(".misfit")
-        assert f"Depot desk on Tue 18 Aug 2026 at 09:30. Reason: {IMG}" in page.inner_text("p.issued")
+        assert f"Depot desk on Tue 18 Aug 2026 at 09:30 (UTC). Reason: {IMG}" in page.inner_text("p.issued")
         link = page.locator(".misfit a").first.evaluate("link => link.href")
         assert link == (tmp_path / "proposed" / "full" / "amendments.html").as_uri()
 

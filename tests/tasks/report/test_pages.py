@@ -93,6 +93,41 @@ def test_filter_search_zoom_and_select(record, tmp_path, open_page):
     assert page.is_hidden("#details")
 
 
+def test_the_diagram_finds_a_train_and_a_click_means_the_nearest(tmp_path, open_page):
+    close = "V3,301,local,A,,07:02\nV3,301,local,B,07:32,07:33\nV3,301,local,C,08:02,\n"
+    write_files(tmp_path, normal=FILES["normal"] + close)
+    page = open_page(drawn(make_record(tmp_path), tmp_path / "out") / "report.html")
+    page.locator("#diagram").scroll_into_view_if_needed()
+    for train, tip in ("101", "101\nA 07:00 → C 08:00\nA-01"), ("301", "301\nA 07:02 → C 08:02\nUncovered"):
+        page.fill("#diagram-search", train)
+        page.wait_for_selector("path.sought", state="attached")
+        x, y = page.locator("path.sought").evaluate(
+            "line => { const at = line.getPointAtLength(20).matrixTransform(line.getScreenCTM()); return [at.x,at.y] }"
+        )
+        page.mouse.click(x, y)
+        assert page.inner_text(".tip") == tip
+        assert page.input_value("#duty-choice") == ("A-01" if train == "101" else "")
+
+
+def test_after_back_a_filter_shows_what_is_applied(record, tmp_path, open_page):
+    stage = drawn(record, tmp_path)
+    for name, parts, link in ("cards", ".card:visible", ".toolbar a"), ("report", ".duty:visible", ".files a"):
+        page = open_page(stage / f"{name}.html")
+        page.select_option("#depot-filter", "C")
+        page.locator(link).first.click()
+        page.go_back()
+        page.wait_for_timeout(100)  # the browser restores its controls after the page has loaded
+        assert page.locator(parts).count() == {"": 3, "C": 1}[page.input_value("#depot-filter")]
+
+
+def test_a_plan_with_no_bound_shows_no_gap(record, tmp_path):
+    search = record.solution.search.model_copy(update={"lower_bound": 0})
+    stage = drawn(replace(record, solution=replace(record.solution, search=search)), tmp_path)
+    pages = (stage / "report.html").read_text("utf-8"), (tmp_path / "index.html").read_text("utf-8")
+    assert "Nothing is proven" in pages[0] and "Not proven" in pages[1]
+    assert not any(">100.0%<" in page or "100.0% at most" in page for page in pages)
+
+
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_the_answer_and_the_uncovered_trips(folder, tmp_path, open_page, language):
     record = make_record(folder, plan=SHORT, reasons=[(1, "no_crew_left", None, "All are busy.", "Add one.")])
@@ -100,6 +135,7 @@ def test_the_answer_and_the_uncovered_trips(folder, tmp_path, open_page, languag
     record = replace(record, solution=replace(record.solution, extra_duties=extra))
     page = open_page(drawn(record, tmp_path, language) / "report.html")
     assert page.inner_text(".paste").strip() == "C-02,C,day,08:00,25:00"
+    assert page.locator("#uncovered a[href='extra_duties.csv']").count() == 1
     check_figures(page, record)
     check_each_trip_once(page, record)
     assert {"en": "Add one.", "ja": "基本行路を追加"}[language] in page.inner_text("#uncovered")

@@ -1,13 +1,24 @@
 import datetime
 import re
 from importlib.resources import files
-from typing import get_args
 
 import pytest
 
 from data_contracts.messages import is_code
-from data_contracts.solution import Cause
 from tasks.report.words import change, clock, duration, words_in
+
+# Later causes are stored with their codes, so the reports need no words of their own for them.
+FORMAT_1_CAUSES = [
+    "unqualified",
+    "no_way_there",
+    "no_way_home",
+    "outside_hours",
+    "rule",
+    "no_driver",
+    "cap",
+    "no_crew_left",
+    "stopped",
+]
 
 
 def test_every_phrase_that_the_code_names_exists():
@@ -19,7 +30,7 @@ def test_every_phrase_that_the_code_names_exists():
     }
     scripts = "".join(path.read_text("utf-8") for path in files("tasks.report").glob("scripts/*.js"))
     used |= {("chart", name) for name in re.findall(r'say\("(\w+)"', scripts)}
-    used |= {(table, cause) for table in ("cause", "remedy") for cause in get_args(Cause)}
+    used |= {(table, cause) for table in ("cause", "remedy") for cause in FORMAT_1_CAUSES}
     assert len(used) > 150
     assert [key for key in map(".".join, used) if not is_code(f"report.{key}") and not is_code(key)] == []
 
