@@ -4,18 +4,19 @@ Kouro's plan of `paper-size` c is the base plan, and the branch E – L closes. 
 base plan.
 """
 
-import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import tomlkit
-
 from benchmarks.results import Results
 from benchmarks.runs import PAPER_SIZE, measure, shared_run, shared_stage
+from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import changed_duties
+from data_contracts.scenario import Stage
 from data_contracts.stage_input import StageInput
 from tasks.ingest.plan_file import write_plan
-from tasks.split.stage_input import from_base_plan, load_stage
+from tasks.ingest.scenario import load_inputs, locate_in, read_scenario
+from tasks.ingest.stage_tables import stage_tables
+from tasks.split.stage_input import from_base_plan, split_stage
 
 
 def run() -> Results:
@@ -30,11 +31,12 @@ def run() -> Results:
 
 
 def _with_the_branch_closed() -> StageInput:
+    scenario = read_scenario(PAPER_SIZE)
+    last = scenario.stages_by_date()[-1]
+    closure = Stage(name="closed", date=last.date + ONE_DAY, closes=(("E", "L"),))
     with TemporaryDirectory() as scratch:
-        folder = shutil.copytree(PAPER_SIZE, Path(scratch) / "scenario")
-        write_plan(shared_run("paper-size", "c").duties, shared_stage("paper-size", "c").trips, folder / "usual.csv")
-        scenario = tomlkit.parse((folder / "scenario.toml").read_text("utf-8")).unwrap()
-        closure = {"name": "closed", "date": "2026-09-01", "closes": [["E", "L"]]}
-        scenario |= {"base_plan": "usual.csv", "timetable": "c.csv", "stages": [closure], "still_closed": []}
-        (folder / "scenario.toml").write_text(tomlkit.dumps(scenario), "utf-8")
-        return load_stage(folder, "closed")
+        usual = Path(scratch) / "usual.csv"
+        write_plan(shared_run("paper-size", "c").duties, shared_stage("paper-size", "c").trips, usual)
+        changes = {"base_plan": str(usual), "timetable": last.timetable, "stages": (closure,), "still_closed": ()}
+        loaded = load_inputs(scenario.model_copy(update=changes), locate_in(PAPER_SIZE))
+    return split_stage(stage_tables(loaded, closure))

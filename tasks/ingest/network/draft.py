@@ -67,15 +67,16 @@ def draft_stage(
         *([msg("draft.slowed", trains=counted(delayed, "train"))] if options.slow else []),
         *(msg("timetable.how_many", n=n, reason=why) for why, n in log.skipped.items()),
     ]
-    log.warn(
-        msg(
-            "draft.warning_own" if stage.timetable else "draft.warning",
-            trains=counted(_count(calls), "train"),
-            changes=changes,
-        ),
-        msg("draft.warning.remedy"),
-        place,
-    )
+    if shortened or delayed or log.skipped:  # the normal trains, whole and on time, need no checking
+        log.warn(
+            msg(
+                "draft.warning_own" if stage.timetable else "draft.warning",
+                trains=counted(_count(calls), "train"),
+                changes=changes,
+            ),
+            msg("draft.warning.remedy"),
+            place,
+        )
     # A vehicle keeps its working only if every one of its trains still runs whole.
     disturbed = normal.join(calls, on="run", how="anti")["vehicle"].unique().to_list()
     calls = calls.with_columns(vehicle=pl.when(~pl.col("vehicle").is_in(disturbed)).then("vehicle"))
