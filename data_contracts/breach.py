@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.messages import restored, stored
+from data_contracts.messages import msg, restored, stored
 
 Span = tuple[int, int]  # seconds from the start of day 1
 
@@ -45,3 +45,10 @@ def read_breach(row: Mapping[str, Any]) -> Breach:
 
 def read_breaches(table: pl.DataFrame) -> list[Breach]:
     return [read_breach(row) for row in table.iter_rows(named=True)]
+
+
+def breach_text(row: Mapping[str, Any]) -> str:
+    """A row of BREACHES in words, with its duty, and with its date if it has one."""
+    breach = read_breach(row)
+    text = msg("issue.of_duty", duty=breach.duty, text=breach.message) if breach.duty else breach.message
+    return msg("dated.on", date=row["date"], text=text) if row.get("date") else text

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -10,6 +11,7 @@ from data_contracts.messages import msg
 from data_contracts.names import fold
 from data_contracts.problems import refusal
 
+_DATES_NAMED = 3
 _YEAR_FIRST = re.compile(
     r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2})日?(?: ?\(\w+\))?(?:[T ]0?0:00(?::00)?)?|(\d{4})(\d\d)(\d\d)"
 )
@@ -35,6 +37,13 @@ def given_date(text: str, source: str) -> datetime.date:
         return parse_date(text)
     except ValueError as error:
         raise refusal(source, "", str(error), msg("command.history.year_first"), text) from None
+
+
+def in_words(dates: Sequence[datetime.date]) -> str:
+    """A few dates by name, and more by their number and their range."""
+    if len(dates) <= _DATES_NAMED:
+        return msg("dated.few", dates=dates)
+    return msg("dated.many", n=len(dates), first=dates[0], last=dates[-1])
 
 
 def _date(value: object) -> datetime.date:

@@ -1,11 +1,14 @@
 """Plans that crews have been given."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import polars as pl
 
+from data_contracts import tables
 from data_contracts.changes import Change
+from data_contracts.messages import msg
 from data_contracts.model import Model
 
 
@@ -17,12 +20,39 @@ class Issue(Model):
     reason: str
     at: datetime.datetime
 
+    @property
+    def because(self) -> str:
+        """The reason as a sentence to append, if one was given."""
+        return msg("issue.because", reason=" ".join(self.reason.split())) if self.reason else ""
+
 
 @dataclass(frozen=True)
 class Misfit:
     """Why an issued plan no longer fits the inputs, and whom its proposed amendment concerns."""
 
     breaches: pl.DataFrame  # BREACHES of the issued duties, under the new inputs
-    uncovered: int  # trips that the issued duties would leave without a crew
+    uncovered: int  # trips that lack a crew under the issued duties, or in spite of the amendment
     changed: dict[str, Change]  # the duties to call
     folder: str | None = None  # the proposal's, where that is not the issued plan's own
+    # DATED_UNCOVERED: the trips that the amendment still leaves without a crew. Without a calendar `date` is null.
+    left: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DATED_UNCOVERED))
+    absent: tuple[str, ...] = ()  # issued duties that have lost their crew
+    reassigned: tuple[str, ...] = ()  # duties that the roster now gives to another person
+
+    @property
+    def to_call(self) -> dict[str, str]:
+        """Each duty whose crew must be told something, with what has happened to it."""
+        return {**dict.fromkeys(self.reassigned, "reassigned"), **self.changed}
+
+    @classmethod
+    def together(cls, parts: Sequence["Misfit"]) -> "Misfit":
+        """The proposals for several dates as one, which leads to the folder of the first."""
+        return cls(
+            pl.concat(part.breaches for part in parts).unique(maintain_order=True),
+            sum(part.uncovered for part in parts),
+            {duty: change for part in parts for duty, change in part.changed.items()},
+            parts[0].folder,
+            pl.concat(part.left for part in parts).unique(maintain_order=True),
+            tuple(dict.fromkeys(duty for part in parts for duty in part.absent)),
+            tuple(dict.fromkeys(duty for part in parts for duty in part.reassigned)),
+        )

@@ -68,6 +68,11 @@ class Search(Model):
     notes: tuple[Text, ...] = ()  # for the planner, such as that exact pricing had to drop labels
 
     @property
+    def proven(self) -> bool:
+        """Whether there is any bound. An edited plan has none, nor has an issued one whose trains have changed."""
+        return self.lower_bound > 0 or self.objective_value <= 0
+
+    @property
     def gap(self) -> float:
         """The share of the objective that a better plan could save at most."""
         return max(0.0, 1 - self.lower_bound / self.objective_value) if self.objective_value > 0 else 0.0

@@ -8,13 +8,11 @@ from flows.monitoring.run_page import RunPage
 from flows.monitoring.starting import observed_page, run_observed
 from flows.runtime.cluster import Cluster
 from tasks.run import issuing
-from tasks.run.account import at_start
 from tasks.run.dated.calendar_run import CalendarRun
-from tasks.run.dated.issuing import dates_to_issue
-from tasks.run.dated.withdrawing import withdraw_dates
+from tasks.run.dated.dates_to_issue import dates_to_issue
 from tasks.run.inputs import open_inputs
 from tasks.run.planning_run import PlanningRun
-from tasks.run.prefect_tasks import ingest, report_issued, validate, verify_issued
+from tasks.run.prefect_tasks import ingest, report, validate, verify_issued
 from tasks.run.request import WAIT, IssueRequest, Observer, PlanResult
 
 ISSUE_FLOW = "issue plan"
@@ -35,14 +33,13 @@ def issue_steps(request: IssueRequest, page: RunPage) -> PlanResult:
     store = issuing.open_store(request)
     if request.withdraw:
         with store.turn(lambda: page.on_step(None, WAIT)):
-            if calendar := at_start(store, page).calendar:
-                return withdraw_dates(store, calendar, request, page)
-            return issuing.withdraw(store, request, page)
+            return report(issuing.withdrawal(store, request, page))
     with open_inputs(request.for_inputs(), page) as inputs:
         validated = inputs.validated_before or validate(inputs, ingest(inputs))
         if inputs.snapshot.scenario.calendar:
             dated = CalendarRun(inputs, validated, "issue")
-            return plan_dates(dated, Cluster(), page, dates_to_issue(dated, request))
+            plan_dates(dated, Cluster(), page, dates_to_issue(dated, request))
+            return report(dated)
         run = PlanningRun(inputs, validated, "issue")
-        run.done(report_issued(run, verify_issued(run, request)))
-        return run.finish()
+        verify_issued(run, request)
+        return report(run)

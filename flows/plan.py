@@ -1,4 +1,4 @@
-"""The pipeline: ingest → validate, and then for each stage split → solve → verify → report."""
+"""The pipeline: ingest → validate, then for each stage split → solve → verify, and last report."""
 
 from prefect import State, flow
 
@@ -12,9 +12,9 @@ from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.inputs import open_inputs
 from tasks.run.planning_run import PlanningRun
 from tasks.run.prefect_tasks import ingest, report, solve, split, validate, verify
-from tasks.run.publish import ReportContext
 from tasks.run.request import Observer, PlanRequest, PlanResult
-from tasks.run.steps import StageJob, StageWork
+from tasks.run.steps import StageJob, StageWork, Verified
+from tasks.store.manifest import CALENDAR, Manifest
 
 SCENARIO_FLOW = "plan scenario"
 
@@ -34,7 +34,10 @@ def run_steps(request: PlanRequest, cluster: Cluster, page: RunPage) -> PlanResu
     with open_inputs(request, page) as inputs:
         validated = inputs.validated_before or validate(inputs, ingest(inputs))
         if inputs.snapshot.scenario.calendar:
-            return plan_dates(CalendarRun(inputs, validated), cluster, page)
+            dated = CalendarRun(inputs, validated)
+            with dated.attempt(CALENDAR):
+                plan_dates(dated, cluster, page)
+            return report(dated)
         run = PlanningRun(inputs, validated)
         page.stages = len(stages := run.stages())
         with offloading(run, cluster, page.check_cancelled) as workers:
@@ -43,19 +46,20 @@ def run_steps(request: PlanRequest, cluster: Cluster, page: RunPage) -> PlanResu
                     entry = run.unchanged(stage)
                     if entry is None:
                         workers.solve_ahead(stage)  # only under --workers or Dask
-                        state = plan_stage(run.job(stage), run.context(stage), page, return_state=True)
-                        entry = states.result_of(state)
-                    run.done(entry)
-        return run.close()
+                        state = plan_stage(job := run.job(stage), run.manifest, page, return_state=True)
+                        entry = run.entry(job, states.result_of(state))
+                    run.enter(entry)
+        run.drop_stages_that_left()
+        return report(run)
 
 
 @flow(name="plan stage", flow_run_name=states.stage_run_name, validate_parameters=False, persist_result=False)
-def plan_stage(job: StageJob, context: ReportContext, observer: Observer) -> State:
+def plan_stage(job: StageJob, manifest: Manifest, observer: Observer) -> State:
     try:
         trips = split(job, observer)
         solved = solve(job, trips, observer)
         verified = verify(job, trips, solved.artifact, observer)
-        entry = report(job, StageWork(trips, solved, verified), context, observer)
     except Exception as failure:
         return states.subflow_failed(failure)
-    return states.subflow_done(entry, entry.figures.uncovered)
+    uncovered = job.store.get(Verified, verified).verdict.figures.uncovered
+    return states.subflow_done(StageWork(trips, solved, verified), uncovered)

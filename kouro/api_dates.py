@@ -21,7 +21,7 @@ from tasks.ingest.csv_file import write_csv
 from tasks.run import outputs
 from tasks.run.dated import checking
 from tasks.run.dated.chains import verify_dates
-from tasks.run.dated.entries import free_folder
+from tasks.run.dated.entries import BESIDE_PLANS, free_name
 from tasks.run.dated.solving import weighted
 from tasks.run.dated.stored import ChainStart
 from tasks.run.request import checked_weight
@@ -52,7 +52,7 @@ class DatedPlans:
         """Write calendar.csv, and a folder for each plan as `Plan.write` does."""
         folders: dict[str, str] = {}
         for name, plan in self.plans.items():
-            folders[name] = free_folder(folder_name(name), folders.values())
+            folders[name] = free_name(folder_name(name), [*folders.values(), *BESIDE_PLANS])
             plan.write(Path(folder) / folders[name])
         write_csv(self.dates.with_columns(pl.col("plan").replace(folders)), Path(folder) / CALENDAR_CSV)
 

@@ -1,32 +1,30 @@
 """What is printed of plans that crews have, and of proposals to amend them."""
 
+from data_contracts.dates import in_words
 from data_contracts.issuing import Issue
 from data_contracts.messages import msg
 from kouro import terminal
-from tasks.run.dated.misfits import in_words
+from tasks.run.dated.people import reassignments
 from tasks.run.proposals import what_broke, whom_to_call
-from tasks.run.request import CalendarOutcome, PlanResult
+from tasks.run.request import PlanResult
+from tasks.run.summary import issue_in_words
+from tasks.store.manifest import StageEntry
 
 
 def print_issue(result: PlanResult) -> None:
-    if result.calendar:
-        _print_dates(result.calendar)
-    for outcome in () if result.calendar else result.outcomes:
-        if outcome.entry is None or outcome.folder is None:
-            continue
-        entry, folder = outcome.entry, terminal.short_path(outcome.folder)
-        if entry.issue is None:
-            terminal.say(msg("issue.withdrawn", stage=entry.stage), "bold")
-        elif outcome.status == "unchanged":
-            terminal.say(msg("issue.already", stage=entry.stage, revision=entry.issue.revision), "bold")
-        else:
-            terminal.say(msg("issue.done", stage=entry.stage, revision=entry.issue.revision), "bold")
-            if entry.amends:
-                terminal.say(msg("issue.notice", n=entry.changed_duties or 0, file=folder / "amendments.html"))
-            else:
-                terminal.say(msg("issue.cards", file=folder / "cards.html"))
-            if entry.figures.uncovered:
-                terminal.say(msg("outcome.uncovered", n=entry.figures.uncovered), "bold red")
+    for change in (changes := result.changed("issued", "withdrawn")):
+        terminal.say(issue_in_words(change), "bold")
+        for plan in result.ledger.plans if change.kind == "issued" else ():
+            if not set(plan.slots).isdisjoint(change.slots):
+                text = _papers(plan, result)
+                dates = [date for date in plan.dates if date in change.dates]
+                terminal.say("  " + (msg("dated.on", date=in_words(dates), text=text) if dates else text))
+    if not changes:
+        terminal.say(msg("issue.already"), "bold")
+    else:
+        terminal.say(msg("issue.freed" if result.action == "withdraw" else "issue.held"))
+    if result.uncovered:
+        terminal.say(msg("outcome.uncovered", n=result.uncovered), "bold red")
     print_proposals(result)
     if result.run:
         terminal.say(msg("outcome.recorded", run=result.run))
@@ -34,36 +32,46 @@ def print_issue(result: PlanResult) -> None:
         terminal.error(error)
 
 
+def _papers(plan: StageEntry, result: PlanResult) -> str:
+    """What to hand to the crews of a plan that was just issued."""
+    folder = terminal.short_path(result.folder / plan.folder)
+    if plan.changed_duties and "amendments.html" in plan.published.files:
+        return msg("issue.notice", n=plan.changed_duties, file=folder / "amendments.html")
+    return msg("issue.cards", file=folder / "cards.html")
+
+
 def print_proposals(result: PlanResult) -> None:
+    people = reassignments(result.store, result.ledger, result.ledger.proposed)
     for proposal in result.proposals:
         terminal.say()
         terminal.say(msg("issue.misfit", what=proposal.subject), "bold red")
         for text in (*what_broke(proposal.misfit), whom_to_call(proposal.misfit)):
             terminal.say("  " + text)
-        for folder in proposal.folders:
-            terminal.say("  " + msg("issue.see_notice", file=terminal.short_path(folder / "amendments.html")))
+        for row in people.iter_rows(named=True):
+            if row["date"] in proposal.dates:
+                terminal.say(
+                    "  " + msg("issue.passes", **{key: cell or msg("issue.nobody") for key, cell in row.items()})
+                )
+        for plan in proposal.plans:
+            notice = result.store.proposed / plan.folder / "amendments.html"
+            terminal.say("  " + msg("issue.see_notice", file=terminal.short_path(notice)))
         out = terminal.as_argument(terminal.short_path(result.store.root))
         stage = "" if proposal.dates else f" --stage {terminal.as_argument(proposal.stage)}"
         terminal.say("  " + msg("issue.how", command=f"kouro issue SCENARIO --out {out}{stage}"))
 
 
-def _print_dates(calendar: CalendarOutcome) -> None:
-    if calendar.withdrawn:
-        terminal.say(msg("dated.withdrawn", dates=in_words(calendar.withdrawn)), "bold")
-    elif not calendar.issued:
-        terminal.say(msg("dated.already"), "bold")
-    else:
-        terminal.say(msg("dated.issued", dates=in_words(calendar.issued)), "bold")
-    for plan in calendar.entry.plans:
-        if dates := [date for date in plan.dates if date in calendar.issued]:
-            page = calendar.folder / plan.folder / ("amendments.html" if plan.amends else "cards.html")
-            terminal.say("  " + msg("dated.on", date=in_words(dates), text=terminal.short_path(page)))
+def issue_mark(plan: StageEntry) -> str:
+    """What follows a plan's name in a table, if crews have it."""
+    if plan.issue is None:
+        return ""
+    if plan.dated and plan.dated.issued and plan.dated.issued != plan.dates:
+        return msg("issue.mark_some", n=len(plan.dated.issued))
+    return msg("issue.mark", revision=plan.issue.revision)
 
 
 def standing(issue: Issue | None) -> str:
-    """Whether crews have a plan."""
+    """Whether crews have a plan, in a sentence."""
     if issue is None:
         return msg("issue.unissued")
-    at = f"{issue.at.astimezone():%Y-%m-%d %H:%M}"
-    said = msg("issue.given", revision=issue.revision, by=issue.by, at=at)
-    return said + msg("issue.because", reason=" ".join(issue.reason.split())) if issue.reason else said
+    said = msg("issue.given", revision=issue.revision, by=issue.by, at=f"{issue.at.astimezone():%Y-%m-%d %H:%M}")
+    return said + issue.because

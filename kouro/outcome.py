@@ -10,12 +10,13 @@ from data_contracts.messages import msg, sentences
 from data_contracts.solution import Progress, activity
 from kouro import terminal
 from kouro.dated import print_calendar
-from kouro.issued import print_proposals
+from kouro.issued import issue_mark, print_proposals
 from kouro.progress import StageProgress
 from tasks.run import outputs
 from tasks.run.records import load_uncovered
 from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, StageOutcome
-from tasks.store.manifest import StageEntry, Status
+from tasks.run.summary import gap_in_words
+from tasks.store.manifest import CALENDAR, StageEntry, Status
 from tasks.store.out import Store
 
 _HEADERS = terminal.headings("stage date trips uncovered work_days deadheads mean_work gap seconds files")
@@ -46,8 +47,8 @@ class TerminalObserver(Observer):
 def print_result(result: PlanResult) -> None:
     terminal.say()
     if result.calendar:
-        print_calendar(result.calendar, result.outcomes)
-    else:
+        print_calendar(result, result.calendar)
+    elif all(outcome.stage != CALENDAR for outcome in result.outcomes):
         terminal.note(msg("dated.first_mornings"))  # scripts read the table from the first line of the output
         _print_stages(result.outcomes)
         for outcome in result.outcomes:
@@ -55,8 +56,8 @@ def print_result(result: PlanResult) -> None:
                 _print_remarks(result.store, outcome.entry, outcome.folder, outcome.status)
     print_proposals(result)
     terminal.say()
-    for stage in result.removed:
-        terminal.say(msg("outcome.removed", stage=stage))
+    for change in result.changed("removed"):
+        terminal.say(msg("outcome.removed", stage=change.stage))
     if result.run:
         terminal.say(msg("outcome.recorded", run=result.run))
     elif not result.errors:
@@ -84,15 +85,14 @@ def _row(outcome: StageOutcome) -> list[object]:
         return [outcome.stage, msg("status.failed"), *[""] * (len(_HEADERS) - 2)]
     figures = entry.figures
     return [
-        (msg("command.draft", stage=entry.stage) if entry.draft else entry.stage)
-        + (msg("issue.mark", revision=entry.issue.revision) if entry.issue else ""),
+        (msg("command.draft", stage=entry.stage) if entry.draft else entry.stage) + issue_mark(entry),
         entry.date,
         figures.trips,
         figures.uncovered,
         figures.work_days,
         figures.deadheads,
         format_clock(round(figures.mean_work_s / 60) * 60),
-        "-" if entry.edited else f"{entry.search.gap:.1%}",
+        gap_in_words(entry),
         f"{entry.search.solve_seconds:.1f}" if outcome.status == "solved" else msg(f"status.{outcome.status}"),
         terminal.short_path(outcome.folder),
     ]

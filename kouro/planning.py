@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tasks.run.request import Observer, PlanResult
 
 # What a first run is sure to need. Importing it while the server starts costs no time.
-_SLOW_IMPORTS = ("flows.plan", "great_expectations", "solver.solve")
+_SLOW_IMPORTS = ("flows.plan", "solver.solve")
 
 
 def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster | None = None) -> int:
@@ -62,7 +62,7 @@ def _running(request: Mapping[str, Any], verbose: bool, imports: Sequence[str]) 
 def exit_status(result: "PlanResult") -> int:
     if result.errors:
         return terminal.FAILED
-    return terminal.UNCOVERED if result.waiting or result.short else terminal.OK
+    return terminal.UNCOVERED if result.proposals or result.uncovered else terminal.OK
 
 
 def _while_starting(request: Mapping[str, Any], progress: StageProgress, imports: Sequence[str]) -> None:

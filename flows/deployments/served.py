@@ -12,8 +12,8 @@ from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused, Problem
 from flows.runtime.cluster import Cluster
 from tasks.ingest.language import Speech
+from tasks.ledger import open_ledger
 from tasks.run.snapshot import open_scenario
-from tasks.store import history
 from tasks.store.location import store_of
 from tasks.store.names import folder_name
 from tasks.store.out import Store
@@ -30,8 +30,7 @@ class ServedScenario:
 
     def overrides(self) -> tuple[Override, ...]:
         """The overrides that stand."""
-        last = history.last_published(Store(self.out), history.refuse)
-        return last.overrides if last else ()
+        return open_ledger(Store(self.out)).overrides
 
 
 def list_served(paths: Sequence[Path], out: Path | None) -> list[ServedScenario]:

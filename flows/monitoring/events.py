@@ -4,7 +4,6 @@ import datetime
 import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import httpx
@@ -12,15 +11,14 @@ from prefect import get_client
 from prefect.events import emit_event
 from prefect.exceptions import ObjectNotFound
 
+from data_contracts.dates import in_words
 from data_contracts.messages import msg, say
 from flows.monitoring.webhook import deliver
 from flows.runtime.home import prefect_home
-from tasks.run.dated.misfits import in_words
-from tasks.run.dated.news import news_by_stage
+from tasks.run.figures import stage_figures, stages_lacking_crews
 from tasks.run.proposals import in_short
-from tasks.run.request import CalendarOutcome, PlanResult, StageOutcome
+from tasks.run.request import PlanResult
 from tasks.run.summary import notice_link, overview_link
-from tasks.store.manifest import StageEntry
 
 PLAN_CHANGED = "kouro.plan.changed"
 TRIPS_UNCOVERED = "kouro.trips.uncovered"
@@ -70,80 +68,53 @@ def emit(scenario: str, payloads: Sequence[Payload], worded: Callable[[str], str
 
 
 def news(result: PlanResult, links: dict[str, str], url: str | None) -> Iterator[Payload]:
-    """Of each plan that this run put in force, and each that it proposed. `url` is where OUT is served."""
-    if result.calendar:
-        yield from _of_calendar(result, result.calendar, overview_link(result, url))
-    for outcome in () if result.calendar else result.outcomes:
-        if outcome.entry is not None and outcome.status != "unchanged":
-            yield from _of_stage(result, outcome, outcome.entry, links.get(outcome.stage))
+    """An event for each change of the ledger, and for each stage with uncovered trips. `url` is where OUT is served."""
+    for change in result.changed("moved", "issued", "withdrawn", "changed"):
+        title, facts = _about(result, change.stage, change.dates, overview_link(result, url) or links.get(change.stage))
+        if change.moved_from:
+            text = msg("event.moved", title=title, old=change.moved_from)
+            yield _payload(STAGE_MOVED, result.scenario, text, facts | {"moved_from": change.moved_from.isoformat()})
+        elif change.issue:
+            issued, facts = change.kind == "issued", facts | {"revision": change.issue.revision}
+            text = msg("event.issued" if issued else "event.withdrawn", title=title, revision=change.issue.revision)
+            yield _payload(PLAN_ISSUED if issued else PLAN_WITHDRAWN, result.scenario, text, facts)
+        else:
+            text = msg("dated.event.changed" if change.dates else "event.changed", title=title, **facts)
+            yield _payload(PLAN_CHANGED, result.scenario, text, facts)
+    for stage, dates in stages_lacking_crews(result).items():
+        title, facts = _about(result, stage, dates, overview_link(result, url) or links.get(stage))
+        yield _payload(TRIPS_UNCOVERED, result.scenario, msg("event.uncovered", title=title, **facts), facts)
     for proposal in result.proposals:
-        if proposal.new:
+        if any(change.stage == proposal.stage for change in result.changed("proposed")):
             facts = {
                 "stage": proposal.stage,
                 "run": proposal.run,
                 "breaches": proposal.misfit.breaches.height,
                 "uncovered": proposal.misfit.uncovered,
-                "changed_duties": list(proposal.misfit.changed),
+                "changed_duties": list(proposal.misfit.to_call),
                 "report": notice_link(proposal, url),
-                **(_listed(proposal.dates) if proposal.dates else {}),
+                **_listed(proposal.dates),
             }
             yield _payload(AMENDMENT_PROPOSED, result.scenario, f"{result.scenario}: " + in_short(proposal), facts)
 
 
-def _of_stage(result: PlanResult, outcome: StageOutcome, entry: StageEntry, link: str | None) -> Iterator[Payload]:
-    figures, date = entry.figures, outcome.moved[1] if outcome.moved else entry.date
-    title = msg("event.stage", scenario=result.scenario, stage=outcome.stage, date=date)
-    facts = {
-        "stage": outcome.stage,
-        "date": date.isoformat(),
+def _about(result: PlanResult, stage: str, dates: Sequence[datetime.date], link: str | None) -> tuple[str, Payload]:
+    """The title and the facts that every event of a stage has."""
+    start = result.ledger.starts[stage]
+    title = msg("event.stage", scenario=result.scenario, stage=stage, date=in_words(dates) if dates else start)
+    figures = stage_figures(result.store, result.ledger, stage)
+    return title, {
+        "stage": stage,
+        "date": start.isoformat(),
         "run": result.run,
-        **figures.model_dump(include={"trips", "uncovered", "work_days"}),
+        **figures,
         "report": link,
+        **_listed(dates),
     }
-    payload = partial(_payload, scenario=result.scenario, facts=facts)
-    if outcome.moved:
-        text = msg("event.moved", title=title, old=outcome.moved[0])
-        yield _payload(STAGE_MOVED, result.scenario, text, facts | {"moved_from": outcome.moved[0].isoformat()})
-    if outcome.status == "issued" and entry.issue:
-        text = msg("event.issued", title=title, revision=entry.issue.revision)
-        yield _payload(PLAN_ISSUED, result.scenario, text, facts | {"revision": entry.issue.revision})
-    if outcome.status == "withdrawn":
-        yield payload(PLAN_WITHDRAWN, text=msg("event.withdrawn", title=title))
-    if outcome.plan_changed:
-        yield payload(PLAN_CHANGED, text=msg("event.changed", title=title, work_days=figures.work_days))
-    if figures.uncovered and outcome.status in ("solved", "reused"):
-        text = msg("event.uncovered", title=title, uncovered=figures.uncovered, trips=figures.trips)
-        yield payload(TRIPS_UNCOVERED, text=text)
 
 
-def _of_calendar(result: PlanResult, calendar: CalendarOutcome, link: str | None) -> Iterator[Payload]:
-    """At most one event of each kind for a stage, with the dates that it concerns."""
-    for one in news_by_stage(result.store, calendar):
-        old, start = calendar.moved.get(one.stage, (None, one.start))
-        facts = {"stage": one.stage, "date": start.isoformat(), "run": result.run, **one.figures, "report": link}
-        if old:
-            title = msg("event.stage", scenario=result.scenario, stage=one.stage, date=start)
-            text = msg("event.moved", title=title, old=old)
-            yield _payload(STAGE_MOVED, result.scenario, text, facts | {"moved_from": old.isoformat()})
-        revision = max((calendar.entry.issued[date].issue.revision for date in one.issued), default=None)
-        for event, dates, sentence in (
-            (PLAN_ISSUED, one.issued, partial(msg, "event.issued", revision=revision)),
-            (PLAN_WITHDRAWN, one.withdrawn, partial(msg, "event.withdrawn")),
-            (PLAN_CHANGED, one.changed, partial(msg, "dated.event.changed")),
-            (
-                TRIPS_UNCOVERED,
-                one.short if calendar.new and result.action == "plan" else [],
-                partial(msg, "event.uncovered", **one.figures),
-            ),
-        ):
-            if dates:
-                title = msg("event.stage", scenario=result.scenario, stage=one.stage, date=in_words(dates))
-                more = _listed(dates) | ({"revision": revision} if event == PLAN_ISSUED else {})
-                yield _payload(event, result.scenario, sentence(title=title), facts | more)
-
-
-def _listed(dates: Sequence[datetime.date]) -> dict[str, Any]:
-    return {"dates": [date.isoformat() for date in dates]}
+def _listed(dates: Sequence[datetime.date]) -> Payload:
+    return {"dates": [date.isoformat() for date in dates]} if dates else {}
 
 
 def failure(scenario: str, message: str) -> Payload:

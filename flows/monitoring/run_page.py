@@ -21,8 +21,9 @@ from data_contracts.problems import InputRefused
 from data_contracts.solution import Progress, activity
 from flows.monitoring import cancelling
 from flows.monitoring.events import slug
+from flows.monitoring.form_words import in_form_words
 from tasks.run.proposals import in_short
-from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, RunCancelled, StageOutcome
+from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, RunCancelled
 from tasks.run.summary import as_text, headline, run_summary
 
 SKIPPED = "Skipped"  # the state of a scheduled run that found the one before it still at work
@@ -35,7 +36,7 @@ _UNHEARD = (httpx.HTTPError, ObjectNotFound)  # a server that is away is no reas
 
 def on_page(text: str) -> str:
     """In the language of the run that this is part of."""
-    return say(text, _language.get())
+    return in_form_words(say(text, _language.get()), _language.get())
 
 
 class RunPage(Observer):
@@ -48,7 +49,7 @@ class RunPage(Observer):
         self.scenario, self.log, self._run, self._other = scenario, get_run_logger(), context.flow_run, other
         self._client = get_client(sync_client=True)  # the flow's own, which is open
         self.warnings: dict[str, None] = {}
-        self.stages = self._settled = 0
+        self.stages, self._settled = 1, 0
         self.issuing = self._committed = False
         self._bar: UUID | None = None
         self._asked = time.monotonic()
@@ -82,8 +83,8 @@ class RunPage(Observer):
         self._other.on_warning(message)
         self.log.error("%s", on_page(message))
 
-    def on_outcome(self, outcome: StageOutcome) -> None:
-        self._other.on_outcome(outcome)
+    def on_settled(self, stage: str) -> None:
+        self._other.on_settled(stage)
         self._settled += 1
         if self._bar:
             self._draw_bar(msg("page.done", settled=self._settled, stages=self.stages))
@@ -128,7 +129,7 @@ class RunPage(Observer):
         summary = ArtifactCreate(
             key=f"summary-{slug(self.scenario)}",
             type="markdown",
-            data=run_summary(result, self.warnings, links, url, _language.get()),
+            data=on_page(run_summary(result, self.warnings, links, url, _language.get())),
             description=as_text(on_page(headline(result))),
             flow_run_id=self._run.id,
         )

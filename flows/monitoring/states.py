@@ -58,7 +58,7 @@ def issue_name(scenario: str, stage: str | None, withdraw: bool) -> str:
 
 
 def stage_run_name() -> str:
-    manifest = flow_run.parameters["context"].manifest
+    manifest = flow_run.parameters["manifest"]
     stage = msg("progress.stage", stage=flow_run.parameters["job"].stage)
     return on_page(run_name(manifest.scenario, [stage], manifest.what_if))
 
@@ -82,7 +82,7 @@ def _state_after(page: RunPage, work: Callable[[], PlanResult], planning: bool) 
     undelivered = [] if result.what_if else _emit(page, *events.news(result, links, url))
     if result.errors:
         return _failed_state(page, lines(result.errors), result)
-    name = PROPOSED if result.waiting else UNCOVERED if result.uncovered else "Completed" if result.run else UNCHANGED
+    name = PROPOSED if result.proposals else UNCOVERED if result.uncovered else "Completed" if result.run else UNCHANGED
     message = sentences(*undelivered[:1], *map(in_short, result.proposals), headline(result))
     return Completed(name=name, message=on_page(message), data=result)
 

@@ -63,7 +63,7 @@ class Offload:
         stages = self._run.stages()
         for later in stages[stages.index(stage) + 1 :]:
             earlier = self._run.validated.close_to.get(later)
-            if earlier not in stages or earlier in self._run.outcomes:
+            if earlier not in stages or earlier in (*self._run.stages_done, *self._run.failures):
                 with suppress(Exception):  # it fails again, and is reported, when its turn comes
                     self._start(self._workers, later)
         if ticket := self._tickets[stage]:

@@ -50,7 +50,7 @@ def check(
             table = whole_duties(rows, data, duties.name)
             verdict = verify(data, table.plan)
         else:
-            calendar, others = standing.calendar(), duties_around(store, duties)
+            calendar, others = standing.calendar(), duties_around(store, standing.ledger, duties)
             data = terms_of_date(calendar, others, day, "--date")
             table = whole_duties(rows, data, duties.name)
             verdict = check_date(calendar, others, day, data, table.plan)

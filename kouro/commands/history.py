@@ -3,11 +3,12 @@
 import datetime
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from data_contracts.dates import parse_date
+from data_contracts.dates import in_words, parse_date
 from data_contracts.foreign import recognised
 from data_contracts.messages import listed, msg, sentences
 from data_contracts.names import fold
@@ -17,8 +18,9 @@ from kouro.commands import options
 
 if TYPE_CHECKING:
     from data_contracts.verdict import Figures
-    from tasks.store.history import OnDamage
-    from tasks.store.manifest import CalendarEntry, CalendarFigures, Manifest, StageEntry
+    from tasks.ledger import Ledger, LogEntry
+    from tasks.ledger.changes import Change
+    from tasks.store.manifest import CalendarEntry, CalendarFigures, Manifest, Slot
     from tasks.store.out import Store
 
 _HEADERS = terminal.headings("run started by via stages reason")
@@ -35,20 +37,27 @@ def history(
     as_json: options.Json = False,
     on: Annotated[str | None, typer.Option(metavar="DATE", help=msg("help.history.on"))] = None,
 ) -> None:
+    from tasks.ledger import Ledger, open_ledger
     from tasks.store.artifacts import Damaged
     from tasks.store.history import read_runs
     from tasks.store.location import find_store
 
     store = find_store(out)
-    damages: list[Damaged] = []
     if on is not None:
-        _print_day(store, *_moment(on), as_json, damages.append)
-    elif as_json:
-        terminal.print_json([_described(store, run) for run in read_runs(store, damages.append)])
+        _print_day(store, open_ledger(store), *_moment(on), as_json)
+        return
+    damages: list[Damaged] = []
+    try:
+        ledger = open_ledger(store)
+    except Damaged as damage:  # the runs that can be read are listed all the same
+        ledger, damages = Ledger(), [damage]
+    runs = list(read_runs(store, damages.append))
+    if as_json:
+        terminal.print_json([_described(store, run, ledger) for run in runs])
     else:
-        terminal.print_table(_HEADERS, map(_row, read_runs(store, damages.append)), text_columns=range(len(_HEADERS)))
+        terminal.print_table(_HEADERS, [_row(run, ledger) for run in runs], text_columns=range(len(_HEADERS)))
     if damages:
-        raise Damaged(dict.fromkeys(file for damage in damages for file in damage.files))
+        raise type(damages[0])(dict.fromkeys(file for damage in damages for file in damage.files))
 
 
 def _moment(text: str) -> tuple[datetime.date, datetime.datetime]:
@@ -57,68 +66,66 @@ def _moment(text: str) -> tuple[datetime.date, datetime.datetime]:
     try:
         day = parse_date(timed[1] if timed else text)
         time = datetime.time(int(timed[2]), int(timed[3]), 59, 999_999) if timed else datetime.time.max
-        return day, datetime.datetime.combine(day, time, datetime.datetime.now().astimezone().tzinfo)
-    except ValueError as error:
+        return day, datetime.datetime.combine(day, time).astimezone()
+    except (ValueError, OverflowError) as error:
         raise refusal("--on", "", str(error), msg("command.history.year_first"), text) from None
 
 
-def _print_day(store: "Store", day: datetime.date, at: datetime.datetime, as_json: bool, on_damage: "OnDamage") -> None:
+def _print_day(store: "Store", now: "Ledger", day: datetime.date, at: datetime.datetime, as_json: bool) -> None:
+    """The plan for a day, among those published by `at`. Before any run, it is the one in force now."""
     from kouro.issued import standing
+    from tasks.ledger import read_ledger
     from tasks.store.artifacts import Damaged
-    from tasks.store.history import last_issued, plan_on, read_run
+    from tasks.store.history import read_run
 
-    entry = plan_on(store, day, on_damage, at)
+    then = read_ledger(store, at=at)
+    ledger = then if then.plans else now
+    slot = ledger.slot_on(day) or ""
+    entry, given = ledger.in_force.get(slot), ledger.last_issued.get(slot)
     if entry is None:
         if as_json:
             terminal.print_json([])
         else:
             terminal.say(msg("command.history.no_plan", day=day))
+            _print_issued(store, ledger, slot, if_not=None)
         return
-    alone: dict[str, object] = {
-        "stages": (entry,),
-        "failures": {},
-        "removed": (),
-        "calendar": None,
-        "calendar_proposal": None,
-    }
-    run = read_run(store, entry.run).model_copy(update=alone)
-    if damaged := store.damaged(entry.published):
-        on_damage(Damaged(damaged))
-    later = run.started > at
-    given = last_issued(store, entry.stage, on_damage, at, day)
+    entry = entry.model_copy(update={"issue": ledger.issued[slot].issue if ledger.is_as_issued(slot) else None})
+    run = read_run(store, entry.run)
+    run = run.head().model_copy(update={"stages": (entry,), "finished": run.finished})
+    # An eve is issued with the next stage, but its trains are those of the stage before.
+    stage = [entry.stage, *(name for name, start in ledger.starts.items() if entry.dated and start <= day)][-1]
     if as_json:
-        more = {"stage": entry.stage, "plan": entry.name, "published_later": later, "given": _given(store, given)}
-        terminal.print_json([_described(store, run) | more])
-        return
-    if later:
-        terminal.say(msg("command.history.later", day=day))
+        more = {"stage": stage, "plan": entry.name, "published_later": not then.plans, "given": _given(store, given)}
+        terminal.print_json([_described(store, run, ledger) | more])
     else:
-        terminal.say(msg("command.history.in_force", day=day))
-    terminal.print_table(_HEADERS, [_row(run)], text_columns=range(len(_HEADERS)))
-    until = msg("command.history.until", until=entry.until) if entry.until else ""
-    span = msg("dated.starting", date=day) if entry.dated else msg("command.history.from", date=entry.date) + until
-    terminal.say(
-        msg(
-            "command.history.stage",
-            stage=entry.stage,
-            span=span,
-            folder=terminal.short_path(store.root / entry.published.path),
-        )
-    )
-    if given and not entry.issue:
-        folder = terminal.short_path(store.root / given.published.path)
-        terminal.say(sentences(standing(given.issue), msg("issue.since_withdrawn", folder=folder)))
-    else:
-        terminal.say(standing(entry.issue))
+        terminal.say(msg("command.history.in_force" if then.plans else "command.history.later", day=day))
+        terminal.print_table(_HEADERS, [_row(run, ledger)], text_columns=range(len(_HEADERS)))
+        until = msg("command.history.until", until=entry.until) if entry.until else ""
+        span = msg("dated.starting", date=day) if entry.dated else msg("command.history.from", date=entry.date) + until
+        folder = terminal.short_path(store.root / entry.published.path)
+        terminal.say(msg("command.history.stage", stage=stage, span=span, folder=folder))
+        _print_issued(store, ledger, slot, if_not=standing(None))
+    if damaged := store.damaged(entry.published):
+        raise Damaged(damaged)
 
 
-def _given(store: "Store", entry: "StageEntry | None") -> dict[str, Any] | None:
-    if entry is None or entry.issue is None:
+def _print_issued(store: "Store", ledger: "Ledger", slot: "Slot", if_not: str | None) -> None:
+    from kouro.issued import standing
+
+    if given := ledger.last_issued.get(slot):
+        code = "issue.its_plan" if slot in ledger.issued else "issue.since_withdrawn"
+        terminal.say(sentences(standing(given.issue), msg(code, folder=terminal.short_path(store.root / given.folder))))
+    elif if_not:
+        terminal.say(if_not)
+
+
+def _given(store: "Store", entry: "LogEntry | None") -> dict[str, Any] | None:
+    if entry is None:
         return None
-    return entry.issue.model_dump(mode="json") | {"run": entry.run, "folder": store.root / entry.published.path}
+    return entry.issue.model_dump(mode="json") | {"run": entry.run, "folder": store.root / entry.folder}
 
 
-def _described(store: "Store", run: "Manifest") -> dict[str, Any]:
+def _described(store: "Store", run: "Manifest", ledger: "Ledger") -> dict[str, Any]:
     from tasks.run.outputs import summary
 
     fields = run.model_dump(mode="json", include={*_RUN_FIELDS, "settings", "overrides", "failures", "removed"})
@@ -127,26 +134,42 @@ def _described(store: "Store", run: "Manifest") -> dict[str, Any]:
         for entry in run.plans
     }
     calendars = {
-        key: _described_calendar(store, calendar)
+        key: _described_calendar(store, calendar, _issued_after(run, ledger) if key == "calendar" else {})
         for key, calendar in (("calendar", run.calendar), ("calendar_proposal", run.calendar_proposal))
         if calendar
     }
-    return {"run": run.run, **fields, "inputs": run.input_hashes, "stages": stages, **calendars}
+    issues = [
+        {"stage": one.stage, "dates": one.dates, "revision": one.issue and one.issue.revision}
+        for one in _issues(run, ledger)
+    ]
+    return {"run": run.run, **fields, "inputs": run.input_hashes, "stages": stages, **calendars, "issues": issues}
 
 
-def _described_calendar(store: "Store", calendar: "CalendarEntry") -> dict[str, Any]:
+def _described_calendar(store: "Store", calendar: "CalendarEntry", issued: dict[str, int]) -> dict[str, Any]:
     return {
         **calendar.figures.model_dump(),
         "run": calendar.run,
         "folder": store.root / calendar.published.path,
         "by_date": {str(date): plan.name for date, plan in calendar.by_date().items()},
-        "issued": {str(date): given.issue.revision for date, given in calendar.issued.items()},
+        "issued": issued,
     }
 
 
-def _row(run: "Manifest") -> list[object]:
+def _issued_after(run: "Manifest", ledger: "Ledger") -> dict[str, int]:
+    """The revision of each date that was issued when the run ended."""
+    then = replace(ledger, log=tuple(entry for entry in ledger.log if entry.run <= run.run and not run.what_if))
+    return {str(date): entry.issue.revision for date, entry in then.issued_dates.items()}
+
+
+def _issues(run: "Manifest", ledger: "Ledger") -> "list[Change]":
+    from tasks.ledger.changes import issues_in
+
+    return list(issues_in(entry for entry in ledger.log if entry.run == run.run))
+
+
+def _row(run: "Manifest", ledger: "Ledger") -> list[object]:
     stages = [_said(entry.name, run.status_of(entry)) + " (" + _result(entry.figures) + ")" for entry in run.stages]
-    stages += _said_of_calendar(run)
+    stages += _said_of_calendar(run, ledger)
     stages += [*(_said(stage, "failed") for stage in run.failures), *(_said(stage, "removed") for stage in run.removed)]
     marks = msg("command.history.what_if") if run.what_if else ""
     marks += msg("command.history.interrupted") if run.finished is None else ""
@@ -154,19 +177,21 @@ def _row(run: "Manifest") -> list[object]:
     return [run.run, started, run.by, recognised(run.via, "via"), marks + listed(stages), " ".join(run.reason.split())]
 
 
-def _said(stage: str, status: str) -> str:
-    return f"{stage} " + msg(f"status.{status}")
+def _said(subject: str, status: str) -> str:
+    return subject + " " + msg(f"status.{status}")
 
 
-def _said_of_calendar(run: "Manifest") -> Iterator[str]:
-    from tasks.run.dated.misfits import in_words
-
-    if calendar := run.calendar:
-        status = {"issue": "issued", "withdraw": "withdrawn"}.get(run.action, "solved")
-        if status == "solved" and not any(run.status_of(plan) == "solved" for plan in calendar.plans):
-            status = "reused"
+def _said_of_calendar(run: "Manifest", ledger: "Ledger") -> Iterator[str]:
+    if (calendar := run.calendar) is None:
+        return
+    for change in (issues := _issues(run, ledger)):
+        yield _said(change.subject, change.kind) + msg(
+            "issue.as_revision", revision=change.issue and change.issue.revision
+        )
+    if not issues:
+        status = "solved" if any(run.status_of(plan) == "solved" for plan in calendar.plans) else "reused"
         said = _said(msg("dated.calendar"), status if calendar.run == run.run else "unchanged")
-        sums = msg("dated.in_short", dates=calendar.figures.dates, issued=len(calendar.issued))
+        sums = msg("dated.in_short", dates=calendar.figures.dates, issued=len(_issued_after(run, ledger)))
         yield said + " (" + listed([sums, _result(calendar.figures)]) + ")"
     if run.calendar_proposal:
         yield msg("dated.proposed", dates=in_words(list(run.calendar_proposal.by_date())))

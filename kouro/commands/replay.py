@@ -30,7 +30,7 @@ def replay(run: options.Run, out: options.PastOut = None) -> None:
     store = find_store(out)
     manifest = read_run(store, resolve_run(store, run))
     terminal.say(msg("command.replay.hashes", run=manifest.run, n=check_hashes(store, manifest)))
-    for file in edited_copies(store, manifest):
+    for file in edited_copies(store):
         terminal.warn(msg("command.replay.edited", file=file))
     changes = version_changes(manifest)
     if changes:
@@ -68,7 +68,7 @@ def _print_stage(stage: "ReplayedStage", other_version: bool) -> None:
 
 
 def _print_calendar(calendar: "ReplayedCalendar", other_version: bool) -> None:
-    from tasks.run.dated.misfits import in_words
+    from data_contracts.dates import in_words
 
     if calendar.differing is None:
         again = msg("command.replay.refused")

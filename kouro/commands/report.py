@@ -30,23 +30,14 @@ def report(
     from tasks.report.edited import with_plan_file
     from tasks.report.findings import headline
     from tasks.report.words import words_in
-    from tasks.run.dated.records import find_calendar
-    from tasks.run.dated.redraw import chosen_records, record_of_file, redraw_calendar
-    from tasks.run.records import language_of, load_records
+    from tasks.run.redraw import chosen_records, record_of_file, records_of, redraw_calendar
     from tasks.store.location import find_store, store_of
 
-    calendar = None
+    stored = None
     if scenario is None:
-        store = find_store(out)
-        root, usual = store.root, language_of(store, run)
-        if calendar := find_calendar(store, run):
-            records = chosen_records(store, calendar, stage or ())
-            records = [record_of_file(records, duties)] if duties else records
-        else:
-            records = load_records(store, run)
-            names = redraw.choose_stages([record.stage for record in records], stage or (), str(root))
-            names = [redraw.stage_of_file(duties, names)] if duties else names
-            records = [record for record in records if record.stage in names]
+        stored = records_of(find_store(out), run)
+        root, usual, records = stored.store.root, stored.language, chosen_records(stored, stage or ())
+        records = [record_of_file(records, duties)] if duties else records
     elif duties is None or run is not None:
         raise InputRefused.of("--scenario", "", "command.report.scenario_alone")
     else:
@@ -56,8 +47,8 @@ def report(
         records = [with_plan_file(records[0], duties)]
 
     folder, language = redraw.new_folder(to, root / "reports"), terminal.speech.for_reports or usual
-    if calendar and not duties:
-        redraw_calendar(store, calendar, folder, language)
+    if stored and stored.calendar and not duties:
+        redraw_calendar(stored, folder, language)
         pages = [folder / str(record.folder) / "report.html" for record in records]
     else:
         pages = redraw.draw(records, folder, language)

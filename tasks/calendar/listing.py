@@ -30,13 +30,15 @@ def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Pro
     gaps = [gap for date in (*dates.planned, dates.morning_after) for gap in _gaps(chain, proofs, date)]
     plans = {stage: repeating[DayKind(stage, first_type)] for stage in dates.data.starts}
     by_type: dict[str, dict[str, str]] = {stage: {first_type: stage} for stage in plans}
-    names = {content(plan): name for name, plan in reversed(plans.items())}
+    names = {(content(plan), _has_gaps(plan)): name for name, plan in reversed(plans.items())}
 
-    def name_of(plan: DatedPlan, *wanted: str) -> str:
-        if content(plan) not in names:
-            names[content(plan)] = name = _free_name(plans, *wanted)
+    def name_of(plan: DatedPlan, *wanted: str, date: datetime.date | None = None) -> str:
+        """Dates with the same duties share a plan, unless only one of them lacks crews: as when all are absent."""
+        key = content(plan), _has_gaps(plan) if plan.repeats else any(gap["plan"] == date for gap in gaps)
+        if key not in names:
+            names[key] = name = _free_name(plans, *wanted)
             plans[name] = plan
-        return names[content(plan)]
+        return names[key]
 
     for kind, plan in repeating.items():
         if kind.stage and kind.name != first_type:
@@ -46,7 +48,7 @@ def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Pro
         pair = share.pair
         dated = f"{pair.tomorrow.stage}-{date}"
         usual = pair.eve or (pair.today != pair.tomorrow and not share.away)
-        name = name_of(plan, *([plan_name(pair), dated] if usual else [dated]))
+        name = name_of(plan, *([plan_name(pair), dated] if usual else [dated]), date=date)
         if name not in known and not plan.repeats and date not in chain.frozen:
             plans[name] = _answering_for(plan, [gap for gap in gaps if gap["plan"] == date])
         known.add(name)
@@ -54,6 +56,10 @@ def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Pro
     plan_of = {row[0]: row[-1] for row in rows}
     uncovered = tables.frame(tables.DATED_UNCOVERED, [gap | {"plan": plan_of[gap["plan"]]} for gap in gaps])
     return CalendarPlan(tables.frame(tables.DATES, rows), plans, by_type, uncovered)
+
+
+def _has_gaps(plan: DatedPlan) -> bool:
+    return not plan.solution.uncovered.is_empty()
 
 
 def _free_name(taken: Mapping[str, object], *wanted: str) -> str:

@@ -10,14 +10,14 @@ from pathlib import Path
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
 from data_contracts.stage_record import StageRecord
-from tasks.edit.dated import Stranded, dated_plans, plan_of_date, repeating_plan
+from tasks.edit.dated import Stranded, plan_of_date, repeating_plan
 from tasks.ingest.scenario import locate_beside, named_files, read_scenario, scenario_file
 from tasks.ingest.stage_tables import find_stage
+from tasks.ledger import open_ledger
 from tasks.report.edited import unplanned_record, with_duties
-from tasks.run.records import language_of, load_stored_record
+from tasks.run.records import Records
 from tasks.run.request import Observer
 from tasks.run.standing import StandingScenario, scenario_as_it_stands
-from tasks.store import history
 from tasks.store.files import hash_value
 from tasks.store.names import BY_DATE, folder_name
 from tasks.store.out import Store
@@ -49,10 +49,13 @@ class Basis:
 
 def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]], Language]:
     """By stage: None for its own plan, and its dates if there is a calendar. Also the reports' language."""
-    current = history.current(store, lambda _: None)
-    if current.calendar:
-        return dated_plans(current.calendar), current.calendar.language
-    return {stage: [None] for stage in current.plans}, language_of(store, None)
+    ledger = open_ledger(store)
+    plans: dict[str, list[datetime.date | None]] = {stage: [] for stage in ledger.starts}
+    for plan in ledger.plans:
+        plans[plan.stage][:0] = [None] if plan.name == plan.stage and plan.slots else []
+    for slot in ledger.in_force:
+        plans[ledger.stage_of(slot)] += [] if isinstance(slot, str) else [slot]
+    return plans, Records(store, ledger).language
 
 
 def load_basis(target: EditTarget) -> Basis:
@@ -69,15 +72,15 @@ def _in_force(target: EditTarget, standing: StandingScenario) -> tuple[StageReco
     store, stage, scenario = target.store, target.stage or "", standing.validated.scenario
     if target.stage:
         find_stage(scenario, target.stage, standing.file)
-    current = history.current(store, Observer().on_damage)
+    ledger, records = standing.ledger, Records(store, standing.ledger)
     data = standing.calendar() if target.date or scenario.calendar else None
-    if data and current.calendar:
+    if data and ledger.calendar:
         if target.date:
-            return plan_of_date(store, current.calendar, data, target.date, target.stage)
-        return repeating_plan(store, current.calendar, data, stage), {}
-    if scenario.calendar or stage not in current.plans:
+            return plan_of_date(records, data, target.date, target.stage)
+        return repeating_plan(records, data, stage), {}
+    if scenario.calendar or stage not in ledger.in_force:
         raise InputRefused.of(str(store.root), "", "editor.no_plan", plan=str(target.date or stage))
-    old = load_stored_record(store, current.plans[stage])
+    old = records.plan(ledger.in_force[stage])
     new = unplanned_record(scenario, stage, standing.tables(stage))
     solution = replace(new.solution, duties=old.solution.duties)
     return replace(new, solution=solution, run=old.run, issue=old.issue, folder=old.folder), {}

@@ -4,69 +4,54 @@ import datetime
 from collections import defaultdict
 from dataclasses import replace
 
-from data_contracts.breach import Breach, read_breach
+from data_contracts.breach import Breach, breach_text, read_breach
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarInput, CalendarPlan
+from data_contracts.dated import CalendarInput, CalendarRecord
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
 from data_contracts.stage_record import StageRecord
 from tasks.duties.trips import TripIndex, ends, starts
 from tasks.report.dated.records import dated_record, record_of_date
-from tasks.run.dated.chains import dated_breach
 from tasks.run.dated.checking import DutiesByDate, terms_of_date
-from tasks.run.dated.records import load_calendar_record
-from tasks.store.manifest import CalendarEntry, StageEntry
-from tasks.store.out import Store
+from tasks.run.records import Records
 from tasks.verify import by_duty, verify_chain
 
 Stranded = dict[int, list[Breach]]  # by trip: what other dates' duties would break if it did not run
 
 
-def dated_plans(entry: CalendarEntry) -> dict[str, list[datetime.date | None]]:
-    """By stage: None for the plan that it repeats, and each of its dates."""
-    plans: dict[str, list[datetime.date | None]] = {
-        stage: [None] if _repeating(entry, stage) else [] for stage in entry.starts
-    }
-    for date, plan in entry.by_date().items():
-        plans[plan.stage].append(date)
-    return plans
-
-
-def repeating_plan(store: Store, entry: CalendarEntry, data: CalendarInput, stage: str) -> StageRecord:
-    """As it is in force, under the calendar `data` of today."""
-    if (own := _repeating(entry, stage)) is None:
+def repeating_plan(records: Records, data: CalendarInput, stage: str) -> StageRecord:
+    """The stage's own plan as it is in force, under the calendar `data` of today."""
+    own = next((plan for plan in records.ledger.plans if plan.name == stage and plan.dates), None)
+    if own is None:
         raise InputRefused.of("--stage", "", "editor.never_repeated", found=stage)
-    calendar = replace(load_calendar_record(store, entry), data=data)
-    _check_current(entry, calendar.plan, data)
+    calendar = _current(records, data)
     terms = data.days[stage][calendar.plan.plans[stage].day_type].data
     return replace(dated_record(calendar, stage), data=terms, issue=own.issue)
 
 
 def plan_of_date(
-    store: Store, entry: CalendarEntry, data: CalendarInput, date: datetime.date, stage: str | None
+    records: Records, data: CalendarInput, date: datetime.date, stage: str | None
 ) -> tuple[StageRecord, Stranded]:
-    """Its input has the trips that the neighbours leave, that date's crews, and the hours that their rest allows."""
-    calendar = replace(load_calendar_record(store, entry), data=data)
-    _check_current(entry, calendar.plan, data)
-    terms = terms_of_date(data, chain := calendar.plan.duties(), date, "--date")
-    plan, own = calendar.plan.by_date()[date], entry.on(date)
-    if stage not in (None, plan.stage, plan.next_stage):
-        raise InputRefused.of("--date", "", "editor.other_stage", found=str(date), stage=plan.next_stage)
-    record = replace(record_of_date(calendar, date, terms), issue=own.issue if own else None)
-    return record, stranded_riders(data, chain, date, terms)
+    """The date's input has the trips that the neighbours leave, its crews, and the hours that their rest allows."""
+    calendar = _current(records, data)
+    terms = terms_of_date(data, duties := calendar.plan.duties(), date, "--date")
+    if stage not in (None, data.kind(date).stage, own := records.ledger.stage_of(date)):
+        raise InputRefused.of("--date", "", "editor.other_stage", found=str(date), stage=own)
+    record = replace(record_of_date(calendar, date, terms), issue=calendar.issues.get(date))
+    return record, stranded_riders(data, duties, date, terms)
 
 
-def _repeating(entry: CalendarEntry, stage: str) -> StageEntry | None:
-    return next((plan for plan in entry.plans if plan.name == stage and plan.dates), None)
-
-
-def _check_current(entry: CalendarEntry, plan: CalendarPlan, data: CalendarInput) -> None:
-    day_type, planned = data.calendar.day_type, plan.dates.select("date", "day_type", "next_day_type").iter_rows()
-    if entry.starts != data.starts or any(
+def _current(records: Records, data: CalendarInput) -> CalendarRecord:
+    """The calendar in force under today's input, unless it was made for other dates or day types."""
+    calendar, day_type = records.calendar, data.calendar.day_type
+    assert calendar is not None
+    planned = calendar.plan.dates.select("date", "day_type", "next_day_type").iter_rows()
+    if calendar.data.starts != data.starts or any(
         types != [day_type(date), day_type(date + ONE_DAY)] for date, *types in planned if date <= data.calendar.until
     ):
         raise InputRefused.of(msg("dated.the_plan"), "", "dated.outdated")
+    return replace(calendar, data=data)
 
 
 def stranded_riders(data: CalendarInput, chain: DutiesByDate, date: datetime.date, terms: StageInput) -> Stranded:
@@ -80,6 +65,6 @@ def stranded_riders(data: CalendarInput, chain: DutiesByDate, date: datetime.dat
         day = max(1, min(2, ride.day + days))
         shift = terms.terms.midnight(ride.day + days) - terms.terms.midnight(day)
         if run := trips.run(ride._replace(day=day, start=ride.start + shift, end=ride.end + shift)):
-            span, message = (starts(run.ride), ends(run.ride)), dated_breach(row)
+            span, message = (starts(run.ride), ends(run.ride)), breach_text(row)
             stranded[run.trip].append(read_breach(row)._replace(message=message, duty=None, activity=None, span=span))
     return dict(stranded)

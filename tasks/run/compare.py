@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
+from data_contracts.dates import in_words
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from tasks.ingest.text import decode
-from tasks.run.dated.misfits import in_words
 from tasks.run.outputs import results
 from tasks.run.steps import Verified
 from tasks.store.artifacts import Artifact
@@ -110,7 +110,10 @@ def _sums(run: Manifest) -> dict[str, Any]:
     if calendar is None:
         return {}
     starts: dict[str, Any] = {msg("dated.start_of", stage=stage): date for stage, date in calendar.starts.items()}
-    issued = len(run.calendar.issued) if run.calendar else 0
+    dated = (plan.dated for plan in run.plans if plan.dated)
+    issued = sum(len(one.issued or ()) for one in dated) or sum(
+        len(one.dates) for one in (run.calendar or calendar).issues if not one.withdrawn
+    )
     return starts | calendar.figures.model_dump(exclude={"solve_seconds"}) | {"issued_dates": issued}
 
 

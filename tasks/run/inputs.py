@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
+from tasks.ledger import open_ledger, read_ledger
 from tasks.run import scenario_steps
 from tasks.run.access import Access, accessing
-from tasks.run.account import run_header
+from tasks.run.ledger_run import run_header
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.snapshot import open_scenario
 from tasks.run.standing import ScenarioCopy
@@ -25,10 +27,20 @@ class RunInputs(ScenarioCopy):
 
     def begin(self, validated: Artifact, action: Action) -> tuple[scenario_steps.Validated, Manifest, Language]:
         """Accept the input. Returns it, with the head of the run's record and the language of its reports."""
+        self._check_kind()
         self._accept(validated)
         checked = self.store.get(scenario_steps.Validated, validated)
         language = self.request.language or checked.scenario.language
         return checked, self._manifest(checked.ingested, validated, action), language
+
+    def _check_kind(self) -> None:
+        """A scenario may gain or lose its calendar only while crews hold nothing."""
+        file, dated = self.snapshot.file, self.snapshot.scenario.calendar is not None
+        stages = [slot for slot in self.ledger.issued if isinstance(slot, str)]
+        if dated and stages and not self.request.what_if:
+            raise InputRefused.of(file, "calendar", "dated.stages_issued", stages=stages)
+        if not dated and self.ledger.issued_dates and not self.request.what_if:
+            raise InputRefused.of(file, "calendar", "dated.dates_issued")
 
     def _accept(self, validated: Artifact) -> None:
         """Move the copies, and what was made of them, into the output folder."""
@@ -37,6 +49,8 @@ class RunInputs(ScenarioCopy):
             self.snapshot.check_complete()
             made = [*scratch.get(scenario_steps.Validated, validated).artifacts(), validated]
         self._access.claim(self.snapshot.scenario.name)
+        if not self.request.what_if and self.ledger.run is None:  # another first run may have had its turn meanwhile
+            self.ledger = read_ledger(self.store)
         self.store.mark(self.snapshot.scenario.name)
         if self.request.out is None:
             note_store(self.request.scenario, self.snapshot.scenario.name, self.store)
@@ -68,6 +82,7 @@ def open_inputs(request: PlanRequest, observer: Observer) -> Iterator[RunInputs]
     """The output folder is held until the block ends."""
     name = open_scenario(request.scenario).name
     store = store_of(request.scenario, name, request.out)
+    open_ledger(store)  # before the turn is taken, so that a killed run is finished even if this one is refused
     with accessing(store, name, request.what_if, observer) as access, store.workspace() as folder:
         yield RunInputs(request, access, Artifacts(folder), observer)
 

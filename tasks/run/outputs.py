@@ -67,7 +67,11 @@ def trip_table(trips: pl.DataFrame, *more: str) -> pl.DataFrame:
 
 
 def results(figures: Figures, search: Search) -> dict[str, Any]:
-    return {**figures.model_dump(), **search.model_dump(), "gap": round(search.gap, 6)}
+    return {
+        **figures.model_dump(),
+        **search.model_dump(),
+        "gap": round(search.gap, 6) if search.proven else None,
+    }
 
 
 def summary(manifest: Manifest, entry: StageEntry) -> dict[str, Any]:
@@ -83,7 +87,11 @@ def summary(manifest: Manifest, entry: StageEntry) -> dict[str, Any]:
         "edited": entry.edited,
         "issued": entry.issue and entry.issue.model_dump(mode="json"),
         "proposed": entry.proposed,
-        **({"plan": entry.name, "dates": entry.dates, "gap_of": entry.dated.gap_of} if entry.dated else {}),
+        **(
+            {"plan": entry.name, "dates": entry.dates, "issued_dates": entry.dated.issued, "gap_of": entry.dated.gap_of}
+            if entry.dated
+            else {}
+        ),
     }
 
 

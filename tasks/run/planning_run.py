@@ -1,27 +1,36 @@
 """A run that plans stages: which of them need work, and what each is solved from."""
 
+import datetime
+
+import polars as pl
+
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
 from data_contracts.settings import Settings
+from data_contracts.solution import Solution
 from tasks.ingest.stage_tables import StageTables
+from tasks.ledger import transitions
+from tasks.ledger.model import fingerprint
+from tasks.ledger.transitions import Planned
 from tasks.run import steady
-from tasks.run.account import RunAccount
 from tasks.run.inputs import RunInputs
-from tasks.run.publish import ReportContext
-from tasks.run.request import PlanResult
-from tasks.run.steps import StageJob, search_settings
+from tasks.run.ledger_run import LedgerRun
+from tasks.run.proposals import proposal_of
+from tasks.run.steps import Split, StageJob, StageWork, Verified, search_settings
 from tasks.solve import was_cut
-from tasks.store import history
 from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.files import hash_value
-from tasks.store.manifest import Action, PlanRef, StageEntry
+from tasks.store.manifest import UNDRAWN, Action, PlanRef, StageEntry
+from tasks.store.names import folder_name
+from tasks.verify import verify
 
 
-class PlanningRun(RunAccount):
+class PlanningRun(LedgerRun):
     def __init__(self, inputs: RunInputs, validated: Artifact, action: Action = "plan") -> None:
         self.validated, manifest, language = inputs.begin(validated, action)
         self.request, self.scenario = inputs.request, self.validated.scenario
-        super().__init__(inputs.store, manifest, language, inputs.observer)
+        super().__init__(inputs.store, manifest, inputs.ledger, language, inputs.observer)
+        self.in_force = self.before.in_force
         for warning in self.validated.warnings_of(self.stages()):
             self.observer.on_warning(warning)
 
@@ -50,52 +59,105 @@ class PlanningRun(RunAccount):
             proven=entry if entry and self._is_proven(entry) else None,
         )
 
-    def context(self, stage: str, issued: bool = False) -> ReportContext:
-        """`issued` says that crews are about to be given the plan."""
-        stages, header = self.scenario.stages_by_date(), self.manifest
-        index = [one.name for one in stages].index(stage)
-        date, until = stages[index].date, stages[index + 1].date if index + 1 < len(stages) else None
-        before = self._plan_of(stages[index - 1].name) if index else None
-        plans = [plan and (plan.stage, plan.verified.digest) for plan in (self._close_to(stage), before)]
-        # What crews have is not drawn again for an edit that concerns other stages alone.
-        own = issued or self._issued(stage) is not None
-        basis = (self.validated.tables[stage].digest, date, until) if own else (header.validated, header.input_hashes)
-        amended = self._to_amend(stage)
-        return ReportContext(
-            manifest=header,
-            key=hash_value(stage, basis, header.code, self.language, plans),
-            date=date,
-            until=until,
-            language=self.language,
-            previous_plan=self._whole(self.in_force.get(stage)),
-            previous_stage=before,
-            planned_with=steady.planned_with(self.store, amended) if amended else None,
-            issued=self._issued(stage),
-        )
-
     def unchanged(self, stage: str) -> StageEntry | None:
         """The waiting proposal or the plan in force, if planning the stage again would publish the very same."""
         if self.request.what_if:
             return None
-        key = self.context(stage).key
-        for entry in filter(None, (self.waiting.get(stage), self.in_force.get(stage))):
+        key = self._key(stage, issued=False)
+        for entry in filter(None, (self.before.waiting.get(stage), self.in_force.get(stage))):
             if entry.key == key and not entry.report_error and self._answers(entry) and self._is_whole(entry):
                 return entry
         return None
 
-    def done(self, entry: StageEntry) -> None:
-        if self.manifest.action == "plan":
-            self._tell_of_unapplied(entry)
-        super().done(entry)
+    def entry(self, job: StageJob, work: StageWork, issued: bool = False) -> StageEntry:
+        """A verified plan as the ledger takes it. `issued` says that crews are about to be given the plan."""
+        store, stage, amended = self.store, job.stage, self._to_amend(job.stage)
+        solution, (date, until, stage_before) = store.get(Solution, work.solved.artifact), self._place(stage)
+        kept = amended if solution.search.changed_duties == 0 else None
+        return StageEntry(
+            stage=stage,
+            folder=folder_name(stage),
+            date=date,
+            until=until,
+            draft=store.get(StageTables, job.tables).draft,
+            run=job.run,
+            solved_in=work.solved.run,
+            key=self._key(stage, issued),
+            fingerprint=fingerprint(solution.duties),
+            language=self.language,
+            settings=job.settings,
+            figures=store.get(Verified, work.verified).verdict.figures,
+            search=solution.search,
+            tables=job.tables,
+            split=work.split,
+            solved=work.solved.artifact,
+            verified=work.verified,
+            published=UNDRAWN,
+            close_to=job.close_to,
+            previous_plan=self._whole(self.in_force.get(stage)),
+            previous_stage=stage_before,
+            amended=job.amended,
+            change_weight=job.change_weight,
+            edited=work.edited,
+            planned_with=kept and steady.planned_with(store, kept),
+        )
 
-    def close(self) -> PlanResult:
-        return self.finish(None if self.request.stages else self.validated.tables)
+    def enter(self, entry: StageEntry) -> None:
+        """Put a stage's plan in force. If crews hold other duties, it becomes a proposal to amend those."""
+        issued = self.ledger.issued.get(entry.stage)
+        if issued and issued.fingerprint != entry.fingerprint:
+            reasons = {"amends": issued.issue, "misfit": entry.misfit or self._reasons(entry)}
+            planned = Planned(proposals=(entry := entry.model_copy(update=reasons),))
+        else:
+            planned = Planned(plans=(entry,))
+        self._tell_of_unapplied(entry)
+        self.ledger = transitions.reconcile(self.ledger, planned)
+        self.stages_done.append(entry.stage)
+
+    def drop_stages_that_left(self) -> None:
+        """Only a run of all stages does, and only if none failed: a renamed stage must first have its new plan."""
+        if not (self.request.stages or self.failures):
+            gone = tuple(plan.stage for plan in self.ledger.plans if plan.stage not in self.validated.tables)
+            self.ledger = transitions.reconcile(self.ledger, Planned(gone=gone))
+            for stage in self.ledger.issued.keys() & set(gone):
+                self.observer.on_warning(msg("issue.stage_gone", stage=stage))
 
     def settings(self, stage: str) -> Settings:
         asked, entry = self.request.settings, self.in_force.get(stage)
         if entry is None or not self.request.keep_settings:
             return asked
         return entry.settings.model_copy(update={"threads": asked.threads})
+
+    def _place(self, stage: str) -> tuple[datetime.date, datetime.date | None, PlanRef | None]:
+        """The stage's date, the next stage's date, and the plan of the stage before."""
+        stages = self.scenario.stages_by_date()
+        index = [one.name for one in stages].index(stage)
+        until = stages[index + 1].date if index + 1 < len(stages) else None
+        return stages[index].date, until, self._plan_of(stages[index - 1].name) if index else None
+
+    def _key(self, stage: str, issued: bool) -> str:
+        """A hash of all that the stage's published files follow from, but for the settings."""
+        header, (date, until, stage_before) = self.manifest, self._place(stage)
+        plans = [plan and (plan.stage, plan.verified.digest) for plan in (self._close_to(stage), stage_before)]
+        # What crews have is not drawn again for an edit that concerns other stages alone.
+        own = issued or self._issued(stage) is not None
+        basis = (self.validated.tables[stage].digest, date, until) if own else (header.validated, header.input_hashes)
+        return hash_value(stage, basis, header.code, self.language, plans)
+
+    def _reasons(self, entry: StageEntry) -> Artifact:
+        """Why the issued plan needs this entry, which is its steady amendment."""
+        data, solution = self.store.get(Split, entry.split).data, self.store.get(Solution, entry.solved)
+        verdict = verify(data, data.in_force)
+        proposal = proposal_of(
+            data.in_force,
+            solution.duties,
+            breaches=verdict.breaches,
+            uncovered=data.trips.filter(pl.col("trip").is_in(list(verdict.uncovered))),
+            left=data.trips.join(solution.uncovered.unique("trip", keep="first"), on="trip", maintain_order="left"),
+            crews=data.base_duties["duty"].to_list(),
+            absent=data.terms.unavailable,
+        )
+        return self.store.put("misfit", proposal)
 
     def _issued(self, stage: str) -> StageEntry | None:
         """The plan that this run may not replace."""
@@ -133,7 +195,7 @@ class PlanningRun(RunAccount):
         return steady.same_solver(self.store, entry)
 
     def _is_whole(self, entry: StageEntry) -> bool:
-        return history.is_whole(self.store, entry, self.observer.on_damage)
+        return self.is_whole(*entry.artifacts())
 
     def _tell_of_unapplied(self, entry: StageEntry) -> None:
         stage = entry.stage
@@ -151,11 +213,7 @@ class PlanningRun(RunAccount):
 
     def _plan_of(self, stage: str) -> PlanRef | None:
         """This run's plan of a stage, or else the one in force."""
-        outcome = self.outcomes.get(stage)
-        return self._whole((outcome and outcome.entry) or self.in_force.get(stage))
+        return self._whole(self.ledger.in_force.get(stage) or self.in_force.get(stage))
 
     def _whole(self, entry: StageEntry | None) -> PlanRef | None:
-        if entry is not None and (damaged := self.store.damaged(entry.verified)):
-            self.observer.on_damage(Damaged(damaged))
-            return None
-        return entry.plan if entry else None
+        return entry.plan if entry and self.is_whole(entry.verified) else None

@@ -6,8 +6,9 @@ from typing import ParamSpec, TypeVar
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 
-from tasks.run import inputs, issuing, publish, steps
-from tasks.run.dated import chains, publishing, solving
+from tasks.run import inputs, stage_to_issue, steps
+from tasks.run.dated import chains, solving
+from tasks.run.ledger_run import LedgerRun
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -22,10 +23,8 @@ validate = _task("validate", inputs.validate)
 split = _task("split into trips", steps.split)
 solve = _task("solve", steps.solve)
 verify = _task("verify", steps.verify)
-report = _task("report", publish.report)
-verify_issued = _task("verify", issuing.judge)
-report_issued = _task("report", issuing.give)
+report = _task("report", LedgerRun.commit)
+verify_issued = _task("verify", stage_to_issue.issue_stage)
 split_dates = _task("split into trips", solving.split_dates)
 solve_plan = solve.with_options(task_run_name="solve {job.stage}")
 verify_dates = _task("verify", chains.verify_dates)
-report_dates = _task("report", publishing.report_dates)

@@ -1,72 +1,97 @@
-"""Holding a new plan against the one that crews have: it is the same plan still, or a proposal to amend it."""
+"""A proposal's reasons: why an issued plan no longer fits, what its amendment leaves uncovered, and whom to call."""
 
-import logging
-from dataclasses import replace
+from collections.abc import Collection, Iterator
 from typing import Any
 
-from data_contracts.changes import changed_duties, differing_duties
-from data_contracts.failures import is_disk_full
+import polars as pl
+
+from data_contracts import tables
+from data_contracts.breach import breach_text
+from data_contracts.causes import read_finding
+from data_contracts.changes import differing_duties
+from data_contracts.clock import DAY
 from data_contracts.issuing import Misfit
 from data_contracts.messages import msg, sentences
-from data_contracts.solution import Solution
-from tasks.run.records import load_stored_record
-from tasks.run.request import Proposal
-from tasks.run.steps import Split
-from tasks.store.artifacts import Artifact
-from tasks.store.latest import BANNER
-from tasks.store.manifest import StageEntry
+from tasks.ledger import Ledger
+from tasks.ledger.changes import by_stage
+from tasks.run.records import load_proposal
+from tasks.run.request import WaitingProposal
 from tasks.store.out import Store
-from tasks.verify import verify
 
-_BREACHES_SHOWN = 8
-_log = logging.getLogger("kouro")
+_SHOWN = 8
 
 
-def against_issued(store: Store, entry: StageEntry, issued: StageEntry) -> StageEntry:
-    """`entry` is a steady amendment of `issued`, and so differs from it only if that no longer fits."""
-    data, duties = store.get(Split, entry.split).data, store.get(Solution, entry.solved).duties
-    if not differing_duties(data.in_force, duties):
-        return entry.model_copy(update={name: getattr(issued, name) for name in ("issue", "amends", "previous_plan")})
-    verdict = verify(data, data.in_force)
-    misfit = Misfit(verdict.breaches, len(verdict.uncovered), changed_duties(data.in_force, duties, data))
-    proposal = {"amends": issued.issue, "misfit": store.put("misfit", misfit), "banner": _banner(store, issued, misfit)}
-    return entry.model_copy(update=proposal)
+def proposal_of(
+    issued: pl.DataFrame,
+    amended: pl.DataFrame,
+    *,
+    breaches: pl.DataFrame,
+    uncovered: pl.DataFrame,
+    left: pl.DataFrame,
+    crews: Collection[str],
+    absent: Collection[str],
+) -> Misfit:
+    """The reasons to replace the `issued` DUTIES by the `amended` ones.
+
+    The issued duties have these `breaches` and leave these trips `uncovered`; the amended ones still leave those in
+    `left`. `crews` are the base duties, of which the `absent` ones have nobody to call.
+    """
+    differing = differing_duties(issued, amended)
+    changed = {duty: differing[duty] for duty in crews if duty in differing and duty not in absent}
+    lost = issued.filter(pl.col("duty").is_in(list(absent)), activity="work").iter_rows(named=True)
+    workers = {_trip(row): row["duty"] for row in lost}
+    rows = [_blaming(row, workers.get(_trip(row))) for row in tables.conform(left, tables.DATED_UNCOVERED).to_dicts()]
+    count = len({(row.get("date"), _trip(row)) for row in (*uncovered.to_dicts(), *rows)})
+    gone = tuple(duty for duty in crews if duty in differing and duty in absent)
+    return Misfit(breaches, count, changed, left=tables.frame(tables.DATED_UNCOVERED, rows), absent=gone)
 
 
-def what_broke(misfit: Misfit) -> list[str]:
-    found = [breach_text(breach) for breach in misfit.breaches.head(_BREACHES_SHOWN).iter_rows(named=True)]
-    if (more := misfit.breaches.height - len(found)) > 0:
-        found.append(msg("issue.more_breaches", n=more))
-    return [*found, msg("issue.left_uncovered", n=misfit.uncovered)] if misfit.uncovered else found
+def _trip(row: dict[str, Any]) -> tuple[object, ...]:
+    return row["vehicle"], row["from"], row["to"], row["start"] % DAY
 
 
-def whom_to_call(misfit: Misfit) -> str:
+def _blaming(trip: dict[str, Any], absent: str | None) -> dict[str, Any]:
+    """An uncovered trip whose own crew is absent has that for its first cause."""
+    if absent is None:
+        return trip
+    found = read_finding(trip)
     return (
-        msg("issue.call", n=len(misfit.changed), duties=misfit.changed) if misfit.changed else msg("issue.call_nobody")
+        trip | found._replace(explanation=sentences(msg("issue.crew_absent", duty=absent), found.explanation)).cells()
     )
 
 
-def in_short(proposal: Proposal) -> str:
-    """For a run's state and its event."""
-    misfit = proposal.misfit
-    return sentences(msg("issue.misfit", what=proposal.subject), *what_broke(misfit)[:3], whom_to_call(misfit))
-
-
-def breach_text(breach: dict[str, Any]) -> str:
-    return msg("issue.of_duty", duty=breach["duty"], text=breach["message"]) if breach["duty"] else breach["message"]
-
-
-def _banner(store: Store, issued: StageEntry, misfit: Misfit) -> Artifact | None:
-    """A page that cannot be drawn must not hold the proposal back."""
-    try:
-        from tasks.report import write_report_page
-
-        record = replace(load_stored_record(store, issued), misfit=misfit)
-        return store.put_files(
-            BANNER, lambda folder: write_report_page(record, folder / "report.html", issued.language)
+def waiting_proposals(store: Store, ledger: Ledger) -> Iterator[WaitingProposal]:
+    """One for each stage that has something to amend."""
+    for change in by_stage("proposed", ledger, ledger.waiting):
+        plans = [plan for plan in ledger.proposals if not set(plan.slots).isdisjoint(change.slots)]
+        subject = msg("dated.of_stage", stage=change.stage, dates=change.subject) if change.dates else change.subject
+        reasons = Misfit.together([load_proposal(store, plan) for plan in plans])
+        yield WaitingProposal(
+            change.stage, change.dates, subject, (ledger.proposed or plans[0]).run, reasons, tuple(plans)
         )
-    except Exception as failure:
-        if is_disk_full(failure):
-            raise
-        _log.exception("The banner could not be drawn")
-        return None
+
+
+def what_broke(misfit: Misfit) -> list[str]:
+    found = [breach_text(breach) for breach in misfit.breaches.head(_SHOWN).iter_rows(named=True)]
+    if (more := misfit.breaches.height - len(found)) > 0:
+        found.append(msg("issue.more_breaches", n=more))
+    if misfit.reassigned:
+        found.append(msg("issue.reassigned", n=len(misfit.reassigned), duties=misfit.reassigned))
+    if misfit.uncovered:
+        found.append(msg("issue.left_uncovered", n=misfit.uncovered))
+    for trip in misfit.left.head(_SHOWN).iter_rows(named=True):
+        ends = {"origin": trip["from"], "start": trip["start"], "destination": trip["to"], "end": trip["end"]}
+        text = msg("issue.still_uncovered", trains=trip["trains"], **ends, why=read_finding(trip).explanation)
+        found.append(msg("dated.on", date=trip["date"], text=text) if trip["date"] else text)
+    return found
+
+
+def whom_to_call(misfit: Misfit) -> str:
+    duties = misfit.to_call
+    return msg("issue.call", n=len(duties), duties=duties) if duties else msg("issue.call_nobody")
+
+
+def in_short(proposal: WaitingProposal) -> str:
+    """The proposal in a few sentences, for a run's state and its event."""
+    misfit = proposal.misfit
+    return sentences(msg("issue.misfit", what=proposal.subject), *what_broke(misfit)[:4], whom_to_call(misfit))

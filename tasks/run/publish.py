@@ -1,147 +1,215 @@
-"""The report step: a verified plan's files, first into history and then into `latest`."""
+"""The report step: the files of each plan that is new in a ledger, and the pages about all its plans together."""
 
-import datetime
+import dataclasses
+import hashlib
 import logging
+import posixpath
 import shutil
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import polars as pl
+from pydantic import BaseModel
 
 from data_contracts.changes import changed_duties
 from data_contracts.failures import explain, is_disk_full
-from data_contracts.messages import msg
-from data_contracts.scenario import Language
-from data_contracts.solution import Solution
+from data_contracts.messages import Language, msg
 from data_contracts.stage_record import StageRecord
-from tasks.ingest.stage_tables import StageTables
+from tasks.ingest.csv_file import write_csv
 from tasks.ingest.timetable import write_timetable
+from tasks.ledger import Ledger
+from tasks.ledger.latest import LATEST, PAGES, read_pages
 from tasks.run import outputs
-from tasks.run.proposals import against_issued
-from tasks.run.records import load_record, load_stored_record
-from tasks.run.request import Observer
-from tasks.run.steps import Split, StageJob, StageWork, Verified, stored_plan
-from tasks.store import history
+from tasks.run.dated.people import reassignments
+from tasks.run.records import Records, load_proposal
 from tasks.store.artifacts import Artifact
 from tasks.store.files import hash_file, hash_folder, hash_value, json_bytes
-from tasks.store.manifest import MANIFEST, Manifest, PlannedWith, PlanRef, StageEntry
-from tasks.store.names import INDEX, folder_name
+from tasks.store.history import PLANS, PROPOSED
+from tasks.store.manifest import MANIFEST, CalendarEntry, Manifest, StageEntry
+from tasks.store.names import BY_DATE, CALENDAR_CSV
 from tasks.store.out import Store
-from tasks.store.versions import code_version
 
+# These say where a plan came from. While all else is equal, the plan keeps the files of the run that made it.
+_PROVENANCE = {"run", "inputs", "previous_plan", "previous_workloads", "previous_run"}
 _log = logging.getLogger("kouro")
 
 
-@dataclass(frozen=True)
-class ReportContext:
-    """What a stage's published files say besides its plan."""
-
-    manifest: Manifest
-    key: str
-    date: datetime.date
-    until: datetime.date | None
-    language: Language
-    previous_plan: PlanRef | None
-    previous_stage: PlanRef | None
-    planned_with: PlannedWith | None = None  # of the plan that is amended
-    issued: StageEntry | None = None  # the plan in force, if crews have it
-
-
-def report(job: StageJob, work: StageWork, context: ReportContext, observer: Observer) -> StageEntry:
-    observer.on_step(job.stage, "report")
-    entry = new_entry(job, work, context)
-    if context.issued:
-        entry = against_issued(job.store, entry, context.issued)
-    return publish(job.store, context.manifest, entry)
-
-
-def publish(store: Store, manifest: Manifest, entry: StageEntry) -> StageEntry:
-    """Write all the stage's files, and add them to history in one rename."""
-    with store.workspace() as workspace:
-        folder = workspace / "stage"
-        entry = write_plan_entry(load_record(store, manifest, entry), manifest, entry, folder)
-        (folder / MANIFEST).write_bytes(manifest.model_copy(update={"stages": (entry,)}).sealed())
-        store.adopt(folder, entry.published)
-    return entry
+def publish(
+    store: Store, manifest: Manifest, before: Ledger, ledger: Ledger, language: Language, folder: Path
+) -> Ledger:
+    """Write what the run stores into its folder. Returns the ledger with the hashes of those files."""
+    if ledger.calendar:
+        this_run = {"run": manifest.run, "language": language}
+        proposed = ledger.proposed and ledger.proposed.model_copy(update=this_run)
+        ledger = replace(ledger, calendar=ledger.calendar.model_copy(update=this_run), proposed=proposed)
+    writer = _PlanWriter(Records(store, ledger, manifest), manifest, Ledger() if manifest.what_if else before, folder)
+    plans, proposals = (tuple(map(writer.written, entries)) for entries in (ledger.plans, ledger.proposals))
+    ledger = replace(ledger, plans=plans, proposals=proposals)
+    records = writer.records.of(ledger)
+    with store.workspace() as pages:
+        shown = folder / PLANS if manifest.what_if else pages / LATEST
+        error = _tried(partial(_draw_pages, records, before, shown, language), "planning.no_overview")
+        if ledger.calendar:
+            _write_listings(records, manifest, folder, shown, pages / PROPOSED)
+            calendar, proposed = _stored(ledger.calendar, folder, PLANS), ledger.proposed
+            ledger = replace(ledger, calendar=calendar, proposed=proposed and _stored(proposed, folder, PROPOSED))
+        if manifest.what_if:
+            return replace(ledger, pages_error=error)
+        # These pages are most of a calendar's size, and nearly all of them change with any date.
+        shutil.make_archive(str((folder / PAGES).with_suffix("")), "zip", pages)
+    archive = Artifact(path=f"runs/{manifest.run}", files={PAGES: hash_file(folder / PAGES)})
+    return replace(ledger, pages=archive, pages_error=error)
 
 
-def write_plan_entry(record: StageRecord, manifest: Manifest, entry: StageEntry, folder: Path) -> StageEntry:
-    """Returns the entry with the hashes of its files."""
-    entry = entry.model_copy(update={"report_error": _draw(record, folder, entry.language)})
+class _PlanWriter:
+    def __init__(self, records: Records, manifest: Manifest, before: Ledger, folder: Path) -> None:
+        self.records, self._manifest, self._folder = records, manifest, folder
+        self._before = {plan.drawn_from: plan for plan in (*before.plans, *before.proposals) if not plan.report_error}
+        self._tables: dict[int, tuple[pl.DataFrame, str]] = {}
+
+    def written(self, entry: StageEntry) -> StageEntry:
+        """The entry with its files. A calendar's plan keeps those of an earlier run if they would say the same."""
+        if entry.published.files and not entry.dated:
+            return entry
+        manifest, place = self._manifest, PROPOSED if entry.proposed else PLANS
+        entry = entry.model_copy(update={"run": manifest.run})
+        record = self.records.plan(entry)
+        drawn_from = hash_value(list(self._hashes(record)), entry.dated, entry.issue, entry.language, manifest.code)
+        old = self._before.get(drawn_from) if entry.dated else None
+        if old and not self.records.store.damaged(*old.artifacts()):
+            return old
+        changed = entry.search.changed_duties if entry.amended else None
+        if record.previous_plan is not None:
+            changed = len(changed_duties(record.previous_plan, record.solution.duties, record.data))
+        path, folder = f"runs/{manifest.run}/{place}/{entry.folder}", self._folder / place / entry.folder
+        facts = {"drawn_from": drawn_from, "changed_duties": changed, "published": Artifact(path=path, files={})}
+        entry = _write_plan(record, manifest, entry.model_copy(update=facts), folder)
+        if not entry.dated:  # a stage's folder is often passed on alone
+            (folder / MANIFEST).write_bytes(
+                manifest.model_copy(update={"stages": (_with_files(entry, folder),)}).sealed()
+            )
+        return _with_files(entry, folder)
+
+    def _hashes(self, value: object) -> Iterator[str]:
+        if isinstance(value, pl.DataFrame):
+            if id(value) not in self._tables:  # many plans share each timetable
+                self._tables[id(value)] = value, hashlib.sha256(value.write_json().encode()).hexdigest()
+            yield self._tables[id(value)][1]
+        elif dataclasses.is_dataclass(value):
+            ignored = _PROVENANCE if isinstance(value, StageRecord) else ()
+            yield from self._hashes(
+                [getattr(value, one.name) for one in dataclasses.fields(value) if one.name not in ignored]
+            )
+        elif isinstance(value, dict | list | tuple):
+            for item in value.items() if isinstance(value, dict) else value:
+                yield from self._hashes(item)
+        else:
+            yield value.model_dump_json() if isinstance(value, BaseModel) else repr(value)
+
+
+def _write_plan(record: StageRecord, manifest: Manifest, entry: StageEntry, folder: Path) -> StageEntry:
+    def draw() -> None:
+        from tasks.report import write_stage_reports
+
+        write_stage_reports(record, folder, entry.language)
+
+    entry = entry.model_copy(update={"report_error": _tried(draw, "planning.no_reports")})
+    if entry.report_error:
+        shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
     outputs.write_plan_files(record.data, record.solution, record.verdict, folder)
     if record.draft:
         write_timetable(record.timetable, folder / outputs.DRAFT_TIMETABLE)
     outputs.write_history_row(manifest, entry, folder / "figures.parquet")
     (folder / "summary.json").write_bytes(json_bytes(outputs.summary(manifest, entry)))
+    return entry
+
+
+def draw_overview(records: Records, folder: Path, language: Language, entries: Path | None = None) -> None:
+    """index.html, and with a calendar by-date/."""
+    from tasks.report import write_index
+    from tasks.report.dated import write_calendar_reports
+
+    if records.calendar:
+        write_calendar_reports(records.calendar, folder / BY_DATE, language, entries)
+    own = [records.with_proposal(plan) for plan in records.ledger.plans if plan.name == plan.stage]
+    write_index(own, folder, language, records.calendar, records.log)
+
+
+def _draw_pages(records: Records, before: Ledger, folder: Path, language: Language) -> None:
+    """The overview; and the page of each issued plan that has a proposal, drawn again with a banner."""
+    from tasks.report import write_report_page
+    from tasks.report.dated import ENTRIES
+
+    for plan in records.ledger.plans:
+        if plan.issue and not records.ledger.waiting.keys().isdisjoint(plan.slots):
+            (folder / plan.folder).mkdir(parents=True)
+            write_report_page(records.with_proposal(plan), folder / plan.folder / "report.html", plan.language)
+    with records.store.workspace() as workspace:
+        # People's phones hold the calendar entries of the pages that these replace.
+        pages = read_pages(records.store, before) if before.pages and not records.store.damaged(before.pages) else {}
+        if entries := pages.get(f"{LATEST}/{BY_DATE}/{ENTRIES}"):
+            (workspace / ENTRIES).write_bytes(entries)
+        draw_overview(records, folder, language, workspace / ENTRIES if entries else None)
+
+
+def _write_listings(records: Records, manifest: Manifest, run: Path, latest: Path, proposed: Path) -> None:
+    """A calendar's own tables: for the history in `run`, and for the two folders that show the ledger."""
+    ledger, calendar = records.ledger, records.calendar
+    assert ledger.calendar and calendar
+    for plans, record, place, shown in (
+        (ledger.in_force, calendar, PLANS, latest),
+        (ledger.waiting, calendar.proposal and calendar.proposal.record, PROPOSED, proposed),
+    ):
+        if record:
+            dates = record.plan.dates.filter(pl.col("date").is_in(list(plans))).select("date", "stage", "day_type")
+            # In the history, a plan that did not change lies in the folder of an earlier run.
+            paths = [
+                posixpath.relpath(f"/{plan.published.path}", f"/runs/{manifest.run}/{place}") for plan in plans.values()
+            ]
+            for folder, names in (run / place, paths), (shown, [plan.folder for plan in plans.values()]):
+                folder.mkdir(parents=True, exist_ok=True)
+                write_csv(dates.with_columns(plan=pl.Series(names)), folder / CALENDAR_CSV)
+    issued = len(ledger.issued.keys() & ledger.in_force.keys())
+    summary = {"scenario": manifest.scenario, "run": manifest.run, **ledger.calendar.figures.model_dump()}
+    for folder in run / PLANS, latest:
+        (folder / "summary.json").write_bytes(json_bytes(summary | {"issued_dates": issued}))
+    if ledger.proposed:
+        _write_amendments(records.store, ledger, proposed)
+
+
+def _write_amendments(store: Store, ledger: Ledger, folder: Path) -> None:
+    proposals = {plan.folder: load_proposal(store, plan) for plan in ledger.proposals}
+    rows = [
+        (date, duty, change, plan.folder)
+        for date, plan in ledger.waiting.items()
+        for duty, change in proposals[plan.folder].to_call.items()
+    ]
+    schema = {"date": pl.Date, **dict.fromkeys(("duty", "change", "plan"), pl.String)}
+    write_csv(pl.DataFrame(rows, schema, orient="row"), folder / "amendments.csv")
+    if not (people := reassignments(store, ledger, ledger.proposed)).is_empty():
+        (folder / BY_DATE).mkdir(exist_ok=True)
+        write_csv(people, folder / BY_DATE / "reassigned.csv")
+
+
+def _stored(calendar: CalendarEntry, run: Path, place: str) -> CalendarEntry:
+    published = Artifact(path=f"runs/{calendar.run}/{place}", files=hash_folder(run / place))
+    return calendar.model_copy(update={"published": published})
+
+
+def _with_files(entry: StageEntry, folder: Path) -> StageEntry:
     return entry.model_copy(update={"published": Artifact(path=entry.published.path, files=hash_folder(folder))})
 
 
-def write_index(store: Store, current: history.PlansInForce, folder: Path, language: Language) -> Path:
-    """Draw the overview of these plans, unless it stands there already."""
-    entries, place = list(current.plans.values()), folder.relative_to(store.root).as_posix()
-    digests = [entry.published.digest for entry in (*entries, *current.proposals.values())]
-    key = hash_value("index", code_version("report"), place, language, digests)
-    if store.recall(key, on_damage=lambda _: None) is None:
-        from tasks.report import write_index as draw_index
-
-        records = [load_stored_record(store, entry, current.proposals.get(entry.stage)) for entry in entries]
-        with store.workspace() as workspace:
-            draw_index(records, workspace, language)
-            store.write(folder / INDEX, (workspace / INDEX).read_bytes())
-        store.remember(key, Artifact(path=place, files={INDEX: hash_file(folder / INDEX)}), entries[-1].run)
-    return folder / INDEX
-
-
-def unpublished(store: Store, run: str, stage: str) -> Artifact:
-    """The place that a run's plan will have in history."""
-    return Artifact(path=history.plan_folder(store, run, stage).relative_to(store.root).as_posix(), files={})
-
-
-def _draw(record: StageRecord, folder: Path, language: Language) -> str | None:
-    """Draw the reports, or say why not: crews can work from a verified plan that has none."""
-    folder.mkdir()
+def _tried(draw: Callable[[], object], code: str) -> str | None:
+    """Draw, or say why not: crews can work from a verified plan that has no reports."""
     try:
-        from tasks.report import write_stage_reports
-
-        write_stage_reports(record, folder, language)
+        draw()
     except Exception as failure:
         if is_disk_full(failure):
             raise
         _log.exception("The reports could not be drawn")
-        shutil.rmtree(folder)
-        folder.mkdir()
-        return msg("planning.no_reports", why=explain(failure))
+        return msg(code, why=explain(failure))
     return None
-
-
-def new_entry(job: StageJob, work: StageWork, context: ReportContext) -> StageEntry:
-    store = job.store
-    solution, before = store.get(Solution, work.solved.artifact), stored_plan(store, context.previous_plan)
-    changed = solution.search.changed_duties
-    if before is not None:
-        changed = len(changed_duties(before, solution.duties, store.get(Split, work.split).data))
-    return StageEntry(
-        stage=job.stage,
-        folder=folder_name(job.stage),
-        date=context.date,
-        until=context.until,
-        draft=store.get(StageTables, job.tables).draft,
-        run=job.run,
-        solved_in=work.solved.run,
-        key=context.key,
-        language=context.language,
-        settings=job.settings,
-        figures=store.get(Verified, work.verified).verdict.figures,
-        search=solution.search,
-        tables=job.tables,
-        split=work.split,
-        solved=work.solved.artifact,
-        verified=work.verified,
-        published=unpublished(store, job.run, job.stage),
-        close_to=job.close_to,
-        previous_plan=context.previous_plan,
-        previous_stage=context.previous_stage,
-        amended=job.amended,
-        change_weight=job.change_weight,
-        changed_duties=changed,
-        edited=work.edited,
-        planned_with=context.planned_with if solution.search.changed_duties == 0 else None,
-    )

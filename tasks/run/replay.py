@@ -1,7 +1,7 @@
 """Replaying a past run from the store alone. Nothing is written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from data_contracts.breach import read_breaches
@@ -11,6 +11,7 @@ from data_contracts.verdict import Figures, Verdict
 from tasks.calendar import calendar_input
 from tasks.ingest.plan_file import plan_bytes, read_plan
 from tasks.ingest.stage_tables import StageTables
+from tasks.ledger import Ledger, latest
 from tasks.run.dated.replay import ReplayedCalendar, replay_calendar
 from tasks.run.dated.stored import StoredStart
 from tasks.run.outputs import DUTIES_CSV
@@ -20,9 +21,9 @@ from tasks.run.snapshot import Snapshot
 from tasks.run.steps import Split, Verified, split_tables, stored_plan, verify_solution
 from tasks.solve import solve_stage
 from tasks.solve.compiling import noticing_compilation
-from tasks.store import history, latest, versions
+from tasks.store import versions
 from tasks.store.artifacts import Damaged
-from tasks.store.manifest import CalendarEntry, Manifest, StageEntry
+from tasks.store.manifest import Manifest, StageEntry
 from tasks.store.out import Store
 from tasks.validate import validate
 from tasks.verify import verify
@@ -44,25 +45,16 @@ def check_hashes(store: Store, manifest: Manifest) -> int:
     for calendar in manifest.calendars:
         if not store.damaged(calendar.start):
             artifacts += store.get(StoredStart, calendar.start).artifacts()
-    damaged = store.damaged(*artifacts)
-    entries: list[StageEntry | CalendarEntry] = [*manifest.stages, *manifest.calendars]
-    for entry in entries:
-        try:
-            history.read_entry(store, entry)
-        except Damaged as damage:
-            damaged += damage.files
-    if damaged:
+    if manifest.ledger and not store.damaged(manifest.ledger):
+        artifacts += filter(None, [store.get(Ledger, manifest.ledger).pages])
+    if damaged := store.damaged(*artifacts):
         raise Damaged(damaged)
     return len({(artifact.path, name) for artifact in artifacts for name in artifact.files})
 
 
-def edited_copies(store: Store, manifest: Manifest) -> list[str]:
-    """The files in `latest` that should be copies of this run's, and are not."""
-    if manifest.calendar and latest.shown_calendar(store) == manifest.calendar:
-        return [f"latest/{name}" for name in latest.edited_files(store, store.latest)]
-    shown = latest.shown(store)
-    folders = [store.latest / entry.folder for entry in manifest.stages if shown.get(entry.folder) == entry]
-    return [f"latest/{folder.name}/{name}" for folder in folders for name in latest.edited_files(store, folder)]
+def edited_copies(store: Store) -> list[str]:
+    """The files in `latest` that are not as Kouro wrote them."""
+    return [f"latest/{name}" for name in latest.edited_files(store.latest, set(latest.read_shown(store).hashes))]
 
 
 def version_changes(manifest: Manifest) -> list[str]:
@@ -82,6 +74,11 @@ def replay_run(store: Store, manifest: Manifest, observer: Observer) -> Iterator
     try:
         snapshot = Snapshot(store, manifest.scenario_file, manifest.inputs)
         loaded = load_snapshot(snapshot, manifest.overrides)
+        if manifest.calendar:  # where the scenario names no time zone, the run took its own machine's
+            stored = store.get(Validated, manifest.validated).scenario.calendar
+            zone = {"time_zone": stored and stored.time_zone}
+            calendar_now = loaded.scenario.calendar and loaded.scenario.calendar.model_copy(update=zone)
+            loaded = replace(loaded, scenario=loaded.scenario.model_copy(update={"calendar": calendar_now}))
         stages = validate(loaded).stages
         dates = calendar_input(loaded) if manifest.calendar else None
     except InputRefused as refused:
@@ -89,13 +86,14 @@ def replay_run(store: Store, manifest: Manifest, observer: Observer) -> Iterator
         for problem in refused.problems:
             observer.on_warning(msg("run.now_refused", problem=str(problem)))
     for calendar in manifest.calendars:
-        # A run that only proposes repeats the calendar in force, which other inputs made.
-        if calendar.run == manifest.run or not manifest.calendar_proposal:
+        # In format 2, a run that only proposed repeated the calendar in force, which other inputs had made.
+        repeated = calendar.run != manifest.run and manifest.calendar_proposal
+        if not repeated and not (manifest.action == "withdraw" and calendar is manifest.calendar_proposal):
             yield replay_calendar(store, calendar, dates, observer)
     for entry in manifest.stages:
         data = store.get(Split, entry.split).data
         verdict = verify(data, read_plan(store.root / entry.published.path / DUTIES_CSV, data))
-        breaches = _judged(entry, verdict, observer)
+        breaches = _judged(entry, verdict, observer) if manifest.format == 1 else tuple(verdict.messages)
         if entry.stage in stages:
             yield ReplayedStage(entry, breaches, *_solve_again(store, entry, stages[entry.stage], observer))
         else:
@@ -103,7 +101,7 @@ def replay_run(store: Store, manifest: Manifest, observer: Observer) -> Iterator
 
 
 def _judged(entry: StageEntry, verdict: Verdict, observer: Observer) -> tuple[str, ...]:
-    """The breaches. Format 1 let crews ride an uncovered trip, so its runs are only warned of that."""
+    """The breaches of a plan of format 1, which let crews ride an uncovered trip. That gets only a warning."""
     breaches = read_breaches(verdict.breaches)
     for ride in breaches:
         if ride.rule == "no_driver":

@@ -2,14 +2,11 @@
 
 import datetime
 import getpass
-from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-import polars as pl
 from pydantic import Field, TypeAdapter, ValidationError
 
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dates import Date
 from data_contracts.failures import Failure
 from data_contracts.issuing import Misfit
@@ -20,8 +17,11 @@ from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
 from data_contracts.settings import Settings
 from data_contracts.solution import Progress
+from tasks.ledger import Ledger
+from tasks.ledger.changes import Change, Kind
 from tasks.store.artifacts import Damaged
-from tasks.store.manifest import Action, CalendarEntry, Manifest, StageEntry, Status
+from tasks.store.manifest import Action, CalendarEntry, StageEntry, Status
+from tasks.store.names import INDEX
 from tasks.store.out import Store
 
 # Steps that an observer may hear of, besides those of the flow.
@@ -96,87 +96,61 @@ class IssueRequest(RunRequest):
 
 @dataclass(frozen=True)
 class StageOutcome:
-    stage: str
+    stage: str  # with a calendar, the name of one of its plans
     status: Status
     entry: StageEntry | None = None  # the plan in force, or a what-if's; None if the stage failed
     folder: Path | None = None  # where its files are
-    error: str | None = None  # why it failed, or what went wrong after its plan was stored
-    plan_changed: bool = False  # its duties differ from those in force before
-    moved: tuple[datetime.date, datetime.date] | None = None  # an issued stage's date, before and after
 
 
 @dataclass(frozen=True)
-class Proposal:
-    """An amendment that waits to be issued."""
+class WaitingProposal:
+    """The amendment of one stage, or of some of its dates, that waits to be issued."""
 
     stage: str
+    dates: tuple[datetime.date, ...]
     subject: str  # what no longer fits, in words
     run: str
     misfit: Misfit
-    folders: tuple[Path, ...]  # a calendar's dates may need several plans
-    published: str  # history's copy, relative to the output folder
-    new: bool  # no earlier run proposed these duties
-    dates: tuple[datetime.date, ...] = ()
-
-
-@dataclass(frozen=True)
-class CalendarOutcome:
-    entry: CalendarEntry
-    folder: Path
-    uncovered: pl.DataFrame  # DATED_UNCOVERED
-    new: bool  # this run published it
-    changed: tuple[datetime.date, ...]  # the dates whose duties differ from those in force before
-    issued: tuple[datetime.date, ...]  # by this run
-    withdrawn: tuple[datetime.date, ...]
-    moved: dict[str, tuple[datetime.date, datetime.date]]  # as for a stage
-
-
-def uncovered_on(uncovered: pl.DataFrame, dates: Collection[datetime.date]) -> int:
-    """Of DATED_UNCOVERED: the trips of these dates, and those of the next morning that fall to their duties."""
-    mornings = pl.col("date").is_in([date + ONE_DAY for date in dates]) & (pl.col("day") == 2)
-    return uncovered.filter(pl.col("date").is_in(list(dates)) | mornings).height
+    plans: tuple[StageEntry, ...]  # a calendar's dates may need several
 
 
 @dataclass(frozen=True)
 class PlanResult:
+    """What came of a run. The terminal, the run's page, its events and its exit status are all drawn from this."""
+
     scenario: str
     store: Store
     run: str | None  # None if nothing had changed, so that history gained nothing
+    action: Action
+    what_if: bool
+    before: Ledger
+    ledger: Ledger  # as the run left it; a what-if's has its own plans alone
+    changes: tuple[Change, ...]
     outcomes: tuple[StageOutcome, ...]
-    removed: tuple[str, ...]  # stages that left `latest`
-    index: Path | None
-    index_error: str | None = None
-    what_if: bool = False
-    before: Manifest | None = None  # with the plans that were in force when the run began
-    proposals: tuple[Proposal, ...] = ()
-    action: Action = "plan"
-    calendar: CalendarOutcome | None = None  # `outcomes` then has each of its plans
+    proposals: tuple[WaitingProposal, ...]
+    folder: Path  # where the plans are shown
+    errors: tuple[str, ...]
+    issued_uncovered: int  # trips that the slots which the run issued leave without a crew
 
     @property
-    def errors(self) -> list[str]:
-        of_stages = [
-            msg("common.of_stage", stage=outcome.stage, text=outcome.error)
-            for outcome in self.outcomes
-            if outcome.error
-        ]
-        return [*of_stages, *filter(None, [self.index_error])]
+    def calendar(self) -> CalendarEntry | None:
+        """None also if the calendar could not be planned."""
+        return self.ledger.calendar if all(outcome.entry for outcome in self.outcomes) else None
 
     @property
-    def waiting(self) -> bool:
-        """Whether the run planned, and a proposal waits."""
-        return self.action == "plan" and bool(self.proposals)
+    def index(self) -> Path | None:
+        return self.folder / INDEX if (self.folder / INDEX).exists() else None
 
-    @property
-    def short(self) -> bool:
-        """Whether what the run planned, or issued, leaves trips uncovered."""
-        if self.calendar and self.action == "issue":
-            return bool(uncovered_on(self.calendar.uncovered, self.calendar.issued))
-        return self.action != "withdraw" and bool(self.uncovered)
+    def changed(self, *kinds: Kind) -> list[Change]:
+        return [change for change in self.changes if change.kind in kinds]
 
     @property
     def uncovered(self) -> int:
+        """The trips without a crew in what the run planned or issued."""
+        if self.action != "plan":
+            return self.issued_uncovered
         if self.calendar:
-            return self.calendar.entry.figures.uncovered
+            return self.calendar.figures.uncovered
         return sum(outcome.entry.figures.uncovered for outcome in self.outcomes if outcome.entry)
 
 
@@ -192,8 +166,8 @@ class Observer:
     def on_warning(self, message: str) -> None:
         """The same warning may come more than once."""
 
-    def on_outcome(self, outcome: StageOutcome) -> None:
-        pass
+    def on_settled(self, stage: str) -> None:
+        """A stage, or the whole calendar, has its plan or has failed."""
 
     def on_commit(self) -> None:
         """The run is about to enter the history. This is the last moment at which RunCancelled may stop it."""

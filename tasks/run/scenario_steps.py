@@ -39,7 +39,9 @@ class Validated:
 
 
 def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override]) -> Loaded:
-    return load_inputs(apply_overrides(snapshot.scenario, overrides), snapshot.locate, snapshot.file)
+    return load_inputs(
+        apply_overrides(snapshot.scenario, overrides), snapshot.locate, snapshot.file, folder=snapshot.origin
+    )
 
 
 def validate(scratch: Artifacts, ingested: Artifact) -> Artifact:

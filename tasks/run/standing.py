@@ -8,18 +8,18 @@ from tempfile import TemporaryDirectory
 
 from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
-from data_contracts.overrides import Override, with_ids
+from data_contracts.overrides import Override, apply_overrides, check_dates, with_ids
 from data_contracts.problems import InputRefused
 from tasks.calendar import calendar_input
 from tasks.ingest.crew_tables import read_base_duties
 from tasks.ingest.day_types import period_of
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage
+from tasks.ledger import Ledger, open_ledger
 from tasks.run import scenario_steps
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.scenario_steps import Validated
 from tasks.run.snapshot import Snapshot, take_snapshot
-from tasks.store import history
 from tasks.store.artifacts import Artifacts
 from tasks.store.out import Store
 
@@ -29,11 +29,11 @@ class ScenarioCopy:
 
     def __init__(self, request: PlanRequest, store: Store, scratch: Artifacts, observer: Observer) -> None:
         self.request, self.store, self.observer = request, store, observer
-        last = history.last_published(store, history.refuse)
+        self.ledger = open_ledger(store)
         self.snapshot = take_snapshot(request.scenario, scratch)
         for stage in request.stages:
             find_stage(self.snapshot.scenario, stage, self.snapshot.file)
-        self.overrides = settle_overrides(last.overrides if last else (), self.snapshot, request, observer)
+        self.overrides = settle_overrides(self.ledger.overrides, self.snapshot, request, observer)
         self.key = scenario_steps.validation_key(self.snapshot, self.overrides)
         # What validation made of the very same files before.
         self.validated_before = scenario_steps.recall_validated(store, self.key, observer.on_damage)
@@ -44,6 +44,7 @@ class StandingScenario:
     validated: Validated
     source: Artifacts  # where its tables lie
     file: str
+    ledger: Ledger
 
     def tables(self, stage: str) -> StageTables:
         find_stage(self.validated.scenario, stage, self.file)
@@ -65,7 +66,7 @@ def scenario_as_it_stands(path: Path, store: Store, observer: Observer) -> Itera
         if validated is None:
             ingested = scratch.put("ingest", scenario_steps.load_snapshot(copy.snapshot, copy.overrides))
             validated = scenario_steps.validate(scratch, ingested)
-        yield StandingScenario(source.get(Validated, validated), source, copy.snapshot.file)
+        yield StandingScenario(source.get(Validated, validated), source, copy.snapshot.file, copy.ledger)
 
 
 def settle_overrides(
@@ -80,6 +81,7 @@ def settle_overrides(
     taken_back = [one for one in standing if request.clear_overrides or one.id in request.take_back]
     left = [one for one in standing if one not in taken_back and one.id not in new]
     kept = left and _still_standing(left, snapshot)
+    check_dates(request.overrides, apply_overrides(scenario, kept), snapshot.file, request.what_if)
     if taken_back:
         observer.on_warning(msg("override.taken_back", overrides=map(str, taken_back)))
     if ended := [one for one in left if one not in kept]:

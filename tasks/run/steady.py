@@ -17,13 +17,13 @@ from tasks.store.out import Store
 
 def same_input(one: StageInput, other: StageInput, but_for: tuple[str, ...] = ()) -> bool:
     """Whether the two differ at most in the plan in force, and in these fields."""
-    names = {field.name for field in fields(StageInput)} - {"in_force", "still_legal", *but_for}
+    names = {field.name for field in fields(StageInput)} - {"in_force", "still_legal", "stand_ins", *but_for}
     pairs = ((getattr(one, name), getattr(other, name)) for name in names)
     return all(first.equals(second) if isinstance(first, pl.DataFrame) else first == second for first, second in pairs)
 
 
 def same_solver(store: Store, entry: StageEntry) -> bool:
-    return history.read_entry(store, entry).code.get("solve") == versions.code_version("solve")
+    return history.read_run(store, entry.run).code.get("solve") == versions.code_version("solve")
 
 
 def covers_most(entry: StageEntry) -> bool:
@@ -60,7 +60,7 @@ def choices(settings: Settings, tables: StageTables) -> PlannedWith:
 def tell_of_unapplied(
     request: PlanRequest, stage: str, issued: bool, asked: PlannedWith, own: PlannedWith, observer: Observer
 ) -> None:
-    """Of a stage whose plan was kept or amended."""
+    """Warn that a stage whose plan was kept or amended did not get the run's own settings."""
     if issued and request.steady is False:
         observer.on_warning(msg("steady.not_fresh", stage=stage))
         return

@@ -16,7 +16,7 @@ from tasks.run import steady
 from tasks.run.request import COMPILE, Observer
 from tasks.solve import solve_stage, was_cut
 from tasks.solve.compiling import noticing_compilation
-from tasks.split.stage_input import stage_input
+from tasks.split.stage_input import stage_input, to_amend
 from tasks.split.trips import split_trips
 from tasks.store.artifacts import Artifact, CachedArtifact
 from tasks.store.files import hash_value
@@ -24,7 +24,6 @@ from tasks.store.manifest import PlanRef, StageEntry
 from tasks.store.out import Store
 from tasks.store.versions import code_version
 from tasks.verify import verify as verify_plan
-from tasks.verify.in_force import amending
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def split_tables(
         tables = replace(tables, terms=tables.terms.model_copy(update={"change_weight": change_weight}))
     trips, segments = split_trips(tables.timetable, tables.stations, tables.terms.rules, tables.jobs)
     data = stage_input(tables, trips, earlier)
-    return Split(data if in_force is None else amending(data, in_force), segments)
+    return Split(to_amend(data, in_force, earlier), segments)
 
 
 def stored_plan(store: Store, plan: PlanRef | None) -> pl.DataFrame | None:

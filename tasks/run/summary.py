@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from urllib.parse import quote
 
 import polars as pl
 
 from data_contracts.clock import format_clock
+from data_contracts.dates import in_words
 from data_contracts.messages import Language, listed, msg, say, sentences
 from tasks.ingest.csv_file import unmark
+from tasks.ledger.changes import Change
 from tasks.run import outputs
 from tasks.run.compare import Comparison, Pairs, compare_runs
-from tasks.run.dated.misfits import in_words
 from tasks.run.proposals import what_broke, whom_to_call
 from tasks.run.records import load_uncovered
-from tasks.run.request import PlanResult, Proposal, StageOutcome
+from tasks.run.request import PlanResult, StageOutcome, WaitingProposal
 from tasks.solve import was_cut
 from tasks.store import history
 from tasks.store.artifacts import Damaged
+from tasks.store.manifest import StageEntry
 from tasks.store.names import BY_DATE, INDEX
 
 _HEADERS = ("stage", "date", "plan", "trips", "uncovered", "work_days", "deadheads", "mean_work", "gap")
@@ -28,19 +31,39 @@ _ROWS_SHOWN = 50
 
 
 def report_links(result: PlanResult, url: str | None) -> dict[str, str]:
-    """Each stage's report, given where the output folder is served. It is history's copy, which never changes."""
+    """Each stage's report, given where the output folder is served.
+
+    Without a calendar it is history's copy, which never changes. A calendar's pages link to each other in `latest`.
+    """
+    shown = result.folder.relative_to(result.store.root).as_posix()
     entries = (outcome.entry for outcome in result.outcomes if outcome.entry and not outcome.entry.report_error)
-    own = (entry for entry in entries if entry.name == entry.stage)  # a calendar's overview leads to its other plans
-    return {entry.stage: f"{url}/{quote(entry.published.path)}/report.html" for entry in own if url}
+    folders = {
+        one.stage: f"{shown}/{one.folder}" if one.dated else one.published.path
+        for one in entries
+        if one.name == one.stage
+    }
+    return {stage: f"{url}/{quote(folder)}/report.html" for stage, folder in folders.items() if url}
 
 
 def overview_link(result: PlanResult, url: str | None) -> str | None:
-    """That of a calendar, in history."""
-    return f"{url}/{quote(result.calendar.entry.published.path)}/{INDEX}" if url and result.calendar else None
+    """The calendar's overview."""
+    shown = result.folder.relative_to(result.store.root).as_posix()
+    return f"{url}/{quote(shown)}/{INDEX}" if url and result.calendar else None
 
 
-def notice_link(proposal: Proposal, url: str | None) -> str | None:
-    return f"{url}/{quote(proposal.published)}/amendments.html" if url else None
+def notice_link(proposal: WaitingProposal, url: str | None) -> str | None:
+    return f"{url}/{quote(proposal.plans[0].published.path)}/amendments.html" if url else None
+
+
+def issue_in_words(change: Change) -> str:
+    """An issue or a withdrawal: of which stage or dates, which revision, by whom and why."""
+    assert change.issue is not None
+    code = "issue.done" if change.kind == "issued" else "issue.withdrawn"
+    return msg(code, what=change.subject, revision=change.issue.revision, by=change.issue.by) + change.issue.because
+
+
+def gap_in_words(entry: StageEntry) -> str:
+    return f"{entry.search.gap:.1%}" if entry.search.proven else msg("ledger.unproven")
 
 
 def _editor_link(url: str) -> str:
@@ -71,8 +94,10 @@ def run_summary(
 
 def headline(result: PlanResult) -> str:
     """The run in one line of plain text."""
+    if result.action != "plan":
+        return sentences(*map(issue_in_words, result.changed("issued", "withdrawn"))) or msg("issue.already")
     if result.calendar:
-        return msg("dated.figures", **result.calendar.entry.figures.model_dump())
+        return msg("dated.figures", **result.calendar.figures.model_dump())
     parts = []
     for outcome in result.outcomes:
         if figures := outcome.entry and outcome.entry.figures:
@@ -80,7 +105,7 @@ def headline(result: PlanResult) -> str:
             if figures.uncovered:
                 facts.append(msg("progress.uncovered", uncovered=figures.uncovered))
             parts.append(f"{outcome.stage}: " + listed(facts))
-    parts += [f"{stage}: " + msg("status.removed") for stage in result.removed]
+    parts += [f"{change.stage}: " + msg("status.removed") for change in result.changed("removed")]
     return msg("summary.headline", stages=parts)
 
 
@@ -88,7 +113,7 @@ def as_text(value: object) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
-def _proposal(proposal: Proposal, url: str | None, language: Language) -> str:
+def _proposal(proposal: WaitingProposal, url: str | None, language: Language) -> str:
     link = notice_link(proposal, url)
     parts = [
         as_text(say(msg("issue.misfit", what=proposal.subject), language)),
@@ -107,12 +132,13 @@ def _summary(result: PlanResult, links: Mapping[str, str], url: str | None, lang
     if url and not result.what_if:
         labels[_editor_link(url)] = msg("summary.edit")
     opening = [f"- [{say(label, language)}]({link})" for link, label in labels.items()]
-    folder = result.index.parent if result.index else result.store.root
     closing = sentences(
-        result.run and msg("outcome.recorded", run=result.run), msg("summary.files", folder=as_text(folder))
+        result.run and msg("outcome.recorded", run=result.run), msg("summary.files", folder=as_text(result.folder))
     )
     table = _table(_HEADERS, map(_row, result.outcomes), language)
-    note = as_text(say(headline(result) if result.calendar else msg("dated.first_mornings"), language))
+    note = as_text(
+        say(headline(result) if result.calendar or result.action != "plan" else msg("dated.first_mornings"), language)
+    )
     return "\n\n".join(filter(None, ["\n".join(opening), note, table, say(closing, language)]))
 
 
@@ -130,15 +156,14 @@ def _row(outcome: StageOutcome) -> list[object]:
         figures.work_days,
         figures.deadheads,
         format_clock(round(figures.mean_work_s / 60) * 60),
-        f"{entry.search.gap:.1%}",
+        gap_in_words(entry),
     ]
 
 
 def _uncovered(result: PlanResult, language: Language) -> Iterator[str]:
     if result.calendar:
-        published, name = result.calendar.entry.published, f"{BY_DATE}/{outputs.UNCOVERED}"
-        if result.uncovered and name in published.files:
-            trips = pl.read_csv(result.store.read(published, name), infer_schema=False).fill_null("").to_dicts()
+        if result.uncovered and (file := result.folder / BY_DATE / outputs.UNCOVERED).exists():
+            trips = pl.read_csv(file.read_bytes(), infer_schema=False).fill_null("").to_dicts()
             yield from _trips([{key: unmark(cell) for key, cell in trip.items()} for trip in trips], language)
         return
     for outcome in result.outcomes:
@@ -166,13 +191,14 @@ def _remarks(outcome: StageOutcome) -> Iterator[str]:
 def _changes(result: PlanResult, language: Language) -> str:
     if result.run is None:
         return msg("summary.nothing")
-    if result.before is None:
+    if result.before.run is None:
         return msg("summary.first_plans")
     try:
-        found = compare_runs(result.store, result.before, history.read_run(result.store, result.run))
+        before, after = (history.read_run(result.store, run) for run in (result.before.run, result.run))
+        found = compare_runs(result.store, replace(result.before, proposed=None).listed_in(before), after)
     except Damaged as damage:
         return msg("summary.damaged", damage=as_text(say(str(damage), language)))
-    removed = (msg("summary.removed", stage=stage) for stage in result.removed)
+    removed = (msg("summary.removed", stage=change.stage) for change in result.changed("removed"))
     return _bullets([*_differences(found), *removed], language)
 
 

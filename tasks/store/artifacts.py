@@ -4,11 +4,12 @@ import hashlib
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, TypeVar
 
+from filelock import FileLock, Timeout
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from data_contracts.failures import Failure
@@ -69,6 +70,19 @@ class Damaged(Failure):
         return msg("store.damaged", files=self.files)
 
 
+@contextmanager
+def _clearing(workspace: Path, timeout: float) -> Iterator[None]:
+    """Hold the workspace's lock, and then remove both."""
+    lock = workspace.with_suffix(".lock")
+    with FileLock(lock, timeout=timeout):
+        try:
+            yield
+        finally:
+            shutil.rmtree(workspace, ignore_errors=True)
+            with suppress(OSError):  # Windows removes a lock only once it is released, which filelock sees to
+                lock.unlink()
+
+
 @dataclass(frozen=True)
 class Artifacts:
     """The artifacts below one folder. Any number of processes may share it."""
@@ -82,11 +96,16 @@ class Artifacts:
     def workspace(self) -> Iterator[Path]:
         """An empty folder on the same file system, from which finished work is renamed into place."""
         folder = self.root / ".tmp" / secrets.token_hex(4)
-        folder.mkdir(parents=True)
-        try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with _clearing(folder, timeout=-1):
+            folder.mkdir()
             yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+
+    def sweep(self) -> None:
+        """Remove the workspaces that killed processes left. A living process holds the lock of its own."""
+        for name in {path.stem for path in (self.root / ".tmp").glob("*")}:
+            with suppress(Timeout, PermissionError), _clearing(self.root / ".tmp" / name, timeout=0):
+                pass
 
     def write(self, path: Path, content: bytes) -> None:
         """Write or replace one file, all at once."""

@@ -5,8 +5,9 @@ import json
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from data_contracts.calendar import ONE_DAY
 from data_contracts.issuing import Issue
 from data_contracts.overrides import Override, from_format_2
 from data_contracts.scenario import Language, Objective
@@ -18,15 +19,20 @@ from tasks.store.files import hash_value, json_bytes
 from tasks.store.out import FORMAT
 
 MANIFEST = "manifest.json"
+CALENDAR = "[calendar]"  # stands for all dates among the names of stages that failed
 Action = Literal["plan", "issue", "withdraw"]
 Status = Literal["solved", "reused", "unchanged", "failed", "proposed", "issued", "withdrawn"]
 
 
-class _Stored(BaseModel):
+Slot = datetime.date | str  # what crews hold a plan for: a date, or without a calendar a stage
+UNDRAWN = Artifact(path="", files={})  # in place of the files of a plan that is not published yet
+
+
+class Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
 
 
-class PlanRef(_Stored):
+class PlanRef(Stored):
     """Another plan that this one depends on or is compared with."""
 
     run: str
@@ -34,7 +40,7 @@ class PlanRef(_Stored):
     verified: Artifact
 
 
-class PlannedWith(_Stored):
+class PlannedWith(Stored):
     """What chose a plan's duties. Steady runs that keep the duties keep this too, whatever their own settings."""
 
     method: Method
@@ -43,15 +49,16 @@ class PlannedWith(_Stored):
     objective: Objective
 
 
-class PlanDays(_Stored):
+class PlanDays(Stored):
     """Where a plan stands in a calendar."""
 
     name: str
     dates: tuple[datetime.date, ...]  # on which its duties start
     gap_of: str  # the plans among which its bound holds
+    issued: tuple[datetime.date, ...] | None = None  # those of its dates that crews have; format 2 does not say
 
 
-class StageEntry(_Stored):
+class StageEntry(Stored):
     """One verified plan of one stage."""
 
     stage: str
@@ -81,11 +88,12 @@ class StageEntry(_Stored):
     planned_with: PlannedWith | None = None  # None if by its own settings
     edited: bool = False  # a planner's duties, of which the solver has proven nothing
     file: Artifact | None = None  # the edited file that was issued
-    issue: Issue | None = None  # crews have this plan
+    issue: Issue | None = None  # crews have this plan; of a plan with many dates, the newest issue of any
     amends: Issue | None = None  # crews had `previous_plan`
     misfit: Artifact | None = None  # of a proposal: why the issued plan no longer fits
-    banner: Artifact | None = None  # of a proposal: the issued plan's report.html, saying so
     dated: PlanDays | None = None
+    fingerprint: str = ""  # equal for plans that give every crew the same duty
+    drawn_from: str = ""  # a hash of all that its files say
 
     @property
     def name(self) -> str:
@@ -95,6 +103,10 @@ class StageEntry(_Stored):
     @property
     def dates(self) -> tuple[datetime.date, ...]:
         return self.dated.dates if self.dated else ()
+
+    @property
+    def slots(self) -> tuple[Slot, ...]:
+        return self.dated.dates if self.dated else (self.stage,)
 
     @property
     def proposed(self) -> bool:
@@ -111,11 +123,15 @@ class StageEntry(_Stored):
     def artifacts(self) -> Iterator[Artifact]:
         yield from (self.tables, self.split, self.solved, self.verified, self.published)
         yield from (plan.verified for plan in (self.close_to, self.amended) if plan)
-        yield from filter(None, (self.file, self.misfit, self.banner))
+        yield from filter(None, (self.file, self.misfit))
+
+    def undrawn(self) -> "StageEntry":
+        """The entry without its files, so that the next commit draws them again."""
+        return self.model_copy(update={"published": UNDRAWN})
 
 
-class IssuedDates(_Stored):
-    """That crews were given one plan for these dates."""
+class IssuedDates(Stored):
+    """Format 2's record that crews were given one plan for these dates. Only the migration reads it."""
 
     dates: tuple[datetime.date, ...] = ()
     issue: Issue
@@ -125,7 +141,7 @@ class IssuedDates(_Stored):
     withdrawn: bool = False
 
 
-class CalendarFigures(_Stored):
+class CalendarFigures(Stored):
     """Sums over all dates."""
 
     dates: int
@@ -138,7 +154,7 @@ class CalendarFigures(_Stored):
     solve_seconds: float  # of the plans that the run solved
 
 
-class CalendarEntry(_Stored):
+class CalendarEntry(Stored):
     """A verified plan for every date."""
 
     run: str
@@ -155,40 +171,29 @@ class CalendarEntry(_Stored):
     start: Artifact  # the plans in force and the issued ones, which are inputs of the run
     plan: Artifact
     chain: Artifact
-    plans: tuple[StageEntry, ...]  # a proposal lists only those of the dates to amend
+    plans: tuple[StageEntry, ...] = ()  # a proposal lists only those of the dates to amend
     published: Artifact
-    issues: tuple[IssuedDates, ...] = ()
+    issues: tuple[IssuedDates, ...] = Field(default=(), exclude=True)
     file: Artifact | None = None  # the edited file that was issued
-    banners: tuple[Artifact, ...] = ()  # of a proposal: pages of the calendar in force, saying that it waits
-    report_error: str | None = None
+    without_eve: tuple[str, ...] = ()  # stages
 
     def by_date(self) -> dict[datetime.date, StageEntry]:
         plans = {date: plan for plan in self.plans for date in plan.dates}
         return {date: plans[date] for date in sorted(plans)}
 
-    def on(self, date: datetime.date) -> StageEntry | None:
-        """The date's plan, with that date's own issue."""
-        plan, given = self.by_date().get(date), self.issued.get(date)
-        return plan and plan.model_copy(update={"issue": given and given.issue})
-
-    @property
-    def given(self) -> dict[datetime.date, IssuedDates]:
-        """What each date's crews were given last, even if it was withdrawn since."""
-        issues = {date: one for one in self.issues for date in one.dates}
-        return {date: issues[date] for date in sorted(issues)}
-
-    @property
-    def issued(self) -> dict[datetime.date, IssuedDates]:
-        return {date: given for date, given in self.given.items() if not given.withdrawn}
+    def stage_of(self, date: datetime.date) -> str:
+        """The stage that the date is issued with. An eve belongs to the stage that it prepares."""
+        firsts = {stage: start - ONE_DAY * (stage not in self.without_eve) for stage, start in self.starts.items()}
+        return [next(iter(firsts)), *(stage for stage, first in firsts.items() if first <= date)][-1]
 
     def artifacts(self) -> Iterator[Artifact]:
-        yield from (self.data, self.start, self.plan, self.chain, self.published, *self.banners)
+        yield from (self.data, self.start, self.plan, self.chain, self.published)
         yield from filter(None, [self.file])
         for plan in self.plans:
-            yield from (plan.split, plan.solved, plan.verified)
+            yield from (plan.split, plan.solved, plan.verified, plan.published)
 
 
-class Manifest(_Stored):
+class Manifest(Stored):
     format: int = FORMAT
     run: str
     scenario: str
@@ -211,9 +216,9 @@ class Manifest(_Stored):
     stages: tuple[StageEntry, ...] = ()
     failures: dict[str, str] = {}
     removed: tuple[str, ...] = ()
-    latest: dict[str, str] | None = None  # for each stage, the run whose plan was in force when this one finished
-    proposed: dict[str, str] = {}  # and the run whose proposal was waiting
-    calendar: CalendarEntry | None = None  # in place of `stages`; a run that only proposes repeats the one in force
+    ledger: Artifact | None = None  # as the run left it; a what-if has none, nor has a run of format 1 or 2
+    proposed: dict[str, str] = Field(default={}, exclude=True)  # format 2: the run of each proposal that waited
+    calendar: CalendarEntry | None = None  # in place of `stages`
     calendar_proposal: CalendarEntry | None = None
 
     @model_validator(mode="before")
@@ -232,7 +237,7 @@ class Manifest(_Stored):
         }
 
     def artifacts(self) -> Iterator[Artifact]:
-        yield from (*self.inputs.values(), self.ingested, self.validated)
+        yield from (*self.inputs.values(), self.ingested, self.validated, *filter(None, [self.ledger]))
         for entry in self.stages:
             yield from entry.artifacts()
         for calendar in self.calendars:
@@ -247,12 +252,17 @@ class Manifest(_Stored):
         """The stages' plans, or those of the calendar."""
         return self.calendar.plans if self.calendar else self.stages
 
+    def head(self) -> "Manifest":
+        """The manifest as it was when the run began: its inputs, and none of its results."""
+        results = ("finished", "stages", "failures", "removed", "ledger", "proposed", "calendar", "calendar_proposal")
+        return self.model_copy(update={name: Manifest.model_fields[name].default for name in results})
+
     def status_of(self, entry: StageEntry) -> Status:
         if entry.run != self.run:
             return "unchanged"
-        if self.action == "issue" and entry.issue:
+        if self.action == "issue" and entry.issue and entry.issue.at == self.started.replace(microsecond=0):
             return "issued"
-        if self.action == "withdraw" and not entry.issue:
+        if self.action == "withdraw" and not entry.proposed:
             return "withdrawn"
         return "proposed" if entry.proposed else "reused" if entry.reused else "solved"
 

@@ -1,23 +1,20 @@
 """The output folder as a whole: whose it is, and who may change its current plans."""
 
 import json
-import shutil
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from data_contracts.clock import DAY
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, refusal
 from tasks.store.artifacts import Artifacts
 from tasks.store.files import json_bytes
 from tasks.store.names import folder_name
 
-FORMAT = 2
+FORMAT = 3
 MARKER = "store.json"
 DEFAULT = Path("out")
 
@@ -35,6 +32,11 @@ class Store(Artifacts):
     @property
     def runs(self) -> Path:
         return self.root / "runs"
+
+    @property
+    def lock(self) -> FileLock:
+        """Whoever holds it may add to the history and change `latest`."""
+        return FileLock(self.root / ".run.lock")
 
     def owner(self) -> str | None:
         """The name of the scenario that the folder belongs to, if any."""
@@ -73,24 +75,17 @@ class Store(Artifacts):
     @contextmanager
     def turn(self, on_wait: Callable[[], None]) -> Iterator[None]:
         """Runs that publish take turns, so that an older input never overtakes a newer one."""
-        lock = FileLock(self.root / ".run.lock")
+        lock = self.lock
         try:
             lock.acquire(timeout=0)
         except Timeout:
             on_wait()
             lock.acquire()
         try:
-            self._sweep()
+            self.sweep()
             yield
         finally:
             lock.release()
-
-    def _sweep(self) -> None:
-        """Remove what killed runs left. A what-if takes no turn, so only old workspaces are surely dead."""
-        for workspace in (self.root / ".tmp").glob("*"):
-            with suppress(FileNotFoundError):
-                if workspace.stat().st_mtime < time.time() - DAY:
-                    shutil.rmtree(workspace, ignore_errors=True)
 
 
 def default_out(scenario: str) -> Path:

@@ -17,7 +17,6 @@ from tasks.run.request import Observer
 from tasks.run.standing import StandingScenario
 from tasks.run.steps import Verified, split_tables, verify_solution
 from tasks.solve import solve_stage
-from tasks.store import history
 from tasks.store.out import Store
 
 
@@ -62,8 +61,7 @@ def _with_usual_crews(calendar: CalendarInput, stage: str, observer: Observer) -
 def _plan_of(
     standing: StandingScenario, name: str, store: Store, settings: Settings, observer: Observer
 ) -> pl.DataFrame:
-    current = history.current(store, history.refuse)
-    plans = {plan.name: plan for plan in current.calendar.plans} if current.calendar else current.plans
+    plans = {plan.name: plan for plan in standing.ledger.plans}
     if (entry := plans.get(name)) and not store.damaged(entry.verified):
         return store.get(Verified, entry.verified).plan
     data = read_stage(standing, name, store, settings, observer)

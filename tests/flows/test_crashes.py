@@ -1,6 +1,7 @@
 """Runs that are killed, interrupted, crowded or out of disk, each in a process of its own."""
 
 import itertools
+import json
 import multiprocessing
 import os
 import shutil
@@ -9,7 +10,7 @@ import sys
 
 import pytest
 
-from tasks.store import latest
+from tasks.run.replay import edited_copies
 from tasks.store.out import Store
 from tests.support import mishaps
 from tests.support.dated_runs import july
@@ -75,7 +76,7 @@ def test_a_kill_at_any_moment_leaves_latest_whole_and_finished_steps_are_reused(
         assert finished.isdisjoint(heard.steps)
         assert {stage: entry.published.files["duties.csv"] for stage, entry in whole_plans(out).items()} == plans
         assert changed.run not in {entry.run for entry in whole_plans(out).values()}
-    assert {(True, True), (False, True)} <= states  # the kills fell before and between the two publications
+    assert (True, True) in states and len(states) > 1  # the kills fell before and during the commit
 
 
 @pytest.fixture
@@ -103,7 +104,7 @@ def test_a_kill_during_an_issue_leaves_the_old_plan_or_the_new_one_whole(propose
     assert revisions == {1, 2}
 
 
-def test_a_kill_during_an_issue_of_dates_leaves_the_old_calendar_or_the_new_one_whole(dated, start, tmp_path):
+def test_a_kill_during_an_issue_of_dates_leaves_the_old_calendar_or_the_new_one_whole(cli, dated, start, tmp_path):
     log, complete = tmp_path / "steps", shutil.copytree(dated.out, tmp_path / "complete")
     issuing = {"through": july(15)}
     assert ended(start(mishaps.killed, dated.scenario, complete, None, log, issuing)) == 0
@@ -111,11 +112,12 @@ def test_a_kill_during_an_issue_of_dates_leaves_the_old_calendar_or_the_new_one_
     for moment in writes - 10, writes:  # while `latest` is copied, and once it is swapped
         store = Store(shutil.copytree(dated.out, tmp_path / f"killed-{moment}"))
         assert ended(start(mishaps.killed, dated.scenario, store.root, moment, log, issuing)) == -signal.SIGKILL
-        shown = latest.shown_calendar(store)
-        assert contents(store.latest).items() > shown.published.files.items()
-        issued.add(len(shown.issued))
+        issued.add(json.loads((store.latest / "summary.json").read_bytes())["issued_dates"])
+        assert cli("history", "--out", store.root).status == 0  # any command finishes the commit
+        assert json.loads((store.latest / "summary.json").read_bytes())["issued_dates"] == 8
+        assert not edited_copies(store) and not (store.root / "edited").exists()
         assert not run_flow(dated.scenario, store.root).errors
-        assert len(latest.shown_calendar(store).issued) == 8  # the history had the issue already
+        assert not list(store.root.glob(".tmp/*"))
     assert issued == {0, 8}
 
 

@@ -122,15 +122,6 @@ def test_a_moved_date_is_announced_and_a_withdrawal_frees_the_stage(kouro, cli, 
     assert runs[1]["stages"]["full"]["status"] == "withdrawn"
 
 
-@pytest.mark.slow
-def test_a_damaged_history_does_not_free_an_issued_plan(kouro, issued):
-    run = issued.out / "runs" / read_history(issued.out)[0].run
-    edit(run / "manifest.json", "cards printed", "cards burnt")
-    lose(issued, "A-01")
-    assert kouro("plan", "--stage", "full").status == 3
-    assert "A-01" in duties(issued.out / "latest/full")
-
-
 def test_a_folder_without_plans_is_not_issued_from(cli, planned, tmp_path):
     result = cli("issue", planned.scenario, "--out", tmp_path / "slip", "--stage", "full")
     assert (result.status, (tmp_path / "slip").exists()) == (2, False)

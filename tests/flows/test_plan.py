@@ -33,7 +33,7 @@ def test_the_manifest_says_what_was_planned_from_and_by_whom(planned):
     (run,) = read_history(planned.out)
     files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in planned.scenario.iterdir()}
     assert run.input_hashes == files
-    assert (run.format, run.by, run.reason, run.settings.effort) == (2, "tests", "first plan", "quick")
+    assert (run.format, run.by, run.reason, run.settings.effort) == (3, "tests", "first plan", "quick")
     assert {"python", "highspy", "numba", "polars", "prefect"} <= set(run.libraries)
 
 

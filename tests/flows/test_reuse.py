@@ -61,7 +61,7 @@ def test_a_moved_date_reuses_every_plan(planned):
     assert heard.solved == []
     assert [summary(planned.out, stage)["reused"] for stage in ("first", "full")] == [True, True]
     assert summary(planned.out, "first")["until"] == summary(planned.out, "full")["date"] == "2026-09-01"
-    assert not any(outcome.plan_changed for outcome in result.outcomes)
+    assert result.changes == ()
     after = contents(planned.out)
     assert all(after[name] == digest for name, digest in before.items() if "/duties.csv" in name or "runs/" in name)
 
@@ -90,7 +90,7 @@ def test_a_renamed_stage_leaves_latest_after_a_whole_run_and_stays_in_history(pl
     edit(planned.scenario / "scenario.toml", 'name = "first"', 'name = "early"')
     assert statuses(rerun(planned, stages=["early"])[0]) == {"early": "reused"}
     assert list(whole_plans(planned.out)) == ["early", "first", "full"]
-    assert rerun(planned)[0].removed == ("first",)
+    assert [(change.kind, change.stage) for change in rerun(planned)[0].changes] == [("removed", "first")]
     assert list(whole_plans(planned.out)) == ["early", "full"]
     assert (planned.out / "runs" / planned.run / "plans/first/duties.csv").is_file()
     assert rerun(planned)[0].run is None

@@ -4,8 +4,9 @@ import json
 
 from data_contracts.settings import Settings
 from tasks.run.request import IssueRequest, Observer, PlanRequest
-from tasks.store import history, latest
+from tasks.store import history
 from tasks.store.files import hash_folder
+from tasks.store.manifest import Manifest
 from tasks.store.out import Store
 
 QUICK = Settings(effort="quick")
@@ -71,12 +72,12 @@ def read_history(out):
 
 def whole_plans(out):
     """The entry of each stage in `latest`, once its folder is seen to hold that plan's files and no others."""
-    shown = latest.shown(Store(out))
-    assert set(shown) == {folder.name for folder in (out / "latest").glob("*") if folder.is_dir()}
-    for folder, entry in shown.items():
-        files = hash_folder(out / "latest" / folder)
-        assert files.pop("manifest.json")
+    shown = {}
+    for folder in sorted(path for path in (out / "latest").glob("*") if path.is_dir()):
+        (entry,) = Manifest.unseal((folder / "manifest.json").read_bytes()).stages
+        files = hash_folder(folder, skip=("manifest.json",))
         assert files.keys() == entry.published.files.keys()
-        assert not latest.edited_files(Store(out), out / "latest" / folder)
+        assert {name for name in files if files[name] != entry.published.files[name]} <= {"report.html"}  # a banner
         assert not Store(out).damaged(*entry.artifacts())
+        shown[folder.name] = entry
     return shown

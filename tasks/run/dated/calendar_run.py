@@ -2,38 +2,37 @@
 
 import datetime
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
 
 from data_contracts import tables
 from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
 from data_contracts.messages import msg
-from data_contracts.problems import InputRefused
 from data_contracts.settings import Settings
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, calendar_input
+from tasks.calendar.dates import Dates
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables
 from tasks.run import steady
-from tasks.run.dated.account import CalendarAccount
-from tasks.run.dated.stored import ChainStart
+from tasks.run.dated.people import reassigned
+from tasks.run.dated.stored import ChainStart, PlanStore
 from tasks.run.inputs import RunInputs
+from tasks.run.ledger_run import LedgerRun
 from tasks.run.steps import Split, StageJob, search_settings
-from tasks.store import history
 from tasks.store.artifacts import Artifact
 from tasks.store.files import hash_value
-from tasks.store.manifest import Action, CalendarEntry, PlannedWith
+from tasks.store.manifest import Action, CalendarEntry, PlannedWith, StageEntry
 from tasks.store.versions import code_version
 
 
-class CalendarRun(CalendarAccount):
+class CalendarRun(LedgerRun):
     def __init__(self, inputs: RunInputs, validated: Artifact, action: Action = "plan") -> None:
         self.validated, manifest, language = inputs.begin(validated, action)
         self.request, self.scenario = inputs.request, self.validated.scenario
-        super().__init__(inputs.store, manifest, language, inputs.observer)
-        if issued := [stage for stage, entry in self.before.plans.items() if entry.issue and not self.request.what_if]:
-            raise InputRefused.of(self.manifest.scenario_file, "calendar", "dated.stages_issued", stages=issued)
+        super().__init__(inputs.store, manifest, inputs.ledger, language, inputs.observer)
+        self.plans = PlanStore(self.store)
         for warning in self.validated.warnings_of(self.validated.tables):
             self.observer.on_warning(warning)
         if action == "plan":
@@ -65,15 +64,14 @@ class CalendarRun(CalendarAccount):
     @cached_property
     def steady_stages(self) -> list[str]:
         """Those whose plans are amended. A stage that was not asked for changes only where it must."""
-        request, in_force = self.request, self.before.calendar
-        issued = {plan.stage for plan in in_force.plans if plan.issue} if in_force else set()
+        request, issued = self.request, self._issued_stages
         if request.what_if and request.steady is False:
             issued = set()
         all_steady = self.scenario.steady if request.steady is None else request.steady
         return [
             stage
             for stage in self.validated.tables
-            if stage in (in_force.starts if in_force else self.before.plans)
+            if stage in self.before.starts
             if all_steady or stage in issued or stage not in (request.stages or [stage])
         ]
 
@@ -81,34 +79,69 @@ class CalendarRun(CalendarAccount):
     def change_weight(self) -> float | None:
         return self.request.change_weight if self.steady_stages else None
 
-    def unchanged(self) -> tuple[CalendarEntry, CalendarEntry | None] | None:
-        """The calendar in force and its proposal, if planning again would publish the very same."""
-        in_force, waiting = self.before.calendar, self.before.calendar_proposal
-        if in_force is None or self.request.what_if or not self._is_whole(in_force):
-            return None
-        if waiting and self._answers(waiting) and self._is_whole(waiting):
-            return (in_force, waiting) if self.change_weight in (None, waiting.change_weight) else None
-        return (in_force, None) if self._answers(in_force) else None
+    def unchanged(self) -> bool:
+        """Whether planning again would publish the very same calendar, and the same proposal."""
+        before, calendar = self.before, self.before.calendar
+        if calendar is None or self.request.what_if or not self._answers(calendar):
+            return False
+        if before.proposed and self.change_weight not in (None, before.proposed.change_weight):
+            return False
+        entries: list[CalendarEntry | StageEntry] = [
+            calendar,
+            before.proposed or calendar,
+            *before.plans,
+            *before.proposals,
+        ]
+        drawn = self.has_pages() and not any(plan.report_error for plan in (*before.plans, *before.proposals))
+        return drawn and self.is_whole(*(artifact for entry in entries for artifact in entry.artifacts()))
 
     def start(self) -> ChainStart:
-        in_force, stages = self.before.calendar, self.steady_stages
-        if in_force is None:
+        stages = self.steady_stages
+        if self.before.calendar is None:
             return ChainStart(self._from_stage_plans())
-        if not stages and not in_force.issued:
-            return ChainStart()
-        plan = self.plans.get_calendar(in_force.plan)
-        dates = plan.dates.filter(pl.col("next_stage").is_in(stages))
-        repeating = {stage: names for stage, names in plan.repeating.items() if stage in stages}
-        kept = replace(plan, dates=dates, repeating=repeating) if stages else None
+        kept = self._in_force if stages else None
+        if kept:
+            repeating = {stage: names for stage, names in kept.repeating.items() if stage in stages}
+            kept = replace(kept, dates=kept.dates.filter(pl.col("next_stage").is_in(stages)), repeating=repeating)
         # A what-if amends the issued dates like any others.
-        return ChainStart(kept, {} if self.request.what_if else self.issued_plans(plan))
+        return ChainStart(kept, {} if self.request.what_if else self.issued_plans)
 
-    def issued_plans(self, in_force: CalendarPlan) -> dict[datetime.date, DatedPlan]:
-        issued = self.before.calendar.issued if self.before.calendar else {}
-        first, last = min(self.data.starts.values()) - datetime.timedelta(days=1), self.data.calendar.until
-        if gone := [date for date in issued if not first <= date <= last]:
+    @cached_property
+    def issued_plans(self) -> dict[datetime.date, DatedPlan]:
+        """What crews hold, for each issued date that the calendar has."""
+        issued, planned = self.before.issued_dates, set(Dates(self.data).planned)
+        if gone := [date for date in issued if date not in planned]:
             self.observer.on_warning(msg("dated.issued_gone", n=len(gone), first=gone[0], last=gone[-1]))
-        return {date: plan for date, plan in in_force.by_date().items() if date in issued and date not in gone}
+        plans = {date: self.plans.as_issued(entry, date) for date, entry in issued.items() if date in planned}
+        in_force = self._in_force.by_date() if plans and self._in_force else {}
+        # Where vehicles were renamed since, the plan in force has their new names.
+        renamed = cache(lambda old, new: not old.solution.duties.equals(new.solution.duties))
+        for date in plans.keys() & in_force.keys():
+            if self.before.is_as_issued(date) and renamed(plans[date], in_force[date]):
+                plans[date] = in_force[date]
+        return plans
+
+    @cached_property
+    def reassigned(self) -> dict[datetime.date, tuple[str, ...]]:
+        """The duties of each issued date that the roster now gives to other people."""
+        if self.request.what_if:
+            return {}
+        by_date = (
+            reassigned(self.store, self.before, self.data.roster).group_by("date", maintain_order=True).agg("duty")
+        )
+        return {date: tuple(duties) for date, duties in by_date.iter_rows() if date in self.issued_plans}
+
+    @cached_property
+    def _in_force(self) -> CalendarPlan | None:
+        """The calendar in force, without any plan whose artifacts are damaged: its dates are planned afresh."""
+        calendar = self.before.calendar
+        if calendar is None or not self.is_whole(calendar.plan):
+            return None
+        return self.plans.get_calendar(calendar.plan, lambda plan: self.is_whole(plan.split, plan.solved))
+
+    @cached_property
+    def _issued_stages(self) -> set[str]:
+        return {self.before.stage_of(slot) for slot in self.before.issued}
 
     def job(self, order: PlanOrder) -> StageJob:
         stage = order.stage
@@ -136,7 +169,7 @@ class CalendarRun(CalendarAccount):
         for stage in self.steady_stages:
             if in_force is None or stage not in (self.request.stages or [stage]):
                 continue
-            issued = any(plan.issue for plan in in_force.plans if plan.stage == stage)
+            issued = stage in self._issued_stages
             steady.tell_of_unapplied(
                 self.request, stage, issued, self._choices(stage), in_force.planned_with[stage], self.observer
             )
@@ -145,7 +178,7 @@ class CalendarRun(CalendarAccount):
         return steady.choices(self.settings(stage), self.store.get(StageTables, self.validated.tables[stage]))
 
     def _answers(self, entry: CalendarEntry) -> bool:
-        if entry.key != self.key or entry.report_error:
+        if entry.key != self.key:
             return False
         as_before = self.request.keep_settings and self.request.steady is None
         for stage in self.validated.tables.keys() - self.steady_stages:
@@ -156,14 +189,11 @@ class CalendarRun(CalendarAccount):
                 return False
         return True
 
-    def _is_whole(self, entry: CalendarEntry) -> bool:
-        return history.is_whole(self.store, entry, self.observer.on_damage)
-
     def _from_stage_plans(self) -> CalendarPlan | None:
         """A scenario that has just gained its calendar keeps its stages' plans, if the run is steady."""
         day_type, plans = self.data.calendar.week[0], {}
         for stage in self.steady_stages:
-            entry = self.before.plans[stage]
+            entry = self.before.in_force[stage]
             if not self.store.damaged(entry.split, entry.solved):
                 data, solution = self.store.get(Split, entry.split).data, self.store.get(Solution, entry.solved)
                 plans[stage] = DatedPlan(stage, day_type, stage, day_type, True, data, solution)

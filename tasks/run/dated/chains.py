@@ -8,18 +8,17 @@ from typing import Any
 
 import polars as pl
 
-from data_contracts.breach import read_breach
+from data_contracts.breach import breach_text
+from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import differing_duties
 from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict, DatedPlan
 from data_contracts.failures import IllegalPlan
-from data_contracts.messages import msg
 from data_contracts.verdict import Verdict
+from tasks.calendar.shares import JOURNEY
 from tasks.run.dated.stored import ChainStart
 from tasks.verify import verify, verify_chain
 
 PlansByDate = Mapping[datetime.date, DatedPlan]
-
-_LONGEST_REST = datetime.timedelta(days=3)  # between the starts of two duties that can crowd each other
 
 
 @dataclass(frozen=True)
@@ -52,23 +51,24 @@ def verify_dates(data: CalendarInput, start: ChainStart, plan: CalendarPlan, cut
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in plan.plans.items()}
     issued = set(plan.dates.filter(pl.col("date").is_in(list(frozen)))["plan"])
     faults = [message for name, verdict in verdicts.items() if name not in issued for message in verdict.messages]
-    faults += [dated_breach(row) for row in chain.breaches.iter_rows(named=True) if not is_due_to(row, frozen)]
+    faults += [breach_text(row) for row in chain.breaches.iter_rows(named=True) if row["date"] not in frozen]
     if faults:
         raise IllegalPlan(faults)
     return VerifiedChain(start, plan, chain, verdicts, dict(cuts))
 
 
-def is_due_to(breach: Mapping[str, object], dates: Collection[datetime.date]) -> bool:
-    """Of a row of a chain's breaches. Short rest is the later duty's breach, but can be the earlier one's fault."""
-    date = breach["date"]
-    assert isinstance(date, datetime.date)
-    return date in dates or (breach["rule"] == "min_rest" and any(abs(date - one) <= _LONGEST_REST for one in dates))
+def left_by(dates: Collection[datetime.date], uncovered: pl.DataFrame, before: pl.DataFrame) -> pl.DataFrame:
+    """The rows of DATED_UNCOVERED that the duties of these dates answer for.
 
-
-def dated_breach(row: Mapping[str, object]) -> str:
-    breach = read_breach(row)
-    text = msg("issue.of_duty", duty=breach.duty, text=breach.message) if breach.duty else breach.message
-    return msg("dated.on", date=row["date"], text=text)
+    They are the dates' own trips, and those of the next morning that fall to these duties or that had a crew `before`.
+    """
+    trips = uncovered.join(
+        before.select("date", *JOURNEY, known=True).unique(), on=["date", *JOURNEY], how="left", maintain_order="left"
+    )
+    next_morning = pl.col("date").is_in([date + ONE_DAY for date in dates]) & (
+        (pl.col("day") == 2) | pl.col("known").is_null()
+    )
+    return trips.filter(pl.col("date").is_in(list(dates)) | next_morning).drop("known")
 
 
 def differing_dates(before: PlansByDate, after: PlansByDate) -> list[datetime.date]:

@@ -7,17 +7,16 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts.breach import breach_table, read_breach
+from data_contracts.breach import breach_table, breach_text, read_breach
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
 from tasks.calendar import date_input
-from tasks.run.dated.chains import dated_breach
+from tasks.ledger import Ledger
 from tasks.run.dated.stored import PlanStore
 from tasks.run.snapshot import open_scenario
-from tasks.store import history
 from tasks.store.location import store_of
 from tasks.store.out import Store
 from tasks.verify import verify, verify_chain
@@ -32,11 +31,10 @@ def store_around(scenario: Path, out: Path | None, file: Path) -> Store:
     return store_of(scenario, name, out or next(around, None))
 
 
-def duties_around(store: Store, file: Path) -> DutiesByDate:
+def duties_around(store: Store, ledger: Ledger, file: Path) -> DutiesByDate:
     """The duties in force on every date; or those that are proposed, if the file lies among them."""
-    current = history.current(store, history.refuse)
     proposed = file.resolve().is_relative_to(store.proposed.resolve())
-    entry = current.calendar_proposal if proposed else current.calendar
+    entry = ledger.proposed if proposed else ledger.calendar
     if entry is None:
         raise InputRefused.of(str(store.root), "", "dated.no_chain")
     return PlanStore(store).get_calendar(entry.plan).duties()
@@ -63,5 +61,5 @@ def check_date(
         if row["date"] == date:
             found.append(breach)
         elif breach.rule != "cover" and (row["date"], breach.duty, breach.rule) not in known:
-            found.append(breach._replace(message=dated_breach(row), duty=None, activity=None))
+            found.append(breach._replace(message=breach_text(row), duty=None, activity=None))
     return replace(verify(terms, duties), breaches=breach_table(found))

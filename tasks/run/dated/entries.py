@@ -1,83 +1,145 @@
-"""What history keeps of a verified chain: an entry for the calendar, and one for each of its plans."""
+"""A verified calendar as the ledger takes it: an entry for all its dates together, and one for each of its plans."""
 
 import datetime
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import chain, count
 
-from data_contracts.changes import changed_duties
-from data_contracts.dated import DatedPlan
+import polars as pl
+
+from data_contracts.dated import CalendarPlan
 from data_contracts.names import fold
+from tasks.calendar.dates import Dates
 from tasks.ingest.plan_file import with_trains
+from tasks.ledger import Ledger, transitions
+from tasks.ledger.model import fingerprint
+from tasks.ledger.transitions import Planned, Signature
 from tasks.run.dated.calendar_run import CalendarRun
-from tasks.run.dated.chains import VerifiedChain, differing_dates
-from tasks.run.dated.misfits import misfit_of
-from tasks.run.steps import Verified, stored_plan
-from tasks.store import history
-from tasks.store.artifacts import Artifact
+from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
+from tasks.run.dated.dates_to_issue import DatesToIssue
+from tasks.run.dated.listing import renamed
+from tasks.run.proposals import proposal_of
+from tasks.run.steps import Verified
 from tasks.store.files import hash_value
-from tasks.store.manifest import MANIFEST, CalendarEntry, CalendarFigures, IssuedDates, PlanDays, PlanRef, StageEntry
+from tasks.store.manifest import MANIFEST, UNDRAWN, CalendarEntry, CalendarFigures, PlanDays, StageEntry
 from tasks.store.names import BY_DATE, CALENDAR_CSV, folder_name
 
-_BESIDE_PLANS = (BY_DATE, CALENDAR_CSV, MANIFEST, "summary.json", "amendments.csv")
+BESIDE_PLANS = (BY_DATE, CALENDAR_CSV, MANIFEST, "summary.json", "amendments.csv")
 
 
-class CalendarEntries:
-    """`edited` are the plans that a planner has just made."""
+def enter_calendar(
+    run: CalendarRun, kept: VerifiedChain, amended: VerifiedChain | None, issuing: DatesToIssue | None = None
+) -> None:
+    """Put `kept` in force, issuing any dates asked for, and propose what `amended` or the roster would change."""
+    entries = _Entries(run, issuing)
+    kept = entries.named(kept, proposing=amended is not None)
+    planned = Planned(tuple(entries.in_force(kept)), calendar=entries.calendar(kept))
+    chosen = issuing.dates if issuing else ()
+    issued = transitions.issue(run.ledger, planned, chosen, Signature.of(run.manifest), run.reassigned)
+    reassigned = {date: duties for date, duties in run.reassigned.items() if date not in chosen}
+    if amended or reassigned:
+        proposals = tuple(entries.proposals(issued, kept, amended or kept, reassigned))
+        planned = replace(planned, proposals=proposals, proposed=entries.calendar(amended or kept))
+    run.ledger = transitions.reconcile(issued, planned)
 
-    def __init__(self, run: CalendarRun, edited: Collection[DatedPlan] = ()) -> None:
-        self._run, self._store, self._edited = run, run.store, edited
-        in_force = run.before.calendar
-        self._before = [plan for plan in (in_force.plans if in_force else ()) if not run.store.damaged(plan.verified)]
-        self._before_on = {date: plan for plan in self._before for date in plan.dates}
-        self._by_duties = {self._duties_of(plan.plan): plan for plan in self._before}
 
-    def in_force(self, verified: VerifiedChain, misfit: bool) -> CalendarEntry:
-        """Without its issues, which `with_issues` adds."""
-        dates: dict[str, list[datetime.date]] = {name: [] for name in verified.plan.plans}
-        for date, name in verified.plan.dates.select("date", "plan").iter_rows():
-            dates[name].append(date)
-        # While an amendment waits, what crews have stays in the folder that they know.
-        held = {name: self._folder_held(own, verified.start.frozen) for name, own in dates.items()} if misfit else {}
-        folders: dict[str, str] = {}
-        for name in sorted(dates, key=lambda name: not held.get(name)):
-            folders[name] = free_folder(held.get(name) or folder_name(name), folders.values())
-        plans = [self._plan(verified, name, own, folders[name], history.PLANS) for name, own in dates.items()]
-        # Under this input the issued dates do not fit, so no later run may take the entry for its answer.
-        return self._calendar(verified, plans, history.PLANS, "" if misfit else self._run.key)
+class _Entries:
+    def __init__(self, run: CalendarRun, issuing: DatesToIssue | None) -> None:
+        self._run, self._store, self._issuing = run, run.store, issuing
+        self._before = {plan.fingerprint: plan for plan in reversed(run.before.plans) if plan.dated}
+        self._fingerprint = cache(lambda plan: fingerprint(plan.solution.duties))
 
-    def proposed(self, kept: VerifiedChain, amended: VerifiedChain, in_force: CalendarEntry) -> CalendarEntry:
-        """A plan for each pair of an old and a new one, with the dates on which the one gives way to the other."""
-        old, new, replaced = kept.plan.by_date(), amended.plan.by_date(), in_force.by_date()
+    def named(self, verified: VerifiedChain, proposing: bool) -> VerifiedChain:
+        """The calendar with names that last: a plan keeps its folder for as long as its duties are in force.
+
+        A stage's own plan bears the stage's name. But while an amendment waits, the plan that crews hold keeps it.
+        """
+        plan, starts = verified.plan, self._run.data.starts
+        dates, names = _dates_by_plan(plan), dict[str, str]()
+
+        def claims(name: str) -> Iterator[tuple[int, str]]:
+            one, own = plan.plans[name], dates[name]
+            old = self._before.get(self._fingerprint(one))
+            stage = self._run.data.kind(own[0]).stage or one.next_stage if own else one.next_stage
+            if old and own and old.name in starts and proposing and not verified.start.frozen.isdisjoint(own):
+                yield 0, old.name
+            if name in starts:
+                yield 1, name
+            if old and own and old.name not in starts and old.stage == one.next_stage:
+                yield 2, old.name
+            yield 3, name
+            yield 4, f"{stage}-{own[0] if own else 'next'}"
+
+        ranked = sorted((rank, wanted, name) for name in plan.plans for rank, wanted in claims(name))
+        for _, wanted, name in ranked:
+            if name not in names and free_name(wanted, names.values()) == wanted:
+                names[name] = wanted
+        for name in plan.plans:
+            names[name] = names.get(name) or free_name(name, names.values())
+        verdicts = {names[name]: verdict for name, verdict in verified.verdicts.items()}
+        return replace(verified, plan=renamed(plan, names), verdicts=verdicts)
+
+    def in_force(self, verified: VerifiedChain) -> Iterator[StageEntry]:
+        """A plan that no date has gets no folder, unless it is a stage's own."""
+        folders: list[str] = []
+        for name, dates in _dates_by_plan(verified.plan).items():
+            if dates or name in self._run.data.starts:
+                folders.append(free_name(folder_name(name), [*folders, *BESIDE_PLANS]))
+                yield self._plan(verified, name, dates, folders[-1])
+
+    def proposals(
+        self,
+        ledger: Ledger,
+        kept: VerifiedChain,
+        amended: VerifiedChain,
+        reassigned: dict[datetime.date, tuple[str, ...]],
+    ) -> Iterator[StageEntry]:
+        """One for the dates on which the same plan gives way to the same other, with the same crews away."""
+        old, new, days = kept.plan.by_date(), amended.plan.by_date(), Dates(self._run.data)
         names = dict(amended.plan.dates.select("date", "plan").iter_rows())
-        pairs: dict[tuple[str, str], list[datetime.date]] = {}
-        for date in differing_dates(old, new):
-            pairs.setdefault((replaced[date].name, names[date]), []).append(date)
-        issues = {date: given.issue for date, given in in_force.issued.items()}
-        any_issue = next(issues[date] for dates in pairs.values() for date in dates if date in issues)
-        plans: list[StageEntry] = []
-        for (_, name), dates in pairs.items():
-            first, folder = dates[0], free_folder(folder_name(name), [plan.folder for plan in plans])
-            misfit = misfit_of(kept, dates, old[first], new[first], folder)
-            amends = max((issues[date] for date in dates if date in issues), key=lambda one: one.at, default=any_issue)
+        alike: dict[tuple[object, ...], list[datetime.date]] = {}
+        for date in sorted({*differing_dates(old, new), *reassigned}):
+            missed = days.away[date] & set(old[date].solution.duties["duty"])
+            alike.setdefault((old[date], names[date], missed, reassigned.get(date)), []).append(date)
+        issues = {
+            date: ledger.issued[date].issue for dates in alike.values() for date in dates if date in ledger.issued
+        }
+        folders = list(BESIDE_PLANS)
+        for dates in alike.values():
+            first = dates[0]
+            folders.append(free_name(folder_name(names[first]), folders))
+            breaches = kept.chain.breaches.filter(pl.col("date").is_in(dates)).drop("date")
+            proposal = proposal_of(
+                old[first].solution.duties,
+                new[first].solution.duties,
+                breaches=breaches.unique(maintain_order=True),
+                uncovered=left_by(dates, kept.plan.uncovered, kept.plan.uncovered),
+                left=left_by(dates, amended.plan.uncovered, kept.plan.uncovered),
+                crews=self._run.data.base_duties_on(first)["duty"].to_list(),
+                absent=days.away[first].union(self._run.data.terms_on(first).unavailable),
+            )
+            proposal = replace(proposal, folder=folders[-1], reassigned=reassigned.get(first, ()))
+            # A date that is not issued only makes room for the amendment of one that is.
+            amends = max((issues[date] for date in dates if date in issues), key=lambda one: one.at, default=None)
             update = {
-                "amends": amends,
-                "previous_plan": replaced[first].plan,
-                "changed_duties": len(misfit.changed),
-                "misfit": self._store.put("misfit", misfit),
+                "amends": amends or next(iter(issues.values())),
+                "previous_plan": ledger.issued[first].plan if first in issues else ledger.in_force[first].plan,
+                "misfit": self._store.put("misfit", proposal),
             }
-            plans.append(self._plan(amended, name, dates, folder, history.PROPOSED).model_copy(update=update))
-        return self._calendar(amended, plans, history.PROPOSED, self._run.key)
+            yield self._plan(amended, names[first], dates, folders[-1]).model_copy(update=update)
 
-    def _calendar(self, verified: VerifiedChain, plans: Sequence[StageEntry], place: str, key: str) -> CalendarEntry:
+    def calendar(self, verified: VerifiedChain) -> CalendarEntry:
         run, stages = self._run, list(self._run.validated.tables)
         return CalendarEntry(
             run=run.manifest.run,
-            key=key,
+            key=run.key,
             language=run.language,
             starts=run.data.starts,
+            without_eve=run.data.without_eve,
             settings={stage: run.settings(stage) for stage in stages},
             planned_with={stage: run.planned_with(stage) for stage in stages},
-            amended=tuple(run.steady_stages),
+            amended=self._issuing.amended if self._issuing else tuple(run.steady_stages),
             change_weight=run.change_weight,
             cuts=verified.cuts,
             figures=CalendarFigures(**verified.sums(), solve_seconds=round(run.solve_seconds, 3)),
@@ -85,29 +147,31 @@ class CalendarEntries:
             start=run.plans.put_start(verified.start),
             plan=run.plans.put_calendar(verified.plan),
             chain=self._store.put("chain", verified.chain),
-            plans=tuple(plans),
-            published=Artifact(path=f"runs/{run.manifest.run}/{place}", files={}),
+            published=UNDRAWN,
+            file=self._issuing and self._issuing.file,
         )
 
-    def _plan(
-        self, verified: VerifiedChain, name: str, dates: Sequence[datetime.date], folder: str, place: str
-    ) -> StageEntry:
+    def _plan(self, verified: VerifiedChain, name: str, dates: Sequence[datetime.date], folder: str) -> StageEntry:
         run, plan, verdict = self._run, verified.plan.plans[name], verified.verdicts[name]
-        stage, duties, stored = plan.next_stage, plan.solution.duties, run.plans.put(plan)
-        same = self._by_duties.get(digest := hash_value(duties.rows()))
+        stage = name if name in run.data.starts else plan.next_stage
+        duties, stored, same = plan.solution.duties, run.plans.put(plan), self._before.get(self._fingerprint(plan))
         before = (
-            self._before_on.get(dates[0]) if dates else next((one for one in self._before if one.name == name), None)
+            run.before.in_force.get(dates[0])
+            if dates
+            else next((one for one in self._before.values() if one.name == name), None)
         )
-        old = stored_plan(self._store, before.plan if before else None)
+        solved_in = run.solved_in.get(hash_value(duties.rows())) or (same.solved_in if same else run.manifest.run)
+        edited = self._issuing is not None and plan is self._issuing.edited
         return StageEntry(
             stage=stage,
             folder=folder,
             date=dates[0] if dates else run.data.starts[stage],
             until=None,
-            draft=run.data.days[stage][plan.next_day_type].draft,
+            draft=run.data.days[plan.next_stage][plan.tomorrow.name].draft,
             run=run.manifest.run,
-            solved_in=run.solved_in.get(digest) or (same.solved_in if same else run.manifest.run),
+            solved_in=solved_in,
             key="",
+            fingerprint=self._fingerprint(plan),
             language=run.language,
             settings=run.settings(stage),
             figures=verdict.figures,
@@ -116,45 +180,23 @@ class CalendarEntries:
             split=stored.split,
             solved=stored.solved,
             verified=self._store.put("verify", Verified(verdict, with_trains(duties, plan.data.trips))),
-            published=Artifact(path=f"runs/{run.manifest.run}/{place}/{folder}", files={}),
-            previous_plan=before.plan if before else None,
-            amended=before.plan if before and stage in run.steady_stages else None,
-            changed_duties=None if old is None else len(changed_duties(old, duties, plan.data)),
-            edited=plan in self._edited or bool(same and same.edited and same.solved == stored.solved),
+            published=UNDRAWN,
+            previous_plan=before and before.plan,
+            amended=before.plan if before and stage in run.steady_stages and run.is_whole(before.verified) else None,
+            edited=edited or bool(same and same.edited and same.solved == stored.solved),
             dated=PlanDays(name=name, dates=tuple(dates), gap_of=plan.gap_of),
         )
 
-    def _folder_held(self, dates: Sequence[datetime.date], frozen: Collection[datetime.date]) -> str | None:
-        return next(
-            (self._before_on[date].folder for date in dates if date in frozen and date in self._before_on), None
-        )
 
-    def _duties_of(self, plan: PlanRef) -> str:
-        return hash_value(self._store.get(Verified, plan.verified).plan.drop("trains").rows())
-
-
-def with_issues(entry: CalendarEntry, issues: Mapping[datetime.date, IssuedDates]) -> CalendarEntry:
-    """Each plan bears the newest issue of its dates, and is compared with what that one replaced."""
-
-    def stamped(plan: StageEntry) -> StageEntry:
-        own = [issues[date] for date in plan.dates if date in issues and not issues[date].withdrawn]
-        if not own:
-            return plan.model_copy(update={"issue": None, "amends": None})
-        given = max(own, key=lambda one: (one.issue.at, one.issue.revision))
-        return plan.model_copy(update={"issue": given.issue, "amends": given.amends, "previous_plan": given.previous})
-
-    return entry.model_copy(update={"plans": tuple(map(stamped, entry.plans)), "issues": tuple(_grouped(issues))})
+def _dates_by_plan(plan: CalendarPlan) -> dict[str, list[datetime.date]]:
+    dates: dict[str, list[datetime.date]] = {name: [] for name in plan.plans}
+    for date, name in plan.dates.select("date", "plan").iter_rows():
+        dates[name].append(date)
+    return dates
 
 
-def _grouped(issues: Mapping[datetime.date, IssuedDates]) -> Iterator[IssuedDates]:
-    alike: dict[str, list[datetime.date]] = {}
-    for date in sorted(issues):
-        alike.setdefault(issues[date].model_dump_json(exclude={"dates"}), []).append(date)
-    for dates in alike.values():
-        yield issues[dates[0]].model_copy(update={"dates": tuple(dates)})
-
-
-def free_folder(wanted: str, taken: Collection[str]) -> str:
-    folded = {fold(name).casefold() for name in (*taken, *_BESIDE_PLANS)}
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    """The wanted name, numbered if it is taken. Some file systems do not tell case apart."""
+    folded = {fold(name).casefold() for name in taken}
     names = chain([wanted], (f"{wanted}-{number}" for number in count(2)))
     return next(name for name in names if fold(name).casefold() not in folded)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
 
+from data_contracts.breach import breach_text
 from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, plan_calendar
 from tasks.ingest.plan_file import plan_bytes, read_plan
-from tasks.run.dated.chains import dated_breach, is_due_to
 from tasks.run.dated.solving import weighted
 from tasks.run.dated.stored import ChainStart, PlanStore
 from tasks.run.outputs import DUTIES_CSV
@@ -46,8 +46,8 @@ def replay_calendar(
     rows = verify_chain(store.get(CalendarInput, entry.data), duties).breaches.iter_rows(named=True)
     # Issued dates that no longer fit were the run's finding, and stand in its stored verdict.
     found = store.get(ChainVerdict, entry.chain).breaches.select("date", "duty", "rule").rows()
-    known = {row for row in found if is_due_to({"date": row[0], "rule": row[2]}, start.frozen)}
-    breaches = tuple(dated_breach(row) for row in rows if (row["date"], row["duty"], row["rule"]) not in known)
+    known = {row for row in found if row[0] in start.frozen}
+    breaches = tuple(breach_text(row) for row in rows if (row["date"], row["duty"], row["rule"]) not in known)
     if data is None:
         return ReplayedCalendar(entry, breaches, None)
     again = _plan_again(entry, data, start, observer).by_date()

@@ -1,7 +1,7 @@
 """A calendar's plans in the store: each has artifacts of its own, and a listing names them."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -11,6 +11,8 @@ from data_contracts import tables
 from data_contracts.dated import CalendarPlan, DatedPlan
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
+from tasks.ledger import LogEntry
+from tasks.run.dated.listing import only
 from tasks.run.steps import Split
 from tasks.store.artifacts import Artifact
 from tasks.store.out import Store
@@ -71,6 +73,7 @@ class PlanStore:
         self._store = store
         self._stored: dict[DatedPlan, StoredPlan] = {}
         self._loaded: dict[str, DatedPlan] = {}
+        self._listings: dict[str, StoredCalendar] = {}
 
     def put(self, plan: DatedPlan) -> StoredPlan:
         if plan not in self._stored:
@@ -97,8 +100,21 @@ class PlanStore:
     def put_calendar(self, calendar: CalendarPlan) -> Artifact:
         return self._store.put("calendar", self._listed(calendar))
 
-    def get_calendar(self, artifact: Artifact) -> CalendarPlan:
-        return self._whole(self._store.get(StoredCalendar, artifact))
+    def get_calendar(self, artifact: Artifact, wanted: Callable[[StoredPlan], bool] = bool) -> CalendarPlan:
+        stored = self._listing(artifact)
+        plans = {name: self.get(plan) for name, plan in stored.plans.items() if wanted(plan)}
+        return only(CalendarPlan(stored.dates, plans, stored.repeating, stored.uncovered), plans)
+
+    def as_issued(self, entry: LogEntry, date: datetime.date) -> DatedPlan:
+        """The plan that one issue gave the crews of a date."""
+        assert entry.calendar is not None
+        stored = self._listing(entry.calendar)
+        return self.get(stored.plans[stored.dates.filter(date=date)["plan"].item()])
+
+    def _listing(self, artifact: Artifact) -> StoredCalendar:
+        if artifact.path not in self._listings:
+            self._listings[artifact.path] = self._store.get(StoredCalendar, artifact)
+        return self._listings[artifact.path]
 
     def put_start(self, start: ChainStart) -> Artifact:
         dates: dict[DatedPlan, list[datetime.date]] = {}

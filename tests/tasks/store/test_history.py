@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from data_contracts.problems import InputRefused
+from tasks.ledger import Ledger, read_ledger
 from tasks.store import history
 from tasks.store.artifacts import Damaged
 from tasks.store.location import find_store
@@ -25,7 +26,8 @@ def store(planned, tmp_path):
             full.model_copy(update={"run": run, "date": date}),
         )
         update = {"run": run, "started": now, "what_if": what_if, "stages": stages}
-        history.append(store, real.model_copy(update=update))
+        update["ledger"] = None if what_if else store.put("ledger", Ledger(run, stages))
+        store.write(store.runs / run / "manifest.json", real.model_copy(update=update).sealed())
     return store
 
 
@@ -34,7 +36,8 @@ def store(planned, tmp_path):
     [("07-08", None, None), ("07-09", "first", 7), ("08-01", "first", 8), ("08-25", "first", 8), ("09-01", "full", 8)],
 )
 def test_the_plan_on_a_day_is_of_those_published_by_then(store, day, stage, published_in):
-    entry = history.plan_on(store, datetime.date.fromisoformat(f"2026-{day}"), pytest.fail)
+    ledger = read_ledger(store, at=(end := datetime.datetime.fromisoformat(f"2026-{day}T23:59").astimezone()))
+    entry = ledger.in_force.get(ledger.slot_on(end.date()))
     found = (entry.stage, history.read_run(store, entry.run).started.month) if entry else (None, None)
     assert found == (stage, published_in)
 
@@ -63,6 +66,6 @@ def test_an_altered_manifest_is_named(store):
 
 
 def test_a_store_of_a_later_format_is_refused(planned):
-    edit(planned.out / "store.json", '"format": 2', '"format": 3')
+    edit(planned.out / "store.json", '"format": 3', '"format": 4')
     with pytest.raises(InputRefused, match="Upgrade Kouro"):
         find_store(planned.out)

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from data_contracts.failures import explain
-from tasks.store import latest, long_paths, moves
+from tasks.run.replay import edited_copies
+from tasks.store import long_paths, moves
 from tasks.store.artifacts import Artifacts
 from tasks.store.out import Store
 from tests.support.dated_runs import be_absent, early_crew
@@ -81,9 +82,10 @@ def test_a_workbook_open_in_excel_costs_no_plan(planned, holds):
     folder = planned.out / "latest/first"
     before = contents(folder)
     holds.open_in_excel(folder / "duties.xlsx")
-    assert latest.edited_files(Store(planned.out), folder) == []
-    (outcome,) = run_flow(planned.scenario, planned.out, stages=("first",), language="ja").outcomes
-    assert str(folder / "duties.xlsx") in outcome.error and (outcome.folder / "duties.csv").is_file()
+    assert edited_copies(Store(planned.out)) == []
+    held = run_flow(planned.scenario, planned.out, stages=("first",), language="ja")
+    (outcome,) = held.outcomes
+    assert str(folder / "duties.xlsx") in held.errors[0] and (outcome.folder / "duties.csv").is_file()
 
     holds.files.clear()
     (folder / "~$duties.xlsx").unlink()
