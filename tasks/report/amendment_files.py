@@ -27,7 +27,7 @@ _CSV_COLUMNS = (
 def write_notice(plan: PlanView, notice: Notice, folder: Path, words: Words) -> None:
     cards = make_cards(plan, [one.new for one in notice.amendments if one.new], words)
     context = {"record": plan.record, "notice": notice, "cards": cards, "card_dates": card_dates(plan.record, words)}
-    write_page("amendments.html", folder / "amendments.html", words, **context)
+    write_page("amendments.html", folder / "amendments.html", words, normal=plan.normal, **context)
     rows = [
         [
             *(one.duty, one.change, one.depot, plan.record.revision),

@@ -42,4 +42,5 @@ def card_dates(record: StageRecord, words: Words) -> dict[str, dict[str, str]]:
 
 def write_cards(plan: PlanView, path: Path, words: Words) -> None:
     cards = make_cards(plan, plan.duties.values(), words)
-    write_page("cards.html", path, words, record=plan.record, cards=cards, card_dates=card_dates(plan.record, words))
+    context = {"record": plan.record, "normal": plan.normal, "card_dates": card_dates(plan.record, words)}
+    write_page("cards.html", path, words, cards=cards, **context)

@@ -38,6 +38,12 @@ def changes_from_usual(plan: PlanView) -> Changes | None:
     return None if dated is None or dated.usual_duties is None else _since(plan, dated.usual_duties, None)
 
 
+def changes_from_normal(plan: PlanView) -> Changes | None:
+    """What the plan changes in the base plan."""
+    base_plan = plan.record.data.base_plan.filter(pl.col("duty").is_in([base.name for base in plan.base_duties]))
+    return _since(plan, base_plan, None) if plan.normal else None
+
+
 def _since(plan: PlanView, before: pl.DataFrame, workloads: pl.DataFrame | None) -> Changes:
     record = plan.record
     old_duties = read_duties(record.data, before, plan.trips)

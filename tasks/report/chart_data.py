@@ -12,7 +12,8 @@ from tasks.report.words import Words, duration
 def chart_data(plan: PlanView, words: Words) -> dict[str, Any]:
     itineraries = Itineraries(plan, words)
     duties = [
-        duty_data(duty, words) | {"entries": [_entry_data(entry) for entry in itineraries.of(duty)]}
+        duty_data(duty, words)
+        | {"unusual": duty.unusual, "entries": [_entry_data(entry) for entry in itineraries.of(duty)]}
         for duty in plan.duties.values()
     ]
     templates = words.templates("report.chart")
@@ -88,7 +89,15 @@ def _base_hours(base: BaseDutyView, words: Words) -> tuple[str, str]:
 
 def _entry_data(entry: Entry) -> list[Any]:
     journey = entry.origin, entry.start, entry.destination, entry.end
-    return [entry.kind, entry.day, entry.what, entry.train, *journey, entry.all_notes, entry.breached]
+    return [
+        entry.kind,
+        entry.day,
+        entry.what + " ◆" * entry.unusual,
+        entry.train,
+        *journey,
+        entry.all_notes,
+        entry.breached,
+    ]
 
 
 def _step_data(step: DutyStep, words: Words) -> dict[str, Any]:

@@ -35,6 +35,7 @@ class Entry:
     notes: list[str] = field(default_factory=list)
     dated_notes: list[DatedNote] = field(default_factory=list)
     breached: bool = False
+    unusual: bool = False  # it is not in the base plan
 
     @property
     def all_notes(self) -> list[str]:
@@ -67,7 +68,7 @@ class Itineraries:
             for leg in step.legs
         ]
         for entry in entries:
-            entry.vehicle, entry.breached = vehicle, step.breached
+            entry.vehicle, entry.breached, entry.unusual = vehicle, step.breached, step.unusual
         if trip.job:
             entries[0].notes += [leg.type for leg in trip.legs if leg.type and leg.type != "job"]
         elif step.kind == "work":
@@ -111,6 +112,7 @@ class Itineraries:
         words = self._words
         start, end = map(clock, step.clocks)
         entry = Entry(step.kind, step.day, step_name(step, words), step.origin, start, end=end, breached=step.breached)
+        entry.unusual = step.unusual
         if step.kind == "transfer":
             entry.destination = step.destination
         elif step.kind in ("work", "ride"):
@@ -153,5 +155,6 @@ def _extend(entries: list[Entry], entry: Entry) -> None:
         last.notes += entry.notes
         last.dated_notes += entry.dated_notes
         last.breached |= entry.breached
+        last.unusual |= entry.unusual
     else:
         entries.append(entry)

@@ -15,6 +15,7 @@ from data_contracts.dated import ServiceDay
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageConditions, StageInput
 from data_contracts.stage_record import StageRecord
+from tasks.report.normal import FromNormal, from_normal
 from tasks.verify import Activity, DutyChecker, by_duty
 from tasks.verify.timeline import Step
 
@@ -95,6 +96,7 @@ class DutyStep:
     mode: str | None = None  # of a transfer, or of a ride on what others run
     meals: list[str] = field(default_factory=list)
     breached: bool = False
+    unusual: bool = False  # the base plan does not give the duty this activity
     chore: str | None = None  # "before_sleep" or "after_sleep", for the wait that is that working time
     midnight: int = DAY  # when day 2 starts
     service_day: int | None = None  # whose timetable lists its trip: 0 is the day before day 1
@@ -130,6 +132,7 @@ class Duty:
     driving: int = 0
     longest_stretch: int = 0  # without a break
     work: int = 0
+    unusual: bool = False  # it differs from the base plan
 
     @property
     def depot(self) -> str:
@@ -169,6 +172,7 @@ class PlanView:
     base_duties: list[BaseDutyView]  # by depot, then as the input lists them
     duties: dict[str, Duty]  # in the same order
     crews: dict[int, list[Crew]]  # who works each trip; an uncovered one is missing
+    normal: FromNormal | None
 
     @property
     def rules(self) -> Rules:
@@ -198,6 +202,13 @@ def read_plan(record: StageRecord) -> PlanView:
             at_fault.breaches.append(breach)
             if breach["activity"] in range(len(at_fault.activities)):
                 at_fault.activities[breach["activity"]].breached = True
+    normal = from_normal(record.data, record.solution.duties)
+    for duty in duties.values():
+        if normal and duty.name in normal.changed:
+            duty.unusual = True
+            for step in duty.activities:
+                row = duty.name, step.kind, step.day, step.origin, step.clocks[0], step.destination, step.clocks[1]
+                step.unusual = row not in normal.rows
 
     ordered = {name: duties[name] for name in [*bases, *duties] if name in duties}
     crews = defaultdict(list)
@@ -205,7 +216,7 @@ def read_plan(record: StageRecord) -> PlanView:
         for step in duty.steps:
             if step.kind == "work" and step.trip:
                 crews[step.trip.number].append(Crew(duty.name, step.day))
-    return PlanView(record, trips, base_duties, ordered, dict(crews))
+    return PlanView(record, trips, base_duties, ordered, dict(crews), normal)
 
 
 def read_duties(data: StageInput, table: pl.DataFrame, trips: list[TripView]) -> dict[str, Duty]:

@@ -10,6 +10,7 @@ from data_contracts.stage_record import StageRecord
 from tasks.report.dated.overview import calendar_overview
 from tasks.report.findings import gap_text, headline, train_count
 from tasks.report.network import Link, Network, link
+from tasks.report.normal import FromNormal, from_normal
 from tasks.report.pages import write_page
 from tasks.report.schematic import lay_out
 from tasks.report.words import Words
@@ -28,6 +29,7 @@ class StageView:
     states: dict[Link, str]  # closed or isolated; any other link is open
     reopened: set[Link]
     depots: set[str]  # their stations
+    normal: FromNormal | None
 
 
 def write_recovery_page(
@@ -53,6 +55,7 @@ def write_recovery_page(
                     dict.fromkeys(isolated, "isolated") | dict.fromkeys(closed, "closed"),
                     closed_before - closed,
                     {depot.station for depot in record.data.terms.depots.values()},
+                    from_normal(record.data, record.solution.duties),
                 )
             )
             closed_before = closed

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tasks.report import findings, workload
 from tasks.report.changeover import changeover
-from tasks.report.changes import Changes, changes_from_usual, has_notice
+from tasks.report.changes import Changes, changes_from_normal, changes_from_usual, has_notice
 from tasks.report.chart_data import chart_data
 from tasks.report.pages import write_page
 from tasks.report.plan import PlanView
@@ -38,6 +38,7 @@ def write_stage_page(plan: PlanView, changes: Changes | None, path: Path, words:
         changeover=changeover(plan),
         changes=changes,
         from_usual=changes_from_usual(plan),
+        from_normal=changes_from_normal(plan),
         has_notice=has_notice(plan, changes),
         charts=chart_data(plan, words),
     )

@@ -82,6 +82,9 @@ def _summary(plan: PlanView, words: Words) -> Rows:
         yield [words("figure.solve_seconds"), search.solve_seconds, "solve_seconds"]
     if figures.kept_share is not None:
         yield [words("figure.kept_share"), Percentage(figures.kept_share), "kept_share"]
+    if plan.normal:
+        yield [words("normal.as_usual"), plan.normal.as_usual, None]
+        yield [words("normal.title"), words.join(plan.normal.changed), None]
     for depot in record.data.terms.depots:
         yield [words("figure.depot_work_days", depot=depot), figures.work_days_by_depot.get(depot, 0), None]
     if not record.dated:  # a calendar's plan outlives the run, and its overview names that

@@ -1,7 +1,9 @@
 """Call sheets: whom to call about a proposal or an issue, by date and by name, and what to tell each."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +48,7 @@ class CallSheets:
     def __init__(self, view: CalendarView, words: Words) -> None:
         self._view, self._words = view, words
         self.duties, self._trains = cache(_duties), cache(_trains)
+        self._normal, self._compared = cache(_as_in_normal_times), cache(self._compare)
 
     def write_proposal(self, path: Path) -> None:
         view, proposal = self._view, self._view.record.proposal
@@ -61,14 +64,14 @@ class CallSheets:
         self._write(by_date, None, path)
 
     def write_issue(self, event: IssueEvent, before: Mapping[datetime.date, Told], path: Path) -> None:
-        """A date that is issued for the first time has no calls: its crews get their cards."""
-        absent = absences_by_date(event.absences)
-        by_date = {
-            date: self._of_date(before[date], told, absent[date])
-            for date, told in told_in(event).items()
-            if date in before
-        }
-        self._write(by_date, event, path)
+        """Before a date's first issue its crews hold the base plan. With none, they get their cards and no call."""
+        absent, by_date = absences_by_date(event.absences), {}
+        for date, told in told_in(event).items():
+            if date in before:
+                by_date[date] = self._of_date(before[date], told, absent[date])
+            elif told.plan.data.base_plan.height:
+                by_date[date] = self._of_date(Told(self._normal(told.plan), told.people), told, absent[date])
+        self._write({date: own for date, own in by_date.items() if any(own)}, event, path)
 
     def _of_date(self, old: Told, new: Told, absent: Collection[str]) -> DateCalls:
         differing = differing_duties(old.plan.solution.duties, new.plan.solution.duties)
@@ -78,10 +81,10 @@ class CallSheets:
             if name in absent and name not in self.duties(new.plan):
                 away += [f"{name} {was}".strip()] * (name in differing)
             elif was != now and old.people and new.people:
-                calls += [Call(was, "taken", self._compare(name, old.plan, None))] if was else []
-                calls += [Call(now, "given", self._compare(name, None, new.plan))] if now else []
+                calls += [Call(was, "taken", self._compared(name, old.plan, None))] if was else []
+                calls += [Call(now, "given", self._compared(name, None, new.plan))] if now else []
             elif name in differing:
-                calls.append(Call(now, differing[name], self._compare(name, old.plan, new.plan)))
+                calls.append(Call(now, differing[name], self._compared(name, old.plan, new.plan)))
         return DateCalls(sorted(calls, key=lambda call: (call.duty.depot, call.person)), away)
 
     def _compare(self, name: str, *plans: DatedPlan | None) -> AmendedDuty:
@@ -95,7 +98,22 @@ class CallSheets:
         return AmendedDuty(name, depot, "changed", old, new, list(side_by_side(old_lines, new_lines)))
 
     def _write(self, by_date: dict[datetime.date, DateCalls], event: IssueEvent | None, path: Path) -> None:
-        context = {"view": self._view, "record": self._view.record, "event": event, "by_date": by_date}
+        # Many dates share a change, so each duty's old and new activities are set out once, for all its calls.
+        details: dict[int, list[tuple[datetime.date, Call]]] = defaultdict(list)
+        for date, own in by_date.items():
+            for call in own.calls:
+                details[id(call.duty)].append((date, call))
+        places = {
+            (date, call.person, call.duty.duty): n for n, own in enumerate(details.values(), 1) for date, call in own
+        }
+        context = {
+            "details": details.values(),
+            "places": places,
+            "view": self._view,
+            "record": self._view.record,
+            "event": event,
+            "by_date": by_date,
+        }
         write_page("dated/calls.html", path, self._words, latest="../../../" if event else "../", **context)
         names = "date", "crew", "duty", "change", "depot", "old_hours", "new_hours"
         write_csv(pl.DataFrame(list(self._rows(by_date)), schema=names, orient="row"), path.with_suffix(".csv"))
@@ -107,6 +125,11 @@ class CallSheets:
                 yield date, person, one.duty, change, one.depot, *hours
 
 
+def _as_in_normal_times(plan: DatedPlan) -> DatedPlan:
+    starting = plan.data.base_plan.filter(pl.col("duty").is_in(plan.data.base_duties["duty"].to_list()))
+    return replace(plan, solution=replace(plan.solution, duties=starting))
+
+
 def _duties(plan: DatedPlan) -> dict[str, Duty]:
     duties = read_duties(plan.data, plan.solution.duties, [])
     for base in read_base_duties(plan.data.base_duties, plan.data.terms):
@@ -116,4 +139,5 @@ def _duties(plan: DatedPlan) -> dict[str, Duty]:
 
 
 def _trains(plan: DatedPlan) -> dict[str, list[list[str] | None]]:
-    return trains_by_duty(with_trains(plan.solution.duties, plan.data.trips))
+    duties = plan.solution.duties
+    return trains_by_duty(duties if "trains" in duties.columns else with_trains(duties, plan.data.trips))

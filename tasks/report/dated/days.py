@@ -53,8 +53,8 @@ def absences_by_date(absences: pl.DataFrame) -> defaultdict[datetime.date, dict[
 class CalendarView:
     def __init__(self, record: CalendarRecord) -> None:
         self.record, self.calendar = record, record.data.calendar
-        self._plan, self.changed, self.base_duties = cache(self._read), cache(self._changed), cache(self._base_duties)
-        self._clock_changes = cache(record.data.clock_changes)
+        self._plan, self.unusual, self.base_duties = cache(self._read), cache(self._unusual), cache(self._base_duties)
+        self.changed, self._clock_changes = cache(self._changed), cache(record.data.clock_changes)
         self.people = people_by_date(record.data.roster)
         self.waiting = record.proposal.misfits if record.proposal else {}
         absent = absences_by_date(record.data.absences)
@@ -125,6 +125,12 @@ class CalendarView:
             terms = record.data.terms.model_copy(update={"clock_changes": changes})
             record = replace(record, data=replace(record.data, terms=terms))
         return read_plan(record)
+
+    def _unusual(self, name: str) -> list[str]:
+        """The duties in which a plan differs from the base plan, or with none from its repeating plan."""
+        if normal := self.plan(name).normal:
+            return list(normal.changed)
+        return self.changed(name)
 
     def _changed(self, name: str) -> list[str]:
         """The duties in which an amendment differs from its repeating plan."""

@@ -22,7 +22,7 @@ class ScheduleLine:
     duty: Duty | None  # None unless it is used
     entries: list[Entry]
     card: int  # the duty's place among its plan's cards, from 1
-    amended: bool  # it differs from the same duty on an ordinary date
+    amended: bool  # it differs from the base plan, or with none from the same duty on an ordinary date
     hours: Hours
     rest: int | None = None  # seconds since the crew's last sign-off
 
@@ -71,7 +71,7 @@ def crew_schedules(view: CalendarView, earlier_crews: Iterable[str], words: Word
         plan = view.plan_on(date)
         for name, crew in view.people[date].items():
             if base := view.base_duties(date).get(name):
-                status, amended = view.status(date, name), name in view.changed(day.plan)
+                status, amended = view.status(date, name), name in view.unusual(day.plan)
                 duty, entries, card = cards(plan)[name] if status == "used" else (None, [], 0)
                 lines[crew].append(ScheduleLine(day, base, status, duty, entries, card, amended, hours(plan, base)))
     return [

@@ -68,6 +68,7 @@ class DutyChart {
   /** What a row shows even while it is out of view. @param {Duty} duty */
   label(duty) {
     const row = d3.select(this.rowOf(duty)).classed("breached", duty.breaches.length > 0);
+    row.classed("unusual", duty.unusual ?? false);
     row.select(".total").text(duty.work);
   }
 

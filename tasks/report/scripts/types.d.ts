@@ -47,6 +47,7 @@ interface Duty {
   work: string;
   facts: [string, string][];
   breaches: Breach[];
+  unusual?: boolean;
   steps: Step[];
   entries?: [string, number, string, string, string, string, string, string, string[], boolean][];
 }

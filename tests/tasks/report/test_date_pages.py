@@ -128,7 +128,7 @@ def test_the_overview_lists_issues_and_withdrawals_in_the_calendars_zone(calenda
     page = (draw(replace(record, log=(*record.log, withdrawal)), tmp_path) / "index.html").read_text("utf-8")
     text = " ".join(re.sub("<.*?>", " ", page.partition('id="issues"')[2].partition("</section>")[0]).split())
     assert "Tue 7 Jul 2026 21:00 (Asia/Tokyo) Withdrawn Thu 9 Jul: Revision 1 Ito Too early run-2" in text
-    assert "Issued Wed 8 Jul to Thu 9 Jul: Revision 1 Book and cancel Sato Reason 1 run-1" in text
+    assert "Issued Wed 8 Jul to Thu 9 Jul: Revision 1 Call sheet · Book and cancel Sato Reason 1 run-1" in text
 
 
 def test_a_year_of_dates_holds_each_timetable_once_a_month(tmp_path):
