@@ -22,6 +22,7 @@ from tasks.ingest.book.places import BookPlaces
 from tasks.ingest.dated_rows import rows_on, stations_on
 from tasks.ingest.day_timetables import by_day_type
 from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays, with_time_zone
+from tasks.ingest.depot_ranges import with_whole_ranges
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.gtfs import read_details
@@ -225,6 +226,9 @@ def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
         rules = _riding(rules, COUPLED)
         stage_rules = {name: replace(own, rules=_riding(own.rules, COUPLED)) for name, own in stage_rules.items()}
     versions = by_day_type(scenario, imported, lambda source: reader.timetable(source, may_be_empty=True))
+    calls = [read.calls.drop_nulls(["station", "arrival", "departure"]) for read in imported.values()]
+    scenario, faults = with_whole_ranges(scenario, reader.stations, calls, file)
+    reader.problems += faults if len(imported) == len(sources) else []
     loaded = Loaded(
         scenario,
         file,
