@@ -33,28 +33,28 @@ _AT_THE_CONTROLS = 0.4  # a low guess at the share of the longest working day th
 Post = tuple[str, Kind]  # a depot and a kind of duty
 
 
-def recruit(stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
+def recruit(stage: StageInput, settings: Settings, budget: Budget, *, rough: bool = False) -> StageInput:
     """Cover what the pinned duties leave with new crews, in few work days. Their duties come back pinned too."""
     # Night shifts and a sleep by day are a last resort. So is an overnight duty that runs into a second night, since
     # two day duties cost no more.
     late = max(stage.terms.rules_of(depot).late_sign_off for depot in stage.terms.depots)
     before_midnight = max(0, _SECOND_EVENING - late * MINUTE)
-    plain = _recruit_until(before_midnight, with_night_shifts(stage, False), settings, budget)
-    return _recruit_until(LAST_SIGN_OFF, with_night_shifts(plain, stage.terms.night_shifts), settings, budget)
+    plain = _recruit_until(before_midnight, with_night_shifts(stage, False), settings, budget, rough)
+    return _recruit_until(LAST_SIGN_OFF, with_night_shifts(plain, stage.terms.night_shifts), settings, budget, rough)
 
 
 def with_night_shifts(stage: StageInput, allowed: bool) -> StageInput:
     return replace(stage, terms=stage.terms.model_copy(update={"night_shifts": allowed}))
 
 
-def _recruit_until(latest: int, stage: StageInput, settings: Settings, budget: Budget) -> StageInput:
+def _recruit_until(latest: int, stage: StageInput, settings: Settings, budget: Budget, rough: bool) -> StageInput:
     """The number of crews is a guess, so offer more for whatever they leave. Overnight ones sign off by `latest`."""
     sign_off = pl.when(_OVERNIGHT).then(pl.col("sign_off").clip(0, latest)).otherwise("sign_off")
     wanted = trips_left(stage)
     while not (wanted.is_empty() or budget.was_cut):
         crews = open_crews(stage, _crews_for(stage, wanted)).with_columns(sign_off)
-        rough = settings.effort == "quick" and crews.height * wanted.height > _LARGE
-        search = StageSearch(offering(stage, crews, stage.pinned), settings, ROUGH if rough else None)
+        is_large = settings.effort == "quick" and crews.height * wanted.height > _LARGE
+        search = StageSearch(offering(stage, crews, stage.pinned), settings, ROUGH if rough or is_large else None)
         search.run(budget)
         if (duties := search.duties()).height == stage.pinned.height:
             break

@@ -12,11 +12,12 @@ from data_contracts.stage_input import StageInput
 from solver.engine.budget import Budget, Cut
 from solver.railway.objective import work_days
 from solver.railway.rules.cover import worked_trips
-from solver.recruiting import fresh_names, hours_worked, offering, recruit, widened
+from solver.recruiting import fresh_names, hours_worked, offering, recruit, trips_left, widened
 from solver.stage_search import StageSearch
 
 _QUICK = Settings(effort="quick")
 _DEADHEAD_WEIGHT = 0.02  # so that no duty is added to save rides
+_MANY = 50  # uncovered trips: for more, a planner needs the size of the shortage at once, and not its last work day
 _MOST_SLACK = 2 * HOUR
 
 
@@ -100,7 +101,8 @@ def find_remedy(stage: StageInput, duties: pl.DataFrame, transfers: pl.DataFrame
         search = StageSearch(offering(helped, idle, duties), _QUICK)
         search.run(budget)
         duties = search.duties()
-    helped = recruit(replace(helped, pinned=duties), _QUICK, budget)
+    helped = replace(helped, pinned=duties)
+    helped = recruit(helped, _QUICK, budget, rough=trips_left(helped).height > _MANY)
     if budget.was_cut:
         raise Cut
     extra = helped.base_duties.join(stage.base_duties, on="duty", how="anti")

@@ -48,8 +48,8 @@ class Amendments:
             unfit: list[datetime.date] = [date for date, share in shares.items() if share != chain.links[date].share]
             if not unfit:
                 return chain
-            links = self.waves.run([self.of(chain.links[date].work, shares[date]) for date in unfit])
-            chain = chain.amended(dict(zip(unfit, links, strict=True)))
+            lines = {date: self.of(chain.links[date].work, shares[date]) for date in unfit}
+            chain = chain.amended(self.waves.for_dates(lines))
 
     def _naming_periods(self, work: Work, share: Share, data: StageInput, solution: Solution) -> Solution:
         """A trip that loses its crew when duties are shortened for a period has that period as its cause."""

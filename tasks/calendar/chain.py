@@ -11,6 +11,8 @@ from tasks.calendar.periods import CrewPeriod
 from tasks.calendar.rest import Limit, Rest, Turn, tightest
 from tasks.calendar.shares import Legs, Share, Shares, Work, legs_of, on_day
 
+_FEW_AWAY = 5
+
 
 class ChainLink(NamedTuple):
     """One date of a chain."""
@@ -135,7 +137,8 @@ class Chain(Works):
         stopped = work.rides & self.uncovered_around(date)
         if missed := work.used & away:
             # First only those whom the plan misses, so that dates share a plan even if other crews are away too.
-            share = replace(share, away=away if share.away else frozenset(missed))
+            # Where it misses many, it will call on all who stand by.
+            share = replace(share, away=away if share.away or len(missed) > _FEW_AWAY else frozenset(missed))
         if stopped:
             share = replace(share, idle=share.idle | (self.uncovered_around(date) - share.owed) | stopped)
         limits = tightest(

@@ -104,8 +104,8 @@ class FirstChain:
     def plan(self, frozen: frozenset[datetime.date]) -> Chain:
         dates = self._dates
         shared_out = {date: self._share_out(date, frozen) for date in dates.sides}
-        lines = (self._link(date, self._share(date, shared_out), date in frozen) for date in dates.planned)
-        links = dict(zip(dates.planned, self._amendments.waves.run(lines), strict=True))
+        lines = {date: self._link(date, self._share(date, shared_out), date in frozen) for date in dates.planned}
+        links = self._amendments.waves.for_dates(lines)
         return Chain(self._shares, {}, on_day(shared_out[dates.morning_after], 1), {}, frozen).amended(links)
 
     def _share_out(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:

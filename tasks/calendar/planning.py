@@ -29,7 +29,8 @@ def plan_calendar(
     A date's plan `in_force` stays if it fits, and is amended if not. An `issued` one stays even so, and the others fit
     it, unless `amend_issued`.
     """
-    dates, waves, issued = Dates(data), Waves(solve), issued or {}
+    dates, issued = Dates(data), issued or {}
+    waves = Waves(solve, dates.planned)
     shares, frozen = Shares(dates), frozenset(() if amend_issued else issued.keys() & dates.pairs.keys())
     amendments, proofs = Amendments(shares, waves), Proofs(shares)
 

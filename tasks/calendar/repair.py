@@ -1,6 +1,7 @@
 """Covering what the first chain left: by the rest that a date really has, and by moving trips between two plans."""
 
 import datetime
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -17,6 +18,9 @@ from tasks.calendar.waves import PlanOrder, Steps
 from tasks.verify.in_force import amending
 
 Links = dict[datetime.date, ChainLink]
+_MANY = 10  # uncovered trips. With more it is a bad day: crews are lacking, and exchanges between plans gain little.
+# Plans that may be solved for one date: so many trips' worth, and no fewer than this.
+_MOST_TRIPS, _FEWEST_PLANS = 6000, 4
 
 
 class RepairMove(NamedTuple):
@@ -34,14 +38,15 @@ class RepairMove(NamedTuple):
 class ChainRepair:
     def __init__(self, amendments: Amendments, proofs: Proofs, repeating: Mapping[DayKind, DatedPlan]) -> None:
         self._amendments, self._shares, self._proofs = amendments, amendments.shares, proofs
-        self._repeating = repeating
+        self._repeating, self._waves = repeating, amendments.waves
+        self._solved = Counter[datetime.date]()  # plans, for each date's sake
 
     def run(self, chain: Chain) -> Chain:
         """Dates are mended side by side, and each gain is taken if it still is one beside those before it."""
         while True:
             dates = [date for date in (*chain.links, self._shares.dates.morning_after) if self._open(chain, date)]
             start, taken = chain, set[datetime.date]()
-            for links in self._amendments.waves.run([self._mend(chain, date) for date in dates]):
+            for links in self._waves.for_dates({date: self._mend(chain, date) for date in dates}).values():
                 if links and taken.isdisjoint(links) and _gains(chain, links) and _keeps_limits(chain, links):
                     chain = chain.amended(links)
                     taken.update(links)
@@ -53,16 +58,24 @@ class ChainRepair:
         return uncovered and uncovered - self._proofs.uncoverable(date)
 
     def _mend(self, chain: Chain, date: datetime.date) -> Steps[Links | None]:
+        is_bad = len(self._open(chain, date)) > _MANY
         behind = len(chain.uncovered(date)) > (yield from self._par(self._shares.dates.kind(date)))
-        for move in self._moves(chain, date, behind):
+        for move in self._moves(chain, date, behind, is_bad):
             # First with no limit for rest: that is the same problem on many dates, and if it gains nothing, none will.
-            for unlimited in dict.fromkeys((len(move.dates), 0, 1)):
-                links = yield from self._attempt(chain, move, unlimited)
+            for unlimited in [0] if is_bad else dict.fromkeys((len(move.dates), 0, 1)):
+                if self._is_spent(date):
+                    return None
+                links = yield from self._attempt(chain, move, unlimited, date)
                 if links and _keeps_limits(chain, links):
                     return links
                 if not links and unlimited == len(move.dates):
                     break
         return None
+
+    def _is_spent(self, date: datetime.date) -> bool:
+        """Only the plans' own results say that the time is up, so that a replay stops at the same place."""
+        trips = len(self._shares.crewed(self._shares.dates.kind(date)))
+        return self._waves.cut_in_a_row > 1 or self._solved[date] >= max(_FEWEST_PLANS, _MOST_TRIPS // trips)
 
     def _par(self, kind: DayKind) -> Steps[int]:
         """How many trips a repeating plan leaves, its mornings being free and its crews' rest no object."""
@@ -72,18 +85,23 @@ class ChainRepair:
             solution = yield PlanOrder(f"{kind.stage}-{kind.name}", kind.stage or "", free)
         return solution.uncovered.height
 
-    def _moves(self, chain: Chain, date: datetime.date, behind: bool) -> Iterator[RepairMove]:
-        """A date that is not behind the repeating plan is a short-staffed one like any other, and gets little time."""
+    def _moves(self, chain: Chain, date: datetime.date, behind: bool, is_bad: bool) -> Iterator[RepairMove]:
+        """A date that is not behind the repeating plan is a short-staffed one like any other, and gets little time.
+
+        A bad day's trips are only offered to each plan that has not yet been solved for them.
+        """
         sides = [(one, day) for one, day in self._shares.dates.sides[date] if chain.may_change(one)]
         for one, day in sides:
             workable = self._open(chain, date) & self._proofs.workable(one, day)
+            if is_bad:
+                workable -= on_day(chain.links[one].share.owed, day)
             if workable and (behind or not chain.links[one].plan.repeats):
                 yield RepairMove([one])
-        for opening in ("hopeful", "greedy") if behind else ():
+        for opening in ("hopeful", "greedy") if behind and not is_bad else ():
             for (one, _), (other, _) in permutations(sides, 2):
                 yield RepairMove([one, other, one], opening, date)
 
-    def _attempt(self, chain: Chain, move: RepairMove, unlimited: int) -> Steps[Links | None]:
+    def _attempt(self, chain: Chain, move: RepairMove, unlimited: int, sake: datetime.date) -> Steps[Links | None]:
         """The links that cover more, rest aside. The first `unlimited` plans are solved as if there were no roster."""
         links: Links = {}
         for step, date in enumerate(move.dates):
@@ -93,6 +111,7 @@ class ChainRepair:
                 share = self._opening(share, move)
             if step >= unlimited:
                 share = replace(share, limits=trial.room(date))
+            self._solved[sake] += 1
             links[date] = yield from self._amendments.of(trial.links[date].work, share)
             if _gains(chain, links) and (unlimited == len(move.dates) or _keeps_limits(chain, links)):
                 return links

@@ -47,7 +47,11 @@ def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) ->
             _plan(dates, kind, _in_force(in_force, kind), *(model and plans[model] for model in models(kind)))
             for kind in ready
         )
-        plans.update(zip(ready, waves.run(list(lines)), strict=True))
+        # A plan between two kinds of day is an amendment, and takes about a third as long.
+        later = (
+            len(waiting) - len(ready) + len({pair for pair in dates.pairs.values() if pair.today != pair.tomorrow}) / 3
+        )
+        plans.update(zip(ready, waves.run(list(lines), later), strict=True))
     return {kind: plans[kind] for kind in wanted} | {kind: plans[held] for kind, held in first_days.items()}
 
 

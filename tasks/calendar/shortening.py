@@ -61,7 +61,7 @@ def _amended(amendments: Amendments, chain: Chain, date: datetime.date, limits: 
     share, work, _ = chain.links[date]
     owed = share.owed - chain.worked_by_neighbours(date)
     share = replace(share, owed=owed, away=chain.shares.dates.away[date], limits=limits)
-    return chain.amended({date: amendments.waves.run([amendments.of(work, share)])[0]})
+    return chain.amended(amendments.waves.for_dates({date: amendments.of(work, share)}))
 
 
 def _exceeded(chain: Chain) -> list[CrewPeriod]:
