@@ -55,6 +55,8 @@ RULEBOOK = (
     RuleEntry("max_work_days", "max_work_days"),
     RuleEntry("bed_count", "bed_count"),
     RuleEntry("pinned", "pinned"),
+    RuleEntry("begun", "begun"),
+    RuleEntry("horizon", "begun"),
 )
 
 

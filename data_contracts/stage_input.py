@@ -41,6 +41,9 @@ class StageConditions(Model):
     # The last date before a stage: transfers stand anywhere, no cap holds, and overnight duties may work one day.
     eve: bool = False
     clock_changes: ClockChanges = ()
+    # On a date that is under way: no new row starts before this time of day 1's clock.
+    horizon: int | None = None
+    halted: tuple[str, ...] = ()  # duties whose begun rows broke a rule by following their trains; they work no more
     # False only while the solver looks for crews to add: no duty then stays up to work the next service day's trips.
     night_shifts: bool = True
 
@@ -77,6 +80,18 @@ class StageInput:
     base_plan: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.PLAN))
     # Each duty in force that has no crew, with a base duty on standby that can take it whole, if that mends the plan.
     stand_ins: tuple[tuple[str, str], ...] = ()
+    # DUTIES that crews hold, on a date that is under way. Begun rows have followed their trains.
+    held: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
+
+    @cached_property
+    def begun(self) -> pl.DataFrame:
+        """DUTIES: the held rows that stay. Those of an absent crew all do, since they end where it leaves."""
+        if self.held.is_empty():
+            return self.held
+        start = pl.col("start") + (pl.col("day") - 1) * self.terms.midnight(2)
+        present = set(self.base_duties["duty"]).difference(self.terms.unavailable)
+        has_begun = pl.lit(False) if self.terms.horizon is None else start < self.terms.horizon
+        return self.held.filter(has_begun | ~pl.col("duty").is_in(list(present)))
 
     @cached_property
     def trip_rows(self) -> pl.DataFrame:

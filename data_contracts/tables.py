@@ -121,6 +121,11 @@ UNCOVERED = pa.schema(
         ("coded", _TEXT),  # explanation and remedy with their codes and values, as JSON
     ]
 )
+# A crew that has no legal way on. At `time` its begun rows end at `station`. It then makes its way to `goes_to`, which
+# is the same station if it has no way. Times count from the start of day 1, and the rest is as in UNCOVERED.
+STRANDED = pa.schema(
+    [("duty", _TEXT), ("station", _TEXT), ("time", _INT), ("goes_to", _TEXT), ("arrives", _INT), *UNCOVERED.remove(0)]
+)
 # A row for each duty used. Here sign_off counts from the start of day 1.
 WORKLOADS = pa.schema(
     [
@@ -203,6 +208,8 @@ DATED_UNCOVERED = pa.schema(
         *UNCOVERED,
     ]
 )
+DATED_STRANDED = pa.schema([_DATE, *STRANDED])
+DATED_PLAN = pa.schema([_DATE, *PLAN])
 
 
 def polars_schema(schema: pa.Schema) -> pl.Schema:

@@ -1,9 +1,10 @@
 """What the verifier finds in a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
+from data_contracts import tables
 from data_contracts.breach import read_breaches
 from data_contracts.model import Model
 
@@ -28,6 +29,7 @@ class Verdict:
     uncovered: tuple[int, ...]  # trips
     workloads: pl.DataFrame  # WORKLOADS
     figures: Figures
+    stranded: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.STRANDED))  # not among the breaches
 
     @property
     def legal(self) -> bool:

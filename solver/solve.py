@@ -17,6 +17,8 @@ from solver.engine.bound import uncoverable_tasks
 from solver.engine.budget import Budget
 from solver.railway.model import StageModel
 from solver.railway.objective import work_days
+from solver.railway.rules.cover import is_so_far
+from solver.rest_of_day import RestOfDay
 from solver.stage_search import StageSearch
 from solver.steady.search import SteadySearch
 from solver.steady.stand_ins import with_stand_ins
@@ -41,6 +43,8 @@ def solve(stage: StageInput, settings: Settings, on_progress: Callable[[Progress
     # The first run on a machine compiles for half a minute, which should not eat the time limit.
     compile_kernels(empty_problem(stage))
     started = reported = time.perf_counter()
+    rest_of_day = RestOfDay(stage)
+    stage = rest_of_day.stage
     search = StageSearch(stage, settings) if stage.in_force.is_empty() else SteadySearch(stage, settings)
 
     def heartbeat() -> None:
@@ -56,19 +60,25 @@ def solve(stage: StageInput, settings: Settings, on_progress: Callable[[Progress
         search.incumbent.phase = "explaining"
         diagnosis = diagnose(search, duties, budget)
     outcome = _outcome(search, duties, diagnosis, budget, time.perf_counter() - started)
+    if sunk := rest_of_day.sunk_cost:
+        values = {name: round(getattr(outcome, name) + sunk, 6) for name in ("objective_value", "lower_bound")}
+        outcome = outcome.model_copy(update=values)
     remedy = diagnosis.extra_duties, diagnosis.extra_transfers, diagnosis.remedy_duties
-    return Solution(duties, outcome, diagnosis.uncovered, *remedy)
+    return Solution(rest_of_day.whole_duties(duties), outcome, diagnosis.uncovered, *remedy)
 
 
 def unworkable(stage: StageInput) -> list[int]:
     with Budget(all_cores()) as budget:
-        return [int(trip) for trip in uncoverable_tasks(StageModel(stage).costless(), budget)]
+        trips = uncoverable_tasks(StageModel(RestOfDay(stage).stage).costless(), budget)
+    return [int(trip) for trip in trips if trip < stage.trips.height]
 
 
 def _outcome(search: StageSearch, duties: pl.DataFrame, diagnosis: Diagnosis, budget: Budget, seconds: float) -> Search:
     objective, uncovered = round(search.objective_of(duties), 6), diagnosis.uncovered.height
     bound = math.floor(search.bound * 1e6 + 1e-3) / 1e6
-    fewest = len(search.uncoverable) + search.incumbent.fewest_uncovered
+    stranded = len(search.jobs) - duties.filter(is_so_far()).height
+    fewest = len(search.uncoverable) - len(search.hopeless_jobs)
+    fewest += max(0, search.incumbent.fewest_uncovered - (stranded - len(search.hopeless_jobs)))
     optimal = search.incumbent.optimal and objective <= (search.objective or 0.0) + _ROUNDING
     days, least_days = work_days(diagnosis.extra_duties), diagnosis.least_extra_days
     notes = list(_notes(search))

@@ -70,6 +70,16 @@ class StageSearch:
     def bound(self) -> float:
         return self.incumbent.bound + self._settled
 
+    @property
+    def jobs(self) -> Ints:
+        """The trips that stand for begun rows."""
+        return np.flatnonzero(self.model.timetable.is_so_far)
+
+    @property
+    def hopeless_jobs(self) -> Ints:
+        """Those of the crews that are proven to be stranded."""
+        return np.intersect1d(self.uncoverable, self.jobs)
+
     def duties(self) -> pl.DataFrame:
         return duties_of(self.model, self.incumbent.plan)
 
@@ -84,6 +94,7 @@ class StageSearch:
         self._settled = self.objective_of(self.stage.pinned)
         exempt, days = np.union1d(problem.exempt, self.uncoverable), self.model.network.crews["days"].astype(np.int64)
         problem = replace(problem, exempt=exempt, days=days, day_cost=costs.work_day, without_rides=without_rides)
+        problem = replace(problem, required=np.setdiff1d(problem.required, self.hopeless_jobs))
         limited = self.settings.time_limit is not None or self.settings.cut_at is not None
         self.incumbent = Incumbent(problem, stopgap=Incumbent(problem) if limited else None)
 

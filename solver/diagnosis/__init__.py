@@ -14,6 +14,7 @@ from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from solver.diagnosis.beds import explain_beds
 from solver.diagnosis.crews import explain_crews
+from solver.diagnosis.horizon import gone_already, too_soon
 from solver.diagnosis.obstacles import Obstacles
 from solver.diagnosis.probe import able_crews, not_running, within_the_rules
 from solver.diagnosis.qualification import qualified_depots, unqualified
@@ -23,6 +24,7 @@ from solver.diagnosis.remedy import Remedy, find_remedy, idle_crews
 from solver.engine.budget import Budget, Cut
 from solver.railway.objective import used, work_days
 from solver.recruiting import trips_left, with_night_shifts
+from solver.rest_of_day import without_stranded
 from solver.stage_search import StageSearch
 
 _OVERTIME_TRIPS, _OVERTIME_STEPS = 10, 100
@@ -39,7 +41,7 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(search: StageSearch, duties: pl.DataFrame, budget: Budget) -> Diagnosis:
-    stage = search.stage
+    stage = without_stranded(search.stage, duties)
     trips: list[TripRow] = [*trips_left(replace(stage, pinned=duties)).iter_rows(named=True)]
     if not trips:
         return _without_remedy({})
@@ -47,6 +49,7 @@ def diagnose(search: StageSearch, duties: pl.DataFrame, budget: Budget) -> Diagn
     findings = {
         trip["trip"]: unqualified(stage, trip, distances) for trip in trips if not qualified_depots(stage, trip)
     }
+    findings = gone_already(stage, trips) | findings
     trips = [trip for trip in trips if trip["trip"] not in findings]
     if not trips:
         return _without_remedy(findings)
@@ -74,7 +77,8 @@ def _in_full(
     budget: Budget,
 ) -> Diagnosis:
     # Nearly any trip could be reached by waiting all night, which is no advice to a railway that has no night shifts.
-    stage = with_night_shifts(search.stage, _has_night_shifts(search.stage, duties))
+    whole = without_stranded(search.stage, duties)
+    stage = with_night_shifts(whole, _has_night_shifts(whole, duties))
     uncovered = {*known, *(trip["trip"] for trip in trips)}
     remedy = find_remedy(stage, duties, stage.transfers.clear(), budget)
     stuck = [trip for trip in trips if trip["trip"] not in remedy.worker]
@@ -84,7 +88,9 @@ def _in_full(
         numbers, planned = [trip["trip"] for trip in stuck], replace(stage, pinned=duties)
         legal = within_the_rules(planned, numbers, budget) | able_crews(stage, numbers, budget)
         obstacles = Obstacles(not_running(planned, uncovered - remedy.worker.keys()), distances)
-        findings = obstacles.explain([trip for trip in stuck if trip["trip"] not in legal], budget)
+        barred = [trip for trip in stuck if trip["trip"] not in legal]
+        findings = too_soon(planned, barred, budget)
+        findings |= obstacles.explain([trip for trip in barred if trip["trip"] not in findings], budget)
         if not (transfers := obstacles.transfers(stuck, budget)).is_empty():
             linked = find_remedy(stage, duties, transfers, budget)
             remedy = max(remedy, linked, key=lambda one: len(one.worker))
@@ -107,7 +113,7 @@ def _in_full(
         findings[number] = finding._replace(remedy=advice or finding.remedy)
     if stuck and not stage.terms.night_shifts:
         by_rules = [trip["trip"] for trip in stuck if trip["trip"] not in crews]
-        for number in within_the_rules(replace(search.stage, pinned=duties), by_rules, budget):
+        for number in within_the_rules(replace(whole, pinned=duties), by_rules, budget):
             advice = sentences(findings[number].remedy, msg("timeline.night_shift"))
             findings[number] = findings[number]._replace(remedy=advice)
     return Diagnosis(

@@ -11,6 +11,7 @@ from solver.engine.columns import Columns, join
 from solver.engine.incumbent import Incumbent
 from solver.engine.problem import Beam
 from solver.railway.model import StageModel
+from solver.railway.objective import trips_of
 from solver.railway.pricing import RailwayPricer
 from solver.railway.records import NO_LIMIT, NONE, Costs
 
@@ -26,14 +27,16 @@ def sleep_at_night(
     nodes, tasks = network.nodes.copy(), incumbent.problem.tasks
     midnight = nodes["start"] - np.append(timetable.start, 0)[nodes["trip"]]
     tomorrows = (nodes["trip"] != NONE) & (nodes["day"] == 1) & (midnight > 0)
+    tomorrows &= ~np.append(timetable.is_so_far, False)[nodes["trip"]]
     nodes["soonest_sign_off"][tomorrows] = NO_LIMIT
-    nodes["rideable"] &= np.append((plan.coverage(tasks) > 0) | model.taken, True)[nodes["trip"]]
+    nodes["rideable"] &= np.append((plan.coverage(tasks)[: len(model.taken)] > 0) | model.taken, True)[nodes["trip"]]
     pricer, halt = RailwayPricer(network._replace(nodes=nodes), costs), np.zeros(1, dtype=bool)
     for column, crew in enumerate(plan.crew.astype(np.int64)):
         if network.crews["days"][crew] == 2 and tomorrows[plan.route(column)[1::2] // 2].any():
             duals = np.full(tasks, -np.inf)
-            duals[plan.tasks(column)] = _WORTH
+            trips = trips_of(network, plan, column)
+            duals[trips], duals[incumbent.problem.resources] = _WORTH, 0.0
             found = pricer.price(duals, np.zeros(len(network.crews)), np.array([crew]), _BEAM, halt).columns
-            if found.total and found.size[-1] == plan.size[column]:
+            if found.total and len(trips_of(network, found, found.total - 1)) == len(trips):
                 others = incumbent.plan.take(np.flatnonzero(incumbent.plan.crew != crew))
                 incumbent.offer(join(others, repriced(found.take([found.total - 1]))))

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Records
+from solver.arrays import Flags, Ints, Records
 from solver.railway.joins import ranges
 from solver.railway.records import NONE
 
 _ERA = 1 << 24  # longer than any time, so that station, day and time sort as one number
+END_OF_DAY = _ERA // 2
 
 
 def _key(station: Ints, day: Ints, time: Ints) -> Ints:
@@ -14,9 +15,11 @@ def _key(station: Ints, day: Ints, time: Ints) -> Ints:
 
 
 class Departures:
-    def __init__(self, activities: Records) -> None:
+    def __init__(self, activities: Records, boards: Flags) -> None:
+        """`boards` marks the nodes that a crew at the station can take."""
         keys = _key(activities["origin"], activities["day"], activities["start"])
-        self._nodes = np.argsort(keys, kind="stable")
+        order = np.argsort(keys, kind="stable")
+        self._nodes, self._count = order[boards[order]], len(keys)
         self._keys = keys[self._nodes]
 
     def between(self, station: Ints, day: Ints, earliest: Ints, before: Ints) -> tuple[Ints, Ints]:
@@ -33,7 +36,7 @@ class Departures:
 
     def following(self) -> Ints:
         """For each node, the next from its station on its day."""
-        following = np.full(len(self._nodes), NONE)
+        following = np.full(self._count, NONE)
         same = self._keys[1:] // _ERA == self._keys[:-1] // _ERA
         following[self._nodes[:-1][same]] = self._nodes[1:][same]
         return following

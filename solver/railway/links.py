@@ -9,7 +9,7 @@ import numpy as np
 from data_contracts.clock import MINUTE
 from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Records
-from solver.railway.departures import Departures
+from solver.railway.departures import END_OF_DAY, Departures
 from solver.railway.records import ACTIVITY, BOARDING, HOME, LINK, NO_LIMIT, NODE, NONE, RESTING, SLEEPING
 from solver.railway.rules.connection import aboard_for, connections
 from solver.railway.rules.meals import Meals
@@ -38,7 +38,8 @@ class Linker:
         self.run, self.activities = self._lay_out(runs)
         self.trip = np.append(timetable.runs["trip"], NONE)[self.run]
         self.trip_nodes = np.flatnonzero(self.trip != NONE)
-        self.departures = Departures(self.activities)
+        self.on_call = np.append(timetable.on_call, False)[self.trip]
+        self.departures = Departures(self.activities, ~np.append(timetable.is_so_far, False)[self.trip])
         self.legs = [np.zeros(0, dtype=ACTIVITY)]  # of the links made so far
 
     def _lay_out(self, runs: Ints) -> tuple[Ints, Records]:
@@ -92,7 +93,8 @@ class Linker:
         last = ways.legs[:, -1] if ways.legs.shape[1] else self.activities[ways.node]
         station, since, day = last["destination"], last["end"], last["day"]
         soonest = since + self.connections[station]
-        for way, target, place in self.onward_from(ways.node, station, since, soonest, RESTING):
+        on_call = self.on_call[ways.node] & (ways.legs.shape[1] == 0)
+        for way, target, place in self.onward_from(ways.node, station, since, soonest, RESTING, on_call):
             yield self.between(ways.take(way), target, place)
         tired = self.timetable.beds[station] & (day < self.days[-1])
         ways, soonest = ways.take(tired), np.maximum(soonest, since + shortest_night(self.rules))[tired]
@@ -100,17 +102,19 @@ class Linker:
             yield self.between(ways.take(way), target, place)
 
     def onward_from(
-        self, source: Ints, station: Ints, since: Ints, soonest: Ints, place: int
+        self, source: Ints, station: Ints, since: Ints, soonest: Ints, place: int, on_call: Flags | bool = False
     ) -> Iterator[tuple[Ints, Ints, int]]:
         """(i, target, place) for the links of crews that are at a station since one time, and can leave at another.
 
         Each short gap gets a link. For all the longer ones, one link joins the crews that rest or sleep there. Such a
-        gap is long enough to be a break, to end a spell, and to hold any meal under way.
+        gap is long enough to be a break, to end a spell, and to hold any meal under way. For a crew that is
+        `on_call` no gap is a rest, so each gets a link.
         """
         to_bed, getting_up = sleep_margins(self.rules) if place == SLEEPING else (0, 0)
         least = max(shortest_break(self.rules), self.rules.spell_interval * MINUTE, 1)
         long_rest = to_bed + np.maximum(self.meals.under_way(since + to_bed), least) + getting_up
         day, rested = self.activities["day"][source] + (place == SLEEPING), np.maximum(soonest, since + long_rest)
+        rested = np.where(on_call, END_OF_DAY, rested)
         i, target = self.departures.between(station, day, soonest, rested)
         yield i[target > source[i]], target[target > source[i]], BOARDING
         target = self.departures.first(station, day, rested)
@@ -142,7 +146,8 @@ class Linker:
         """Apply each rule to the gaps between the activities: the nodes at a link's ends, and its legs."""
         opens, closes, count = "source" not in fields, "target" not in fields, legs.shape[1]
         allows_breaks, rules = self.timetable.allows_breaks, self.rules
-        gaps = gaps_between(activities, allows_breaks, rules, opening_transfer=opens, closing_transfer=closes)
+        on_call = opens or self.on_call[fields["source"]]
+        gaps = gaps_between(activities, allows_breaks, rules, opening_transfer=on_call, closing_transfer=closes)
         work, breaks = until - since - gaps.seconds(gaps.is_pause), gaps.seconds(gaps.is_break)
         if fields["place"] in (RESTING, SLEEPING):
             gaps.end[:, -1] = NO_LIMIT  # the node at which the crew boards says when

@@ -56,7 +56,7 @@ class StageModel:
 
     @cached_property
     def _relaxed_network(self) -> DutyNetwork | None:
-        if any(transfers_stand_anywhere(self.data, depot) for depot in set(self.data.base_duties["depot"])):
+        if transfers_stand_anywhere(self.data):
             return self._network(relaxed=True)
         windows = (self.network.nodes[window["first_node"] : window["last_node"]] for window in self.network.windows)
         return self.network if any(map(_has_a_trip_twice, windows)) else None
@@ -111,7 +111,7 @@ class StageModel:
             exempt=np.append(np.flatnonzero(self.taken), np.arange(trips, self.tasks)),
             capacities=np.array(list(self.beds.values()), dtype=np.int64),
             rides=partial(rides, self.network.nodes, self.taken),
-            required=np.flatnonzero(ridden_by_pinned(self.stage) & ~self.taken),
+            required=np.flatnonzero((ridden_by_pinned(self.stage) | timetable.is_so_far) & ~self.taken),
         )
 
     def costless(self) -> CoveringProblem:

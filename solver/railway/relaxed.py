@@ -51,9 +51,10 @@ class RelaxedLinker(Linker):
     def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Ints, days: tuple[int, ...]) -> None:
         # Waiting then beats any detour to a station that allows breaks.
         has_transfer = np.isin(np.arange(len(timetable.stations)), timetable.transfers["origin"])
-        super().__init__(
-            replace(timetable, allows_breaks=timetable.allows_breaks | has_transfer), rules, runs, homes, days
+        free = replace(
+            timetable, allows_breaks=timetable.allows_breaks | has_transfer, on_call=timetable.on_call & False
         )
+        super().__init__(free, rules, runs, homes, days)
 
     def nodes(self) -> Records:
         """After the sleep and a transfer, a break may last until the trip leaves."""

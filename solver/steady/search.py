@@ -61,7 +61,9 @@ class SteadySearch(StageSearch):
     def _search(self, budget: Budget) -> None:
         incumbent, problem = self.incumbent, self.incumbent.problem
         score = problem.score(self._kept)
-        legal = self.amendment.intact and problem.admits(self._kept)
+        # A plan that strands a crew is as legal as it can be, unless a way on is found.
+        required = np.setdiff1d(problem.required, self.jobs)
+        legal = self.amendment.intact and replace(problem, required=required).admits(self._kept)
         if self.settings.method == "paper" and not (legal and score.uncovered == 0):
             super()._search(budget)
         else:

@@ -9,6 +9,7 @@ from tasks.verify.margin import Margin
 from tasks.verify.rows import Activity, BaseDuty
 from tasks.verify.rules import DUTY_CHECKS, base_duty
 from tasks.verify.stage import StageIndex
+from tasks.verify.stranded import is_over, is_past
 from tasks.verify.timeline import Timeline, lay_out
 
 
@@ -59,7 +60,13 @@ class DutyChecker:
         return [finding for finding in self._findings(duty) if isinstance(finding, Margin)]
 
     def _faults(self, duty: Timeline) -> Iterator[Breach | Margin]:
-        return (finding for finding in self._findings(duty) if isinstance(finding, Breach) or finding.spare < 0)
+        faults = (finding for finding in self._findings(duty) if isinstance(finding, Breach) or finding.spare < 0)
+        begun = len(self.stage.begun.get(duty.base.duty, ()))
+        if begun and is_over(duty, self.stage):
+            return iter(())
+        if begun and duty.base.duty not in self.stage.terms.halted:
+            return (fault for fault in faults if not is_past(fault, duty, begun))
+        return faults
 
     def _findings(self, duty: Timeline) -> Iterator[Breach | Margin]:
         # Without a base duty there is no depot, no kind and no hours to hold it to.

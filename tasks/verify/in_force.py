@@ -18,14 +18,14 @@ _Row = dict[str, Any]
 
 def amending(data: StageInput, plan: pl.DataFrame) -> StageInput:
     """The input with this plan in force: DUTIES, or a PLAN, whose trains tell apart trips that run side by side."""
-    in_force = _with_new_vehicles(plan, data)
+    in_force = with_new_vehicles(plan, data)
     checker, activities = DutyChecker(data), by_duty(in_force)
     legal = tuple(duty for duty in activities if checker.is_legal(duty, activities[duty]))
     data = replace(data, in_force=in_force, still_legal=legal)
     return replace(data, stand_ins=stand_ins(data, checker))
 
 
-def _with_new_vehicles(plan: pl.DataFrame, data: StageInput) -> pl.DataFrame:
+def with_new_vehicles(plan: pl.DataFrame, data: StageInput) -> pl.DataFrame:
     """DUTIES. A crew knows a trip by its places and times, so each row takes the vehicle that now makes that trip."""
     by_span = defaultdict(list)
     for trip in data.trip_rows.select("trip", "trains", *ROW_KEY).iter_rows(named=True):

@@ -13,6 +13,7 @@ from tasks.verify.assignment import Assignment
 from tasks.verify.duty import DutyChecker, DutyVerdict, Workload
 from tasks.verify.rows import Activity, by_duty
 from tasks.verify.rules import PLAN_CHECKS
+from tasks.verify.stranded import stranded_row
 from tasks.verify.timeline import Timeline
 
 
@@ -33,18 +34,22 @@ class PlanChecker:
 
     def verify(self, duties: Mapping[str, Sequence[Activity]]) -> Verdict:
         plan = Assignment({duty: tuple(activities) for duty, activities in duties.items() if activities})
-        breaches, workloads = [], []
+        breaches, workloads, stranded = [], [], []
         for duty, activities in plan.duties.items():
             timeline, checked = self._judge(duty, activities)
             plan.add(timeline)
-            breaches += checked.breaches
+            if row := stranded_row(timeline, checked.breaches, self.duties.stage):
+                stranded.append(row)
+            else:
+                breaches += checked.breaches
             if checked.workload:
                 workloads.append(checked.workload)
                 plan.work_days[checked.workload.depot] += checked.workload.work_days
         breaches += [breach for check in PLAN_CHECKS for breach in check(plan, self.duties.stage)]
         uncovered = tuple(trip for trip in self._to_cover if trip not in plan.crews)
         figures = self._figures(plan, workloads, len(uncovered))
-        return Verdict(breach_table(breaches), uncovered, tables.frame(tables.WORKLOADS, workloads), figures)
+        loads, crews = tables.frame(tables.WORKLOADS, workloads), tables.frame(tables.STRANDED, stranded)
+        return Verdict(breach_table(breaches), uncovered, loads, figures, crews)
 
     def _judge(self, duty: str, activities: tuple[Activity, ...]) -> tuple[Timeline, DutyVerdict]:
         if duty not in self._judged or self._judged[duty][0] != activities:

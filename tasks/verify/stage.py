@@ -14,7 +14,7 @@ from tasks.verify.rows import Activity, BaseDuty, TransferLink, Trip, by_duty
 class StageIndex:
     def __init__(self, data: StageInput) -> None:
         self.terms = data.terms
-        self.pinned = by_duty(data.pinned)
+        self.pinned, self.held, self.begun = by_duty(data.pinned), by_duty(data.held), by_duty(data.begun)
         bases = tables.conform(data.base_duties, tables.BASE_DUTIES)
         self.base_duties = {row[0]: BaseDuty(*row) for row in bases.iter_rows()}
         self._rules = {depot: data.terms.rules_of(depot) for depot in data.terms.depots}
@@ -32,8 +32,10 @@ class StageIndex:
         for origin, destination, *link in tables.conform(data.transfers, tables.TRANSFERS).iter_rows():
             self._links[frozenset((origin, destination))].append(TransferLink(*link))
 
-    def rules_of(self, depot: str) -> Rules:
-        return self._rules.get(depot, self.terms.rules)
+    def rules_of(self, depot: str, duty: str | None = None) -> Rules:
+        """A duty that has begun may use transfers anywhere."""
+        rules = self._rules.get(depot, self.terms.rules)
+        return rules.model_copy(update={"transfers_anywhere": True}) if duty in self.begun else rules
 
     def trip(self, given: Activity) -> tuple[Trip | None, int]:
         """The trip that the row names, and the service day that lists it. Friday's 29:15 is Saturday's 05:15."""

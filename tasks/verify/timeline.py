@@ -81,7 +81,7 @@ class DueMeal(NamedTuple):
 class Timeline:
     base: BaseDuty
     rules: Rules  # of its depot
-    halved: bool  # an overnight base duty that works one of its days alone, as it may on an eve
+    halved: bool  # an overnight base duty that works one of its days alone, as it may on an eve, or once begun
     steps: Sequence[Step]
     gaps: Sequence[Gap]
     sign_on: int
@@ -162,16 +162,17 @@ def overlap(one: Span, other: Span) -> int:
 
 
 def lay_out(base: BaseDuty, activities: Sequence[Activity], stage: StageIndex) -> Timeline:
-    rules = stage.rules_of(base.depot)
+    rules = stage.rules_of(base.depot, base.duty)
     second_day, steps = stage.terms.midnight(2), []
     for position, given in enumerate(activities):
         midnight = (given.day - 1) * second_day
         steps.append(Step(position, given, *stage.trip(given), midnight + given.start, midnight + given.end))
     gaps = [_gap(before, after, len(steps) - 1, rules, stage) for before, after in pairwise(steps)]
+    may_halve = stage.terms.eve or base.duty in stage.begun
     return Timeline(
         base,
         rules,
-        stage.terms.eve and base.kind == "overnight" and {given.day for given in activities} in ({1}, {2}),
+        may_halve and base.kind == "overnight" and {given.day for given in activities} in ({1}, {2}),
         steps,
         gaps,
         sign_on=steps[0].start - rules.sign_on * MINUTE,

@@ -1,6 +1,7 @@
 """Brute force: every duty that the verifier accepts, and the best plans made of them. It uses nothing of the solver."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise, product
 from math import inf
@@ -9,6 +10,8 @@ from typing import NamedTuple
 from data_contracts.clock import MINUTE
 from tasks.verify import Activity, DutyChecker
 from tests.solver.timings import Timings
+
+_ANYWHERE = {"transfers_anywhere": True}
 
 
 class Duty(NamedTuple):
@@ -21,11 +24,15 @@ class Duty(NamedTuple):
 
 
 class Enumerator:
-    def __init__(self, stage, name, depot, kind, sign_on, sign_off):
+    def __init__(self, stage, name, depot, kind, sign_on, sign_off, begun=()):
         self.name, self.checker, self.days = name, DutyChecker(stage), 2 if kind == "overnight" else 1
         rules, midnight = stage.terms.rules_of(depot), stage.terms.midnight
         earliest = sign_on + (rules.sign_on - rules.early_sign_on) * MINUTE
         latest = sign_off + midnight(self.days) + (rules.late_sign_off - rules.sign_off) * MINUTE
+        self.begun = [(step.trip and step.trip.trip, step.given) for step in self._steps(begun)]
+        if begun:
+            stage = replace(stage, terms=stage.terms.with_rules(lambda own: own.model_copy(update=_ANYWHERE)))
+        earliest = earliest if stage.terms.horizon is None else max(earliest, stage.terms.horizon)
         timings = Timings(stage, depot, self.days, earliest, latest)
         self.timings, self.starts, self.ends = cache(timings.between), timings.starts, timings.ends
         self.rideable, self.needs_crew = stage.trips["rideable"].to_list(), stage.trips["needs_crew"].to_list()
@@ -39,11 +46,14 @@ class Enumerator:
                 if named and named.trip == trip and earliest <= self.starts(run) and self.ends(run) <= latest:
                     self.runs.append((trip, run))
 
+    def _steps(self, rows):
+        return self.checker.lay_out(self.name, rows).steps if rows else ()
+
     def duties(self):
-        found = set()
-        for route in self._routes([], None):
+        found, fixed = set(), len(self.begun)
+        for route in self._routes(self.begun, self.begun[-1][1] if fixed else None):
             # Riding never breaks a rule that working keeps, so a route that fails at its mildest is out.
-            trips = {number: trip for number, (trip, _) in enumerate(route) if trip is not None}
+            trips = {number: trip for number, (trip, _) in enumerate(route) if trip is not None and number >= fixed}
             mildest = [number for number, trip in trips.items() if not self.rideable[trip]]
             if not self.checker.is_legal(self.name, _with_work(route, mildest)):
                 continue

@@ -56,7 +56,7 @@ class Timings:
         for link, day in zip(chain, days, strict=True):
             midnight = self.midnight(day)
             until = last if link["last"] is None else min(last, midnight + link["last"])
-            since = max(first, midnight + (link["first"] or 0))
+            since = max(first, self.earliest, midnight + (link["first"] or 0))
             minutes.append(np.arange(since, until - link["minutes"] * MINUTE + 1, MINUTE))
         times = [grid.ravel() for grid in np.meshgrid(*minutes)]
         steps = [

@@ -43,3 +43,14 @@ def base_hours(base: Mapping[str, Any], rules: Rules, limits: DayLimits, second_
     hours = Hours(earliest, latest, latest, limits.max_spread * MINUTE, limits.max_work * MINUTE, driving)
     left = {"max_work": base["work_left"], "max_driving": base["driving_left"]}
     return hours.within(**{name: seconds for name, seconds in left.items() if seconds is not None})
+
+
+def from_the_horizon(hours: Hours, horizon: int | None, told: int | None) -> Iterator[Hours]:
+    """A crew signs on once it can be reached, or else at just the time that it was `told`, if that has passed."""
+    if horizon is None:
+        yield hours
+        return
+    if horizon <= hours.last_sign_on:
+        yield hours._replace(earliest=max(hours.earliest, horizon))
+    if told is not None and hours.earliest <= told < horizon:
+        yield hours._replace(earliest=told, last_sign_on=told)

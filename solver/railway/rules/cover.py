@@ -9,6 +9,12 @@ from solver.arrays import Flags, Records
 from solver.engine.columns import Columns
 from solver.railway.records import NONE
 
+SO_FAR = "\x1f"  # with a duty's name: the vehicle of the job that stands for its begun rows; see solver/rest_of_day.py
+
+
+def is_so_far() -> pl.Expr:
+    return pl.col("vehicle").str.starts_with(SO_FAR).fill_null(False)
+
 
 def trips_in(stage: StageInput, activities: pl.DataFrame) -> pl.DataFrame:
     """`trip` and `duty` for each row of DUTIES that is a trip."""

@@ -28,13 +28,13 @@ class Gaps(NamedTuple):
 
 
 def gaps_between(
-    activities: Records, allows_breaks: Flags, rules: Rules, *, opening_transfer: bool, closing_transfer: bool
+    activities: Records, allows_breaks: Flags, rules: Rules, *, opening_transfer: bool | Flags, closing_transfer: bool
 ) -> Gaps:
     """`activities` are ACTIVITY records, as [duty, activity], and `allows_breaks` is by station."""
     before, after = activities[:, :-1], activities[:, 1:]
     is_sleep = before["day"] != after["day"]
     is_free = allows_breaks[before["destination"]] & ~is_sleep
-    is_free[:, :1] &= not opening_transfer
+    is_free[:, :1] &= ~np.reshape(opening_transfer, (-1, 1))
     is_free[:, -1:] &= not closing_transfer
     to_bed, getting_up = sleep_margins(rules)
     start, end = before["end"] + is_sleep * to_bed, after["start"] - is_sleep * getting_up

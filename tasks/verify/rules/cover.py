@@ -18,5 +18,7 @@ def check_plan(plan: Assignment, stage: StageIndex) -> Iterator[Breach]:
     for trip, riders in plan.riders.items():
         if trip not in plan.crews:
             for duty, step in riders:
+                if step.position < len(stage.begun.get(duty, ())):
+                    continue
                 message = msg("breach.no_driver", trip=str(step.given), trains=stage.trips[trip].trains)
                 yield Breach("no_driver", "1", "0", message, step.position, step.span, duty)
