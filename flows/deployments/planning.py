@@ -11,21 +11,19 @@ from prefect.context import FlowRunContext
 from prefect.states import Completed
 
 from data_contracts.failures import Failure
-from data_contracts.messages import listed, msg
-from data_contracts.overrides import Override, apply_overrides, check_dates
+from data_contracts.messages import msg
+from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.settings import Settings
 from flows.deployments.entered import blame_form, form_page, with_note
 from flows.deployments.served import ServedScenario, find_served, served_cluster, served_speech
 from flows.monitoring.events import slug
-from flows.monitoring.form_words import field_title
 from flows.monitoring.run_page import SKIPPED, RunPage, on_page
 from flows.monitoring.states import failed, run_state
 from flows.plan import run_steps
 from flows.runtime.cluster import Cluster
 from flows.runtime.home import prefect_home
 from tasks.run.request import Observer, PlanRequest, PlanResult
-from tasks.run.snapshot import open_scenario
 from tasks.run.standing import scenario_as_it_stands
 from tasks.store.out import Store
 
@@ -45,7 +43,6 @@ def plan_from_form(scenario: str, by: str, reason: str, read: Callable[[ServedSc
         served, cluster = find_served(scenario), served_cluster()
         page.scenario = served.name
         entered = read(served)
-        _check_dates(served, entered)
         request = PlanRequest(
             scenario=served.path,
             out=served.asked,
@@ -74,14 +71,6 @@ def plan_from_form(scenario: str, by: str, reason: str, read: Callable[[ServedSc
     # Someone who reports an absence must not take it for recorded, when a half-saved file failed the run.
     lost = _not_kept(served, request)
     return with_note(state, msg("form.not_kept", overrides=lost), page) if lost else state
-
-
-def _check_dates(served: ServedScenario, entered: Entered) -> None:
-    for name, overrides in entered.overrides.items():
-        if overrides:
-            scenario = apply_overrides(open_scenario(served.path), served.overrides())
-            source = listed([msg("form.name"), field_title(name)])
-            check_dates(overrides, scenario, source, entered.request.get("what_if", False))
 
 
 def _not_kept(served: ServedScenario, request: PlanRequest) -> list[str]:

@@ -94,4 +94,4 @@ def ingest(inputs: RunInputs) -> Artifact:
 
 def validate(inputs: RunInputs, ingested: Artifact) -> Artifact:
     inputs.observer.on_step(None, "validate")
-    return scenario_steps.validate(inputs.snapshot.store, ingested)
+    return scenario_steps.validate(inputs.snapshot.store, ingested, inputs.last_expectations())

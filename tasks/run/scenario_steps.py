@@ -44,9 +44,13 @@ def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override]) -> Loaded:
     )
 
 
-def validate(scratch: Artifacts, ingested: Artifact) -> Artifact:
+def validate(scratch: Artifacts, ingested: Artifact, earlier: pl.DataFrame | None = None) -> Artifact:
+    """`earlier` is the EXPECTATIONS of an earlier run, whose tables need no second check."""
     from tasks.validate import validate as validate_inputs  # a run that finds nothing changed is spared this import
+    from tasks.validate.expectations import remember
 
+    if earlier is not None:
+        remember(earlier)
     loaded = scratch.get(Loaded, ingested)
     try:
         validation = validate_inputs(loaded)

@@ -1,10 +1,12 @@
 """The scenario as it stands: its files, with the overrides of earlier runs. Every command reads it from here."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import polars as pl
 
 from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
@@ -20,7 +22,8 @@ from tasks.run import scenario_steps
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.scenario_steps import Validated
 from tasks.run.snapshot import Snapshot, take_snapshot
-from tasks.store.artifacts import Artifacts
+from tasks.store import history
+from tasks.store.artifacts import Artifacts, Damaged
 from tasks.store.out import Store
 
 
@@ -37,6 +40,13 @@ class ScenarioCopy:
         self.key = scenario_steps.validation_key(self.snapshot, self.overrides)
         # What validation made of the very same files before.
         self.validated_before = scenario_steps.recall_validated(store, self.key, observer.on_damage)
+
+    def last_expectations(self) -> pl.DataFrame | None:
+        """What the expectation suites found in the last run. If that is damaged, they simply run again."""
+        with suppress(Damaged):
+            if run := self.ledger.run and history.read_run(self.store, self.ledger.run):
+                return pl.read_parquet(self.store.read(run.validated, "expectations.parquet"))
+        return None
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,7 @@ def scenario_as_it_stands(path: Path, store: Store, observer: Observer) -> Itera
         source, validated = store if copy.validated_before else scratch, copy.validated_before
         if validated is None:
             ingested = scratch.put("ingest", scenario_steps.load_snapshot(copy.snapshot, copy.overrides))
-            validated = scenario_steps.validate(scratch, ingested)
+            validated = scenario_steps.validate(scratch, ingested, copy.last_expectations())
         yield StandingScenario(source.get(Validated, validated), source, copy.snapshot.file, copy.ledger)
 
 
