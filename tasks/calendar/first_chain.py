@@ -111,6 +111,8 @@ class FirstChain:
     def _share_out(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:
         """Each trip of the date, with the day that it is to the duties which are to work it: 2 for last night's."""
         left, legs = self._shares.crewed(self._dates.kind(date)), set[tuple[int, int]]()
+        if date == self._dates.data.lead_in:  # its morning was worked by crews who signed on before the calendar
+            left -= {trip for day, trip in self._usual[self._dates.kind(date)].works if day != 1}
         for other, day in self._dates.sides[date]:
             if day != 1 and left:
                 seen = on_day(self._shares.seen(self._dates.pairs[other]), day)

@@ -5,9 +5,10 @@ A scenario has one table, or one for each day type. A table's key is its day typ
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -22,7 +23,9 @@ from data_contracts.scenario import ScenarioSpec
 from data_contracts.stage_input import StageConditions, StageInput
 from data_contracts.timetable_source import TimetableSource
 from tasks.duties.table import TableDuties, table_duties
-from tasks.ingest.day_types import starting
+from tasks.ingest.crew_tables import read_base_duties
+from tasks.ingest.day_types import period_of, starting
+from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.imported import some_of
 from tasks.ingest.plan_file import breach_rows, respell_plan
 from tasks.split.trips import split_trips
@@ -170,3 +173,12 @@ def _spanning(own: list[_Row]) -> _Row:
     alike = [row for row in own if row["kind"] == own[0]["kind"]]
     hours = {"sign_on": min(row["sign_on"] for row in alike), "sign_off": max(row["sign_off"] for row in alike)}
     return {"depot": own[0]["depot"], "kind": own[0]["kind"]} | hours
+
+
+def duties_named(scenario: ScenarioSpec, locate: Callable[[str], Path]) -> set[str]:
+    """The names of the base duties, and of the duties that only the base plan has. Raises InputRefused."""
+    listed = read_base_duties(
+        locate(scenario.base_duties) if scenario.base_duties else None, 0, period_of(scenario), True
+    )
+    planned = (read_duty_table(locate(file)) for file in set(base_plan_files(scenario).values()))
+    return {duty for table in (listed, *planned) for duty in table["duty"].drop_nulls()}

@@ -39,6 +39,7 @@ _OF_DUTY = (
     replace(_BASE["sign_off"], aliases="退勤 退勤時刻 退勤時間 終業 終業時刻"),
 )
 DUTY_TABLE_COLUMNS = (_PLAN["duty"], _TRAINS, *(replace(one, required=False) for one in (*_OF_TRAIN, *_OF_DUTY)))
+_TOTAL = ("total", "計", "合計")
 _DITTO = ("〃", "″", '"', "同", "同上")
 _NUMBERING = re.compile(r"第?[0-9]+(?:st|nd|rd|th|本目|番目)?")
 _ON_DAY = re.compile(r"^(?:day([12])|([12])日目)")
@@ -87,10 +88,12 @@ def _train_by_train(sheet: Sheet) -> Sheet:
     header = find_header(sheet, DUTY_TABLE_COLUMNS)
     if "duty" not in header.positions:
         return sheet
-    body = header.body()
+    duty = header.positions["duty"][0]
+    body = [row for row in header.body() if header_key("".join(row.cells[duty : duty + 1])) not in _TOTAL]
+    sheet = replace(sheet, rows=[*sheet.rows[: header.index + 1], *body])
     width = max(len(row.cells) for row in (header.row, *body))
     keys = [header_key(cell) for cell in _padded(header.row, width)]
-    trains = _train_columns(keys, header.positions["duty"][0])
+    trains = _train_columns(keys)
     filled = [at for at in trains if any(row.cells[at : at + 1] not in ([], [""]) for row in body)]
     if not trains or (header.positions.get("trains") == trains[:1] and filled in ([], trains[:1]) and keys[-1]):
         return sheet
@@ -119,12 +122,12 @@ def _rows_of_duty(
             yield Row(row.number, [*duty, cells[at], *(typed.get(column.name, "") for column in _OF_TRAIN)])
 
 
-def _train_columns(keys: Sequence[str], duty: int) -> list[int]:
+def _train_columns(keys: Sequence[str]) -> list[int]:
     """Those headed "train 1", "列車2", "3" or "day 2", and those with no heading that follow one of them."""
     found: list[int] = []
     for at, key in enumerate(keys):
         word = _NUMBERING.sub("", _ON_DAY.sub("", key))
-        if word in _spellings(_TRAINS) or (at > duty and not word and (key or at - 1 in found)):
+        if word in _spellings(_TRAINS) or (not word and (key or at - 1 in found)):
             found.append(at)
     return found
 
@@ -137,7 +140,14 @@ def _columns_of_trains(keys: Sequence[str], trains: Sequence[int]) -> dict[int, 
         for number, at in enumerate(at for at in places if at not in trains):
             nearest = max((train for train in trains if train < at), default=trains[0])
             own[trains[number] if len(places) == len(trains) else nearest].setdefault(column.name, at)
-    return {at: own[at] for at in trains}
+    numbers = [[int(number) for number in re.findall("[0-9]+", keys[at])] for at in trains]
+    # Numbered headings give the order, unless each day counts from 1 again.
+    numbered = all(numbers) and len(set(map(tuple, numbers))) == len(numbers)
+    return (
+        {at: own[at] for _, at in sorted(zip(numbers, trains, strict=True))}
+        if numbered
+        else {at: own[at] for at in trains}
+    )
 
 
 def _spellings(column: Column) -> set[str]:

@@ -13,7 +13,8 @@ from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused, Problem, row_place, stage_place
 from data_contracts.solution import Search, Solution
 from data_contracts.stage_input import StageInput
-from tasks.ingest.plan_file import breach_rows, read_plan_rows
+from tasks.ingest.duty_table import read_duty_table, whole_duties
+from tasks.ingest.plan_file import breach_rows
 from tasks.ledger import Ledger, open_ledger, read_ledger, transitions
 from tasks.ledger.transitions import Signature
 from tasks.run.ledger_run import LedgerRun, run_header
@@ -130,9 +131,22 @@ def _breach_problems(breaches: pl.DataFrame, name: str, file: pl.DataFrame | Non
 
 
 def read_copy(store: Store, path: Path) -> tuple[Artifact | None, pl.DataFrame]:
-    """History's copy of an edited plan, and the PLAN in that copy, with its rows."""
+    """History's copy of an edited plan, and the DUTY_TABLE in that copy."""
     copy = copy_input(path, store) if path.is_file() else None
-    return copy, read_plan_rows(store.root / copy.path / next(iter(copy.files)) if copy else path)
+    return copy, read_duty_table(store.root / copy.path / next(iter(copy.files)) if copy else path)
+
+
+def duties_to_issue(rows: pl.DataFrame, data: StageInput, request: IssueRequest, observer: Observer) -> pl.DataFrame:
+    """DUTIES of the file's DUTY_TABLE. Raises InputRefused unless they can be issued."""
+    name = request.file.name if request.file else ""
+    table = whole_duties(rows, data, name)
+    if table.faults:
+        raise InputRefused(fault for own in table.faults.values() for fault in own)
+    for found in table.found:
+        observer.on_warning(str(found))
+    verdict = verify(data, duties := tables.conform(table.plan, tables.DUTIES))
+    check_issuable(verdict.breaches, len(verdict.uncovered), request, name, table.plan)
+    return duties
 
 
 def unproven(data: StageInput, duties: pl.DataFrame) -> Solution:

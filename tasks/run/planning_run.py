@@ -18,6 +18,7 @@ from tasks.run.ledger_run import LedgerRun
 from tasks.run.proposals import proposal_of
 from tasks.run.steps import Split, StageJob, StageWork, Verified, search_settings
 from tasks.solve import was_cut
+from tasks.split.stage_input import returns_to_base_plan, split_stage
 from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.files import hash_value
 from tasks.store.manifest import UNDRAWN, Action, PlanRef, StageEntry
@@ -55,7 +56,7 @@ class PlanningRun(LedgerRun):
             settings=self.settings(stage),
             close_to=self._close_to(stage),
             amended=entry.plan if entry else None,
-            change_weight=self.request.change_weight if entry else None,
+            change_weight=self.request.change_weight if entry or self.scenario.base_plan else None,
             proven=entry if entry and self._is_proven(entry) else None,
         )
 
@@ -171,7 +172,15 @@ class PlanningRun(LedgerRun):
                 raise Damaged(damaged)
             return entry
         wanted = asked if asked is not None else self.scenario.steady or bool(entry and entry.issue)
-        return entry if wanted and self._whole(entry) else None
+        return entry if entry and wanted and self._whole(entry) and not self._gives_way(entry) else None
+
+    def _gives_way(self, entry: StageEntry) -> bool:
+        """Whether the stage goes back to the base plan."""
+        tables = self.validated.tables[entry.stage]
+        if not self.scenario.base_plan or entry.issue or entry.tables == tables or not self._is_whole(entry):
+            return False
+        then, duties = self.store.get(Split, entry.split).data, self.store.get(Solution, entry.solved).duties
+        return returns_to_base_plan(split_stage(self.store.get(StageTables, tables)), then.base_plan, duties)
 
     def _answers(self, entry: StageEntry) -> bool:
         """Whether a plan of the same input is what this run's settings would give."""
@@ -187,7 +196,8 @@ class PlanningRun(LedgerRun):
         if self._to_amend(entry.stage):
             return same_search or steady.covers_most(entry)
         as_before = self.request.keep_settings and self.request.steady is None
-        return same_search and (entry.amended is None or as_before)
+        same_weight = not self.scenario.base_plan or self.request.change_weight == entry.change_weight
+        return same_search and ((entry.amended is None and same_weight) or as_before)
 
     def _is_proven(self, entry: StageEntry) -> bool:
         if entry.edited or not steady.covers_most(entry) or not self._is_whole(entry):

@@ -4,17 +4,15 @@ from dataclasses import replace
 
 import polars as pl
 
-from data_contracts import tables
 from data_contracts.changes import differing_duties
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, stage_place
 from data_contracts.solution import Solution
-from tasks.ingest.plan_file import respell_plan
 from tasks.ledger import transitions
 from tasks.ledger.model import fingerprint
 from tasks.ledger.transitions import Planned, Signature
 from tasks.run import steady, steps
-from tasks.run.issuing import check_issuable, check_replaces, chosen_stage, read_copy, unproven
+from tasks.run.issuing import check_issuable, check_replaces, chosen_stage, duties_to_issue, read_copy, unproven
 from tasks.run.planning_run import PlanningRun
 from tasks.run.request import IssueRequest, Observer
 from tasks.run.steps import Split, StageJob, StageWork
@@ -83,9 +81,7 @@ def _source(run: PlanningRun, request: IssueRequest, stage: str) -> StageEntry:
 def _of_file(job: StageJob, rows: pl.DataFrame, request: IssueRequest, observer: Observer) -> StageWork:
     trips = steps.split(job, observer)
     data = job.store.get(Split, trips).data
-    plan = respell_plan(rows, data)
-    verdict = verify(data, duties := tables.conform(plan, tables.DUTIES))
-    check_issuable(verdict.breaches, len(verdict.uncovered), request, request.file.name if request.file else "", plan)
+    duties = duties_to_issue(rows, data, request, observer)
     return _verified(job, trips, unproven(data, duties), observer)
 
 

@@ -7,25 +7,22 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts import tables
 from data_contracts.breach import read_breach
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarPlan, DatedPlan
 from data_contracts.messages import Message, msg
 from data_contracts.problems import InputRefused
 from tasks.calendar import date_input
-from tasks.ingest.plan_file import respell_plan
 from tasks.ledger import Ledger
 from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
 from tasks.run.dated.stored import ChainStart
 from tasks.run.figures import uncovered_trips
-from tasks.run.issuing import check_issuable, check_replaces, chosen_dates, read_copy, unproven
+from tasks.run.issuing import check_issuable, check_replaces, chosen_dates, duties_to_issue, read_copy, unproven
 from tasks.run.request import IssueRequest
 from tasks.store import history
 from tasks.store.artifacts import Artifact
 from tasks.store.manifest import CalendarEntry
-from tasks.verify import verify
 
 
 @dataclass(frozen=True)
@@ -132,8 +129,6 @@ def _with_file(
     first, name = dates[0], plan.dates.filter(date=dates[0])["plan"].item()
     repeats, service = plan.plans[name].repeats and request.date is None, run.data.service_on(first)
     data = service.data if repeats and service else date_input(run.data, plan.duties(), first)
-    rows = respell_plan(rows, data)
-    verdict = verify(data, duties := tables.conform(rows, tables.DUTIES))
-    check_issuable(verdict.breaches, len(verdict.uncovered), request, request.file.name if request.file else "", rows)
+    duties = duties_to_issue(rows, data, request, run.observer)
     edited = DatedPlan.of(run.data.kind(first), run.data.kind(first + ONE_DAY), repeats, data, unproven(data, duties))
     return replace(plan, plans=plan.plans | {name: edited}) if repeats else plan, edited

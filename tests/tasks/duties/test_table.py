@@ -49,6 +49,7 @@ FORMS = {
     "across, numbered": "duty,1,2,3\nD1,T1,T3,-\nD2,T1 (ride),T1 (B-C),T2\nN1,T4,T5,\n",
     "across, with stations": "duty,train1,from1,to1,train2,from2,to2\nD1,T1,A,B,T3,B,A\nD2,T1,B,C,T2,,\nN1,T4,,,T5,,\n",
     "across, by day": "duty,day 1,,day 2\nD1,T1,T3,\nD2,T1 (B-C),T2,\nN1,T4,,T5\n",
+    "across, out of order": "train 2,duty,train 1\nT3,D1,T1\nT2,D2,T1 (B-C)\nT5,N1,T4\n3,Total,3\n",
     "one cell": 'duty,trains\nD1,T1 T3\nD2,"ride T1, T1 (B-C), T2"\nN1,T4-T5\n',
     "vehicles": "duty,activity,day,vehicle,from,start,to,end\nD1,work,1,V1,A,06:00,B,06:30\n"
     "D1,work,1,V2,B,06:45,A,07:15\nD2,ride,1,V1,A,06:00,B,06:30\nD2,work,1,V1,B,06:33,A,08:20\n"
