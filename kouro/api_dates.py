@@ -81,10 +81,13 @@ def plan_calendar(
 
     def solve(orders: Sequence[calendar.PlanOrder]) -> list[Solution]:
         return [
-            solve_stage(weighted(order.data, weight if steady else None), settings, on_progress) for order in orders
+            solve_stage(weighted(order.data, weight if steady else None), order.limited(settings), on_progress)
+            for order in orders
         ]
 
-    chain = calendar.plan_calendar(data, solve, in_force=start.in_force)
+    chain = calendar.plan_calendar(
+        data, calendar.TimeLimit(settings.time_limit).share_out(solve), in_force=start.in_force
+    )
     verified = verify_dates(data, start, chain, {})
     plans = {
         name: as_plan(one.next_stage, one.data, one.solution, verified.verdicts[name])

@@ -11,7 +11,7 @@ from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
 from data_contracts.messages import msg
 from data_contracts.settings import Settings
 from data_contracts.solution import Solution
-from tasks.calendar import PlanOrder, calendar_input
+from tasks.calendar import PlanOrder, TimeLimit, calendar_input
 from tasks.calendar.dates import Dates
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables
@@ -144,8 +144,14 @@ class CalendarRun(LedgerRun):
         return {self.before.stage_of(slot) for slot in self.before.issued}
 
     def job(self, order: PlanOrder) -> StageJob:
-        stage = order.stage
-        return StageJob(self.store, self.manifest.run, order.name, self.validated.tables[stage], self.settings(stage))
+        tables, settings = self.validated.tables[order.stage], order.limited(self.settings(order.stage))
+        return StageJob(self.store, self.manifest.run, order.title, tables, settings)
+
+    @cached_property
+    def time_limit(self) -> TimeLimit:
+        """The one limit for all of the run's plans: its own, or else one that a stage has kept. It starts here."""
+        kept = (self.settings(stage).time_limit for stage in self.data.starts)
+        return TimeLimit(self.request.settings.time_limit or max(filter(None, kept), default=None))
 
     def settings(self, stage: str) -> Settings:
         asked, in_force = self.request.settings, self.before.calendar

@@ -65,13 +65,13 @@ def _plan_again(entry: CalendarEntry, data: CalendarInput, start: ChainStart, ob
     numbers = count()
 
     def solve_one(order: PlanOrder) -> Solution:
-        observer.on_step(order.name, "solve")
+        observer.on_step(order.title, "solve")
         # The step at which the time limit cut takes the clock's place.
         uncut = {"threads": None, "time_limit": None, "cut_at": entry.cuts.get(next(numbers))}
         settings = entry.settings[order.stage].model_copy(update=uncut)
-        with noticing_compilation(partial(observer.on_step, order.name, COMPILE)):
+        with noticing_compilation(partial(observer.on_step, order.title, COMPILE)):
             return solve_stage(
-                weighted(order.data, entry.change_weight), settings, partial(observer.on_progress, order.name)
+                weighted(order.data, entry.change_weight), settings, partial(observer.on_progress, order.title)
             )
 
     def solve(orders: Sequence[PlanOrder]) -> list[Solution]:

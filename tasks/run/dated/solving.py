@@ -33,7 +33,10 @@ def solve_dates(run: CalendarRun, start: ChainStart, solve_wave: SolveWave) -> t
             cuts.append(solution.search.cut_at)
         return solutions
 
-    plan = plan_calendar(run.data, solve, in_force=start.in_force, issued=start.issued, amend_issued=start.amend_issued)
+    limited = run.time_limit.share_out(solve)
+    plan = plan_calendar(
+        run.data, limited, in_force=start.in_force, issued=start.issued, amend_issued=start.amend_issued
+    )
     return plan, {number: cut for number, cut in enumerate(cuts) if cut is not None}
 
 
