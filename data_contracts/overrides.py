@@ -149,6 +149,36 @@ class Absence(_Override):
         return scenario.model_copy(update={"calendar": scenario.calendar.model_copy(update={"absent": absent})})
 
 
+class PersonAbsence(_Override):
+    """The person is away from `start` to the end of `last`. Ingest finds their duties in the roster."""
+
+    subject = ("crew", "date")
+    kind: Literal["person_absence"] = "person_absence"
+    crew: str
+    start: datetime.datetime  # midnight, for the whole of that date
+    last: datetime.date
+
+    @property
+    def date(self) -> datetime.date:
+        return self.start.date()
+
+    def __str__(self) -> str:
+        timed = self.start.time() != datetime.time()
+        since = msg("closure.at", date=self.date, time=f"{self.start:%H:%M}") if timed else self.date
+        return msg("override.person_absence", since=since, last=self.last)
+
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        if scenario.calendar is None:
+            raise InputRefused.of(source, "calendar", "dated.absences_undated")
+        return self
+
+    def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
+        return scenario.calendar is not None
+
+    def apply(self, scenario: ScenarioSpec) -> ScenarioSpec:
+        return scenario
+
+
 class Closure(_Override):
     """The section is closed from a date, or from a time of it, and reopens on the day after `until`."""
 
@@ -199,7 +229,9 @@ class Closure(_Override):
         return "closure.stage_begins" if self.starts and begins and begins[0].starts != self.starts else None
 
 
-Override = Annotated[Closure | StageDate | StageObjective | Unavailable | Absence, Field(discriminator="kind")]
+Override = Annotated[
+    Closure | StageDate | StageObjective | Unavailable | Absence | PersonAbsence, Field(discriminator="kind")
+]
 
 
 def apply_overrides(scenario: ScenarioSpec, overrides: Iterable[Override]) -> ScenarioSpec:

@@ -7,6 +7,7 @@ from typing import Any
 
 from prefect import State
 
+from data_contracts.clock import parse_clock
 from data_contracts.messages import msg
 from data_contracts.overrides import Absence, Closure, StageDate, Unavailable
 from data_contracts.scenario import TimeOfDay
@@ -14,6 +15,7 @@ from flows.deployments.entered import form_flow, refusal, require
 from flows.deployments.planning import Entered, plan_from_form
 from flows.deployments.served import ServedScenario
 from flows.monitoring.form_words import TAKE_BACK_FORM
+from tasks.run.absent import SickCall
 from tasks.run.snapshot import open_scenario
 
 _STEADY = {"steady": True}  # a daily job changes no duty without need, whatever the scenario's default
@@ -30,9 +32,12 @@ def _named(job: str) -> Callable[[str, Mapping[str, Any]], str]:
 @form_flow("report an absence", _named(msg("form.job.absence")))
 def report_absence(
     scenario: str = "",
+    person: str = "",
     duty: str = "",
     stage: str = "",
     date: datetime.date | None = None,
+    time: TimeOfDay | None = None,
+    last_date: datetime.date | None = None,
     requested_by: str = "",
     reason: str = "",
 ) -> State:
@@ -40,9 +45,12 @@ def report_absence(
 
     Args:
         scenario: The name of the scenario.
+        person: Who is away, as the roster names them. Or leave this empty, and choose a duty.
         duty: The base duty that has no crew.
         stage: The stage in which it has none.
-        date: The date on which the duty starts.
+        date: The first date of the absence, or the date on which the duty starts.
+        time: For a person who leaves during that date: when, as 14:00.
+        last_date: The person's last date away. Empty for one day.
         requested_by: Your name. It is kept in the history.
         reason: Why you plan. It is kept in the history.
     """
@@ -51,9 +59,17 @@ def report_absence(
         if open_scenario(served.path).calendar is None:
             require(duty=duty, stage=stage)
             return Entered({"duty": [Unavailable(stage=stage, duty=duty)]}, _STEADY)
-        require(duty=duty, date=date)
+        require(date=date)
         assert date is not None
-        return Entered({"duty": [Absence(date=date, duty=duty)]}, _STEADY)
+        if bool(person.strip()) == bool(duty) or (duty and (time or last_date)):
+            raise refusal("person", "absent.person_or_duty")
+        if duty:
+            return Entered({"duty": [Absence(date=date, duty=duty)]}, _STEADY)
+        start = datetime.datetime.combine(date, datetime.time()) + datetime.timedelta(
+            seconds=parse_clock(time or "0:00")
+        )
+        absence = SickCall(served.path).absence(person.strip(), start, last_date, msg("form.name"))
+        return Entered({"person": [absence]}, _STEADY)
 
     return plan_from_form(scenario, requested_by, reason, read)
 

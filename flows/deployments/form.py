@@ -39,7 +39,13 @@ PLAN = Form(plan, msg("form.job.plan"), with_calendar=["absences"])
 ISSUE = Form(issue, msg("form.job.issue"), ["issued_by"], with_calendar=["through", "date"])
 FORMS = (
     PLAN,
-    Form(daily.report_absence, msg("form.job.absence"), ["duty", "stage", "date"], ["date"], ["stage"]),
+    Form(
+        daily.report_absence,
+        msg("form.job.absence"),
+        ["stage", "date"],
+        ["person", "date", "time", "last_date"],
+        ["stage"],
+    ),
     Form(daily.close_section, msg("form.job.closure"), ["from_station", "to_station", "date"], ["time"]),
     Form(daily.move_reopening, msg("form.job.reopening"), ["stage", "date"]),
     Form(daily.take_back, msg("form.job.take_back"), ["override"]),

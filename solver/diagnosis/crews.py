@@ -8,6 +8,7 @@ import polars as pl
 from data_contracts.causes import Finding
 from data_contracts.clock import HOUR
 from data_contracts.messages import msg
+from data_contracts.solution import Cause
 from data_contracts.stage_input import StageInput
 from solver.diagnosis.hours import outside_hours
 from solver.diagnosis.probe import able_crews, not_running, within_the_rules
@@ -15,7 +16,11 @@ from solver.diagnosis.reach import TripRow
 from solver.diagnosis.remedy import Remedy, idle_crews
 from solver.engine.budget import Budget
 
-_REST_LIMITS = ("earliest_sign_on", "latest_sign_off")
+# The limits that a crew's other dates put on a base duty: their cause, their rule and their columns.
+_ROSTER_LIMITS: tuple[tuple[Cause, str, tuple[str, ...]], ...] = (
+    ("outside_hours", "min_rest", ("earliest_sign_on", "latest_sign_off")),
+    ("rule", "periods", ("work_left", "driving_left")),
+)
 _NEARBY = 2 * HOUR
 
 
@@ -53,12 +58,13 @@ def explain_crews(
             findings[number] = _held_back(stage, able.duty)
             del left[number]
 
-    unrested = stage.base_duties.with_columns(pl.lit(None, pl.Int32).alias(column) for column in _REST_LIMITS)
-    if not unrested.equals(stage.base_duties):
-        for number, able in able_crews(replace(running, base_duties=unrested), left, budget).items():
-            texts = msg("cause.min_rest", duty=able.duty), msg("cause.min_rest.remedy", duty=able.duty)
-            findings[number] = Finding("outside_hours", "min_rest", *texts)
-            del left[number]
+    for cause, rule, columns in _ROSTER_LIMITS:
+        unlimited = stage.base_duties.with_columns(pl.lit(None, pl.Int32).alias(column) for column in columns)
+        if not unlimited.equals(stage.base_duties):
+            for number, able in able_crews(replace(running, base_duties=unlimited), left, budget).items():
+                texts = msg(f"cause.{rule}", duty=able.duty), msg(f"cause.{rule}.remedy", duty=able.duty)
+                findings[number] = Finding(cause, rule, *texts)
+                del left[number]
 
     freer = _with_transfers_anywhere(running, left, budget)
     for number, trip in left.items():

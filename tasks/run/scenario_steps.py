@@ -11,6 +11,7 @@ from data_contracts.overrides import Override, apply_overrides
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import ScenarioSpec
 from tasks.ingest.scenario import Loaded, load_inputs
+from tasks.run.absent import with_people_away
 from tasks.run.snapshot import Snapshot
 from tasks.store.artifacts import Artifact, Artifacts, Damaged
 from tasks.store.files import hash_value
@@ -39,9 +40,8 @@ class Validated:
 
 
 def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override]) -> Loaded:
-    return load_inputs(
-        apply_overrides(snapshot.scenario, overrides), snapshot.locate, snapshot.file, folder=snapshot.origin
-    )
+    scenario = apply_overrides(snapshot.scenario, overrides)
+    return with_people_away(load_inputs(scenario, snapshot.locate, snapshot.file, folder=snapshot.origin), overrides)
 
 
 def validate(scratch: Artifacts, ingested: Artifact, earlier: pl.DataFrame | None = None) -> Artifact:

@@ -1,5 +1,6 @@
 """The scenario as it stands: its files, with the overrides of earlier runs. Every command reads it from here."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -37,9 +38,19 @@ class ScenarioCopy:
         for stage in request.stages:
             find_stage(self.snapshot.scenario, stage, self.snapshot.file)
         self.overrides = settle_overrides(self.ledger.overrides, self.snapshot, request, observer)
+        self._tell_of_swaps()
         self.key = scenario_steps.validation_key(self.snapshot, self.overrides)
         # What validation made of the very same files before.
         self.validated_before = scenario_steps.recall_validated(store, self.key, observer.on_damage)
+
+    def _tell_of_swaps(self) -> None:
+        """A reopening that moves past its neighbour changes the order of the stages, perhaps by mistake."""
+        scenario = self.snapshot.scenario
+        before = {stage.name: stage.date for stage in scenario.stages} | self.ledger.starts
+        for first, second in itertools.combinations(apply_overrides(scenario, self.overrides).stages_by_date(), 2):
+            if before.get(first.name, first.date) > before.get(second.name, second.date):
+                dates = {"date": first.date, "other_date": second.date}
+                self.observer.on_warning(msg("override.swapped", stage=first.name, other=second.name, **dates))
 
     def last_expectations(self) -> pl.DataFrame | None:
         """What the expectation suites found in the last run. If that is damaged, they simply run again."""
