@@ -113,7 +113,7 @@ def _files(store: Store, ledger: Ledger) -> dict[str, _File]:
     }
     pages = read_pages(store, ledger)
     if ledger.calendar:
-        pages[f"{LATEST}/{MANIFEST}"] = (store.runs / (ledger.run or "") / MANIFEST).read_bytes()
+        pages[f"{LATEST}/{MANIFEST}"] = (store.runs / ledger.calendar.run / MANIFEST).read_bytes()
     return files | {name: _File(hashlib.sha256(page).hexdigest(), partial(bytes, page)) for name, page in pages.items()}
 
 
