@@ -47,12 +47,14 @@ class Misfit:
     @classmethod
     def together(cls, parts: Sequence["Misfit"]) -> "Misfit":
         """The proposals for several dates as one, which leads to the folder of the first."""
+        listed = pl.concat(part.left for part in parts)  # a date's trips are also listed by the date before
+        left = listed.unique(["date", "vehicle", "start"], keep="last", maintain_order=True)
         return cls(
             pl.concat(part.breaches for part in parts).unique(maintain_order=True),
-            sum(part.uncovered for part in parts),
+            sum(part.uncovered for part in parts) - (listed.height - left.height),
             {duty: change for part in parts for duty, change in part.changed.items()},
             parts[0].folder,
-            pl.concat(part.left for part in parts).unique(maintain_order=True),
+            left,
             tuple(dict.fromkeys(duty for part in parts for duty in part.absent)),
             tuple(dict.fromkeys(duty for part in parts for duty in part.reassigned)),
         )

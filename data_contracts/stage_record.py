@@ -69,6 +69,7 @@ class StageRecord:
     issue: Issue | None = None  # crews have this plan
     amends: Issue | None = None  # crews had `previous_plan`. Without an `issue` of its own, this plan is a proposal
     misfit: Misfit | None = None  # on an issued plan that no longer fits, and on its proposal
+    waiting: dict[datetime.date, Misfit] = field(default_factory=dict)  # in a calendar, `misfit` date by date
     dated: PlanDates | None = None  # None without a calendar
     what_if: bool = False  # the plan was only tried out, and no crew may work it
 

@@ -1,12 +1,10 @@
 """The amendment notice (変更通知): for each changed duty, what its crew must be told and what must be rebooked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import NamedTuple
-
-import polars as pl
 
 from data_contracts.changes import Change
 from tasks.report import bookings
@@ -66,11 +64,10 @@ class Notice:
 def amendment_notice(plan: PlanView, changes: Changes | None, words: Words) -> Notice | None:
     if changes is None or not has_notice(plan, changes):
         return None
-    old_trains, amendments = trains_by_duty(plan.record.previous_plan), []
+    amendments = []
     depots = {base.name: base.depot for base in plan.base_duties}
     for duty, kind, old, new, _, _ in changes.duties:
-        lines = side_by_side(notice_lines(old, old_trains.get(duty, ()), words), notice_lines(new, (), words))
-        amendments.append(AmendedDuty(duty, depots[duty], kind, old, new, list(lines)))
+        amendments.append(AmendedDuty(duty, depots[duty], kind, old, new, side_by_side(old, new, words)))
     before = _bookings([*(one.old for one in amendments if one.old), *changes.absent], words)
     after = _bookings([one.new for one in amendments if one.new], words)
     to_book = [booking for key, booking in after.items() if key not in before]
@@ -83,29 +80,26 @@ def working_time(duty: Duty | None) -> int:
     return duty.work if duty else 0
 
 
-def trains_by_duty(plan: pl.DataFrame | None) -> dict[str, list[list[str] | None]]:
-    """Each activity's trains as a stored PLAN has them, since today's timetable may have lost or renumbered them."""
-    if plan is None or "trains" not in plan.columns:
-        return {}
-    return dict(plan.group_by("duty").agg("trains").iter_rows())
-
-
-def notice_lines(duty: Duty | None, trains: Sequence[list[str] | None], words: Words) -> list[NoticeLine]:
-    lines, known = [], iter(trains)
+def _lines(duty: Duty | None, words: Words) -> list[NoticeLine]:
+    lines = []
     for step in duty.steps if duty else ():
         start, end = step.clocks
         if step.kind in ACTIVITIES:
-            names = next(known, None) or (step.trip.trains if step.trip else [step.vehicle or ""])
             span = step.origin, start, step.destination, end
-            lines.append(NoticeLine(step.kind, step.day, *span, step_name(step, words), " ".join(names)))
+            lines.append(NoticeLine(step.kind, step.day, *span, step_name(step, words), " ".join(step.trains)))
         elif step.kind == "sleep":
             lines.append(NoticeLine("sleep", 1, step.origin, start, "", end, words("step.sleep"), ""))
     return lines
 
 
-def side_by_side(old: list[NoticeLine], new: list[NoticeLine]) -> Iterator[tuple[NoticeLine | None, NoticeLine | None]]:
-    for _, old_from, old_to, new_from, new_to in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        yield from zip_longest(old[old_from:old_to], new[new_from:new_to])
+def side_by_side(old: Duty | None, new: Duty | None, words: Words) -> list[tuple[NoticeLine | None, NoticeLine | None]]:
+    """Each line of the old duty beside the line that takes its place."""
+    before, after = _lines(old, words), _lines(new, words)
+    return [
+        pair
+        for _, old_from, old_to, new_from, new_to in SequenceMatcher(None, before, after, autojunk=False).get_opcodes()
+        for pair in zip_longest(before[old_from:old_to], after[new_from:new_to])
+    ]
 
 
 def _bookings(duties: Sequence[Duty], words: Words) -> dict[tuple[object, ...], Booking]:

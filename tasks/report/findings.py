@@ -7,6 +7,7 @@ import polars as pl
 
 from data_contracts.breach import read_breach
 from data_contracts.causes import read_finding
+from data_contracts.issuing import Misfit
 from data_contracts.messages import Message, say
 from data_contracts.rulebook import rule_title
 from data_contracts.solution import Search
@@ -33,7 +34,11 @@ class BreachRow(NamedTuple):
 
 
 def headline(record: StageRecord, words: Words) -> tuple[str, str]:
-    """The verdict's tone (good, short or illegal) and its sentence."""
+    """The verdict's tone (good, short, illegal or waiting) and its sentence."""
+    if record.misfit and not record.proposed:
+        return "waiting", words(
+            "answer.waiting_dates" if record.waiting else "answer.waiting", dates=words.dates(list(record.waiting))
+        )
     figures, breaches = record.verdict.figures, record.verdict.breaches.height
     if breaches:
         return "illegal", words("answer.illegal", n=breaches)
@@ -113,6 +118,16 @@ def _uncovered(trip: TripView, reason: dict[str, Any] | None, words: Words) -> U
     if words.language == "en":
         return Uncovered(trip, reason["explanation"] or cause, reason["remedy"] or remedy, "")
     return Uncovered(trip, cause, remedy, " ".join(filter(None, (reason["explanation"], reason["remedy"]))))
+
+
+def left_uncovered(misfit: Misfit, words: Words) -> list[str]:
+    """A sentence for each trip that a proposal still leaves without a crew, in order of departure."""
+    found = []
+    for trip in misfit.left.sort("date", "start").iter_rows(named=True):
+        when = " ".join(filter(None, (trip["date"] and words.dates([trip["date"]]), clock(trip["start"]))))
+        cause = words.say(read_finding(trip).explanation) if trip["explanation"] else words("cause.left_out")
+        found.append(words("issuing.left", trains=trip["trains"], origin=trip["from"], when=when, cause=cause))
+    return found
 
 
 def remedies(record: StageRecord) -> dict[str, str]:

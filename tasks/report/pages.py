@@ -8,8 +8,9 @@ from urllib.parse import quote
 from jinja2 import ChoiceLoader, Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from data_contracts.issuing import Misfit
 from data_contracts.stage_record import StageRecord
-from tasks.report.findings import word_breach
+from tasks.report.findings import left_uncovered, word_breach
 from tasks.report.standing import event_labels, issue_sentences, revision_labels
 from tasks.report.words import Words, amount, change, clock, duration, read_asset
 from tasks.store.names import BY_DATE
@@ -53,7 +54,7 @@ def page_environment(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals["asset"] = lambda name: Markup(read_asset(name))
-    helpers = page_title, date_href, event_labels, issue_sentences, revision_labels
+    helpers = page_title, date_href, event_labels, issue_sentences, left_uncovered, revision_labels, Misfit.together
     environment.globals.update({helper.__name__: helper for helper in helpers})
     environment.globals["worded_breaches"] = lambda rows, words: [word_breach(row, words) for row in rows.to_dicts()]
     environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)

@@ -99,7 +99,12 @@ class DutyStep:
     unusual: bool = False  # the base plan does not give the duty this activity
     chore: str | None = None  # "before_sleep" or "after_sleep", for the wait that is that working time
     midnight: int = DAY  # when day 2 starts
+    old_trains: list[str] | None = None  # as a stored PLAN names them: today's timetable may have lost them
     service_day: int | None = None  # whose timetable lists its trip: 0 is the day before day 1
+
+    @property
+    def trains(self) -> list[str]:
+        return self.old_trains or (self.trip.trains if self.trip else [self.vehicle or ""])
 
     @property
     def shift(self) -> int:
@@ -220,9 +225,13 @@ def read_plan(record: StageRecord) -> PlanView:
 
 
 def read_duties(data: StageInput, table: pl.DataFrame, trips: list[TripView]) -> dict[str, Duty]:
-    """Lay out any table of DUTIES under the rules of this input."""
+    """Lay out any table of DUTIES, or a PLAN, under the rules of this input."""
     checker, known = DutyChecker(data), {trip.number: trip for trip in trips}
-    return {name: read_duty(name, activities, checker, known) for name, activities in by_duty(table).items()}
+    duties = {name: read_duty(name, activities, checker, known) for name, activities in by_duty(table).items()}
+    for name, trains in table.group_by("duty").agg("trains").iter_rows() if "trains" in table.columns else ():
+        for step, names in zip(duties[name].activities, trains, strict=True):
+            step.old_trains = names
+    return duties
 
 
 def read_duty(name: str, activities: Sequence[Activity], checker: DutyChecker, trips: Mapping[int, TripView]) -> Duty:

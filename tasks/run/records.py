@@ -73,7 +73,10 @@ class Records:
         waiting = [plan for plan in self.ledger.proposals if not set(plan.slots).isdisjoint(entry.slots)]
         if not waiting or entry.proposed:
             return self.plan(entry)
-        return replace(self.plan(entry), misfit=Misfit.together([load_proposal(self.store, one) for one in waiting]))
+        misfits = [replace(load_proposal(self.store, one), folder=one.folder) for one in waiting]
+        by_date = {date: misfit for one, misfit in zip(waiting, misfits, strict=True) for date in one.dates}
+        by_date = {date: by_date[date] for date in entry.dates if date in by_date}
+        return replace(self.plan(entry), misfit=Misfit.together(misfits), waiting=by_date)
 
     @cached_property
     def calendar(self) -> CalendarRecord | None:

@@ -14,7 +14,7 @@ from data_contracts.changes import differing_duties
 from data_contracts.dated import DatedPlan, IssueEvent
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.plan_file import with_trains
-from tasks.report.amendments import AmendedDuty, notice_lines, side_by_side, trains_by_duty
+from tasks.report.amendments import AmendedDuty, side_by_side
 from tasks.report.dated.days import CalendarView, absences_by_date, people_by_date
 from tasks.report.pages import write_page
 from tasks.report.plan import Duty, read_base_duties, read_duties
@@ -47,7 +47,7 @@ def told_in(event: IssueEvent) -> dict[datetime.date, Told]:
 class CallSheets:
     def __init__(self, view: CalendarView, words: Words) -> None:
         self._view, self._words = view, words
-        self.duties, self._trains = cache(_duties), cache(_trains)
+        self.duties = cache(_duties)
         self._normal, self._compared = cache(_as_in_normal_times), cache(self._compare)
 
     def write_proposal(self, path: Path) -> None:
@@ -89,13 +89,9 @@ class CallSheets:
 
     def _compare(self, name: str, *plans: DatedPlan | None) -> AmendedDuty:
         old, new = (self.duties(plan).get(name) if plan else None for plan in plans)
-        old_lines, new_lines = (
-            notice_lines(duty, self._trains(plan).get(name, ()) if plan else (), self._words)
-            for duty, plan in zip((old, new), plans, strict=True)
-        )
         bases = (plan.data.base_duties.filter(duty=name)["depot"] for plan in plans if plan)
         depot = next((depot for depots in bases for depot in depots), "")
-        return AmendedDuty(name, depot, "changed", old, new, list(side_by_side(old_lines, new_lines)))
+        return AmendedDuty(name, depot, "changed", old, new, side_by_side(old, new, self._words))
 
     def _write(self, by_date: dict[datetime.date, DateCalls], event: IssueEvent | None, path: Path) -> None:
         # Many dates share a change, so each duty's old and new activities are set out once, for all its calls.
@@ -131,13 +127,9 @@ def _as_in_normal_times(plan: DatedPlan) -> DatedPlan:
 
 
 def _duties(plan: DatedPlan) -> dict[str, Duty]:
-    duties = read_duties(plan.data, plan.solution.duties, [])
+    table = plan.solution.duties
+    duties = read_duties(plan.data, table if "trains" in table.columns else with_trains(table, plan.data.trips), [])
     for base in read_base_duties(plan.data.base_duties, plan.data.terms):
         if base.name in duties:
             duties[base.name].base = base
     return duties
-
-
-def _trains(plan: DatedPlan) -> dict[str, list[list[str] | None]]:
-    duties = plan.solution.duties
-    return trains_by_duty(duties if "trains" in duties.columns else with_trains(duties, plan.data.trips))

@@ -56,10 +56,10 @@ class CalendarView:
         self._plan, self.unusual, self.base_duties = cache(self._read), cache(self._unusual), cache(self._base_duties)
         self.changed, self._clock_changes = cache(self._changed), cache(record.data.clock_changes)
         self.people = people_by_date(record.data.roster)
-        self.waiting = record.proposal.misfits if record.proposal else {}
+        misfits = record.proposal.misfits if record.proposal else {}
+        self.waiting = {date: replace(misfits[date], folder=self._proposed_folder(date)) for date in sorted(misfits)}
         absent = absences_by_date(record.data.absences)
         if record.proposal:  # an absence is a fact at once, although its amendment still waits
-            self._proposed_people = people_by_date(record.proposal.record.data.roster)
             absent |= absences_by_date(record.proposal.record.data.absences)
         cover = {row[0]: (row[1], row[2]) for row in record.chain.dates["date", "trips", "uncovered"].iter_rows()}
         self.dates = {
@@ -97,19 +97,11 @@ class CalendarView:
         no_crew = self.people[date] and duty not in self.people[date]
         return "unavailable" if no_crew or duty in self.record.data.terms_on(date).unavailable else "standby"
 
-    def to_call(self, date: datetime.date) -> list[str]:
-        """The duties that the date's proposal changes, or gives to another person. An absent crew is not called."""
-        assert self.record.proposal is not None
-        people, absent = self.people[date], self.dates[date].absent
-        others = self._proposed_people[date]
-        reassigned = [duty for duty in people | others if people.get(duty) != others.get(duty)]
-        return [duty for duty in dict.fromkeys([*self.waiting[date].changed, *reassigned]) if duty not in absent]
-
-    def proposed_href(self, date: datetime.date) -> str:
-        """The folder of the date's proposal, from `proposed`."""
+    def _proposed_folder(self, date: datetime.date) -> str:
+        """The folder of the date's proposal, in `proposed`."""
         assert self.record.proposal is not None
         record = self.record.proposal.record
-        return quote(self.waiting[date].folder or record.folders[record.plan.dates.filter(date=date)["plan"].item()])
+        return record.folders[record.plan.dates.filter(date=date)["plan"].item()]
 
     def waits_overnight(self, date: datetime.date) -> bool:
         """Whether the proposal for the day before concerns a crew that is still at work on this date."""

@@ -51,7 +51,6 @@ def _record(record: CalendarRecord, name: str, plan: DatedPlan, dates: tuple[dat
         data=plan.data,
         solution=plan.solution,
         verdict=record.verdicts[name],
-        warnings=record.warnings,
         gtfs=second.gtfs,
         folder=record.folders[name],
         dated=_plan_dates(record, name, plan, dates, days),

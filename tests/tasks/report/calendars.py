@@ -47,7 +47,10 @@ def with_proposal(record, proposed, dates):
     old, new, misfits = record.plan.by_date(), proposed.plan.by_date(), {}
     for date in dates:
         changed = changed_duties(old[date].solution.duties, new[date].solution.duties, new[date].data)
-        misfits[date] = Misfit(tables.frame(tables.BREACHES), 1, changed)
+        absent = tuple(proposed.data.absences.filter(date=date)["duty"])
+        changed = {duty: change for duty, change in changed.items() if duty not in absent}
+        left = proposed.plan.uncovered.filter(plan=proposed.plan.dates.filter(date=date)["plan"].item())
+        misfits[date] = Misfit(tables.frame(tables.BREACHES), 1, changed, left=left, absent=absent)
     return replace(record, proposal=CalendarProposal(proposed, misfits))
 
 

@@ -90,6 +90,7 @@ def test_the_page_prints_cards_for_the_changed_duties_alone(proposal, tmp_path, 
     assert page.locator(".revision").all_inner_texts() == ["Revision 3"] * 3
     assert page.locator(".stamp", has_text="not in force").count() == 3
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 3
+    assert page.locator(".amendments h2").first.inner_text() == "Crews to call (2)"
     page.select_option("#depot-filter", "C")
     assert page.locator("[data-duty]:visible").evaluate_all("all => all.map(one => one.dataset.duty)") == ["C-01"] * 2
 
@@ -104,6 +105,7 @@ def test_an_issued_plan_says_who_issued_it_what_broke_and_whom_to_call(folder, r
         page = open_page(path)
         assert "A-03" in page.inner_text(".broke") and "Call 2 crews: A-03, C-01." in page.inner_text(".misfit")
         assert f"Depot desk on Tue 18 Aug 2026 at 09:30 (UTC). Reason: {IMG}" in page.inner_text("p.issued")
+        assert "trips have a crew" not in page.inner_text("main")
         link = page.locator(".misfit a").first.evaluate("link => link.href")
         assert link == (tmp_path / "proposed" / "full" / "amendments.html").as_uri()
 

@@ -117,6 +117,7 @@ def test_while_a_proposal_waits_no_date_of_it_looks_good(calendar, sick, tmp_pat
     assert links == [f"../proposed/{sick.plan.dates['plan'][n]}/amendments.html?date={july(8 + n)}" for n in (1, 2)]
     page = open_date(open_page, tmp_path, july(10))
     assert "no longer fits" in page.inner_text(".shown .verdict.waiting")
+    assert "T1, from B, Sat 11 Jul 07:00" in page.inner_text(".shown .left")
     assert table(page, "trains")[-1][5] == "N1 (absent)"
     assert "last night's duties" in open_date(open_page, tmp_path, july(11)).inner_text(".shown .verdict.waiting")
 
