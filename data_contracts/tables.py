@@ -62,6 +62,9 @@ BASE_DUTIES = pa.schema(
         # The seconds that `periods` leave for this duty, beside its crew's duties of other dates.
         _optional("work_left", _INT),
         _optional("driving_left", _INT),
+        # The one of its depot's stations at which the duty starts, and the one at which it ends. Null is any.
+        _optional("sign_on_at", _TEXT),
+        _optional("sign_off_at", _TEXT),
     ]
 )
 TRANSFERS = pa.schema(

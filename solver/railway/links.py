@@ -12,6 +12,7 @@ from solver.arrays import Flags, Ints, Records
 from solver.railway.departures import END_OF_DAY, Departures
 from solver.railway.records import ACTIVITY, BOARDING, HOME, LINK, NO_LIMIT, NODE, NONE, RESTING, SLEEPING
 from solver.railway.rules.connection import aboard_for, connections
+from solver.railway.rules.depot import Homes
 from solver.railway.rules.meals import Meals
 from solver.railway.rules.sleep import shortest_night, sleep_margins
 from solver.railway.rules.without_break import break_due, stretches
@@ -30,7 +31,7 @@ def make_links(where: Flags, **fields: Any) -> Records:
 class Linker:
     """Lays the given runs of the timetable out as nodes, in order of day and time, and links them."""
 
-    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Ints, days: tuple[int, ...]) -> None:
+    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Homes, days: tuple[int, ...]) -> None:
         self.timetable, self.rules, self.homes, self.days = timetable, rules, homes, days
         self.meals, self.connections = Meals(rules, timetable.second_day), connections(timetable, rules)
         self.sign_on, self.sign_off = rules.sign_on * MINUTE, rules.sign_off * MINUTE
@@ -129,7 +130,7 @@ class Linker:
     def openings(self, ways: Ways) -> Records:
         """Those of the ways up to nodes that start a duty."""
         activities = np.hstack([ways.legs, self.activities[ways.node][:, None]])
-        where = np.isin(activities["origin"][:, 0], self.homes) & (activities["day"][:, 0] == self.days[0])
+        where = np.isin(activities["origin"][:, 0], self.homes.start) & (activities["day"][:, 0] == self.days[0])
         activities, ways = activities[where], ways.take(where)
         time, until = activities["start"][:, 0] - self.sign_on, activities["start"][:, -1]
         return self._links(activities, ways.legs, time, until, place=BOARDING, target=ways.node, time=time)
@@ -137,7 +138,7 @@ class Linker:
     def closings(self, ways: Ways) -> Records:
         """Those of the ways onward from nodes that end a duty."""
         activities = np.hstack([self.activities[ways.node][:, None], ways.legs])
-        where = np.isin(activities["destination"][:, -1], self.homes) & (activities["day"][:, -1] == self.days[-1])
+        where = np.isin(activities["destination"][:, -1], self.homes.end) & (activities["day"][:, -1] == self.days[-1])
         activities, ways = activities[where], ways.take(where)
         since, time = activities["end"][:, 0], activities["end"][:, -1] + self.sign_off
         return self._links(activities, ways.legs, since, time, place=HOME, source=ways.node, time=time)

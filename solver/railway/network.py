@@ -17,7 +17,7 @@ from solver.railway.records import ACTIVITY, CREW, LINK, NODE, NONE, WINDOW, Dut
 from solver.railway.relaxed import RelaxedLinker
 from solver.railway.rules.base_hours import Hours, base_hours, from_the_horizon, shapes
 from solver.railway.rules.breaks import BREAK_STEP
-from solver.railway.rules.depot import homes_of, round_trips
+from solver.railway.rules.depot import places_of, round_trips
 from solver.railway.rules.night import night_choices
 from solver.railway.rules.qualification import qualifications
 from solver.railway.rules.sleep import shortest_night
@@ -60,6 +60,8 @@ class _Shape(NamedTuple):
     depot: str
     days: tuple[int, ...]
     has_begun: bool
+    sign_on_at: str | None
+    sign_off_at: str | None
 
 
 class _Part(NamedTuple):
@@ -103,12 +105,13 @@ class _Parts:
         rules, second_day = self._rules[depot], self._timetable.second_day
         if begun := self._begun.get(duty):
             for days, limits in begun.shapes(base["kind"]):
-                yield _Shape(depot, days, True), limits, begun.from_sign_on(base_hours(base, rules, limits, second_day))
+                hours = begun.from_sign_on(base_hours(base, rules, limits, second_day))
+                yield _Shape(depot, days, True, None, base["sign_off_at"]), limits, hours
         elif duty not in self._begun:
             told = self._first_starts[duty] - rules.sign_on * MINUTE if duty in self._first_starts else None
             for days, limits in shapes(base["kind"], rules, eve=terms.eve):
                 for hours in from_the_horizon(base_hours(base, rules, limits, second_day), terms.horizon, told):
-                    yield _Shape(depot, days, False), limits, hours
+                    yield _Shape(depot, days, False, base["sign_on_at"], base["sign_off_at"]), limits, hours
 
     def windows(self, base: Mapping[str, Any]) -> Iterator[dict[str, int]]:
         for shape, limits, hours in self._shapes(base):
@@ -119,7 +122,7 @@ class _Parts:
             yield from (window for window in windows if window["first_node"] < window["last_node"])
 
     def _build(self, shape: _Shape, limits: DayLimits) -> _Part:
-        data, timetable, (depot, days, _), out = self._data, self._timetable, shape, self._out[shape]
+        data, timetable, (depot, days, _, *places), out = self._data, self._timetable, shape, self._out[shape]
         rules = out[0].rules if out else self._rules[depot]
         longest = (limits.max_work - rules.sign_on - rules.sign_off) * MINUTE
         out_at = [int(timetable.origin[crew.job]) for crew in out]
@@ -127,7 +130,7 @@ class _Parts:
         runs = np.flatnonzero(within_reach[timetable.runs["trip"]] & self._within_hours(shape))
         runs = np.sort(np.append(runs, job_runs(out, timetable))) if out else runs
         kind = self._anywhere if rules.transfers_anywhere and len(timetable.transfers) else Linker
-        linker = kind(timetable, rules, runs, homes_of(data, timetable, depot), days)
+        linker = kind(timetable, rules, runs, places_of(data, timetable, depot, *places), days)
         first_node, nodes = sum(map(len, self.nodes)), linker.nodes()
         first_day, last_day = (nodes["start"][nodes["day"] == day] for day in (days[0], days[-1]))
         if len(nodes):

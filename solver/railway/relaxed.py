@@ -15,6 +15,7 @@ from data_contracts.rules import Rules
 from solver.arrays import Flags, Ints, Reals, Records
 from solver.railway.links import Linker, make_links
 from solver.railway.records import BOARDING, HOME, NO_LIMIT, RESTING, SLEEPING
+from solver.railway.rules.depot import Homes
 from solver.railway.rules.sleep import shortest_night, sleep_margins
 from solver.railway.rules.without_break import break_due
 from solver.railway.rules.working_time import is_break
@@ -48,7 +49,7 @@ class Walks(NamedTuple):
 
 
 class RelaxedLinker(Linker):
-    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Ints, days: tuple[int, ...]) -> None:
+    def __init__(self, timetable: Timetable, rules: Rules, runs: Ints, homes: Homes, days: tuple[int, ...]) -> None:
         # Waiting then beats any detour to a station that allows breaks.
         has_transfer = np.isin(np.arange(len(timetable.stations)), timetable.transfers["origin"])
         free = replace(
@@ -122,7 +123,7 @@ class RelaxedLinker(Linker):
         """The walks start at home, and need no connection there. A closing is one of them the other way."""
         activities, rules = self.activities, self.rules
         night, margins = sleeps * shortest_night(rules), sleeps * sum(sleep_margins(rules))
-        for home in self.homes:
+        for home in self.homes.start:
             node, seconds, travel, legs = walks.between(home, activities["origin"])
             start, lead = activities["start"][node], seconds + night - self.connections[home]
             lead += 0 if sleeps else self.connections[activities["origin"][node]]
@@ -137,6 +138,7 @@ class RelaxedLinker(Linker):
                 meals=self.meals.begun(start),
                 break_due=break_due(start, rules),
             )
+        for home in self.homes.end:
             node, seconds, travel, legs = walks.between(home, activities["destination"])
             end, lag = activities["end"][node], seconds + night - self.connections[home]
             lag += 0 if sleeps else self.connections[activities["destination"][node]]

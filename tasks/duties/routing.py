@@ -107,7 +107,8 @@ class Router:
             return [()]
         depot, (earliest, latest) = self._bases[duty]["depot"], self._hours(duty)
         rules = self._rules[depot]
-        leg = Leg(*gap, self._terms.depots[depot].homes, 2 in self.days(duty), earliest, latest)
+        place = self._bases[duty]["sign_off_at" if gap[0] else "sign_on_at"]
+        leg = Leg(*gap, (place,) if place else self._terms.depots[depot].homes, 2 in self.days(duty), earliest, latest)
         ways = self._network.ways(leg, rules, stopped)
         if not ways and None in gap:
             wider = replace(leg, earliest=max(0, earliest - _OVERRUN), latest=latest + _OVERRUN)

@@ -242,7 +242,8 @@ class _TableReader:
         if base["duty"] in self.faults and any((one.vehicle or "").endswith("?") for one in activities):
             return False
         elsewhere = any(one.destination != other.origin for one, other in pairwise(activities))
-        return elsewhere or activities[0].origin not in homes or activities[-1].destination not in homes
+        on, off = ((base[place],) if base[place] else homes for place in ("sign_on_at", "sign_off_at"))
+        return elsewhere or activities[0].origin not in on or activities[-1].destination not in off
 
 
 def _with_hours(base: _Row, steps: Sequence[_Step], data: StageInput, leeway: int = 0) -> _Row:

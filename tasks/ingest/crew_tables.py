@@ -64,6 +64,8 @@ BASE_DUTY_COLUMNS = (
     Column("kind", "勤務種別 行路種別 勤務区分 勤務形態 区分 種別 種類 勤務 type", _KIND),
     Column("sign_on", "出勤 出勤時刻 出勤時間 始業 始業時刻 開始 開始時刻", TIME),
     Column("sign_off", "退勤 退勤時刻 退勤時間 終業 終業時刻 終了 終了時刻", TIME),
+    Column("sign_on_at", "出勤場所 出勤箇所 出勤駅 始業場所 sign_on_place sign_on_station", required=False),
+    Column("sign_off_at", "退勤場所 退勤箇所 退勤駅 終業場所 sign_off_place sign_off_station", required=False),
     Column("days", "運転日 適用日 施行日 曜日 曜日区分 平休 day_types", required=False),
     *VALIDITY_COLUMNS,
 )

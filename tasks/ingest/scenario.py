@@ -213,6 +213,7 @@ def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
     read_duties = partial(read_duties, with_plan=bool(scenario.base_plan))
     base_duties = reader.table(scenario.base_duties, read_duties) if scenario.base_duties else read_duties(None)
     if base_duties is not None:
+        base_duties = respell(base_duties, reader.stations, "sign_on_at", "sign_off_at")
         base_duties = split_days(respell(base_duties, scenario.depots, "depot"), scenario.day_types)
     transfers = reader.table(scenario.transfers, lambda path: crew_tables.read_transfers(path, day_starts, period))
     jobs = reader.tables(_job_files(scenario), lambda path: crew_tables.read_jobs(path, day_starts))

@@ -72,6 +72,7 @@ class Names:
             for (name,), own in calls.group_by("file", maintain_order=True):
                 yield from self.stations.in_table(str(name), own, "station")
         yield from self.depots.in_table(scenario.base_duties, loaded.base_duties, "depot")
+        yield from self._places_of_duties()
         yield from self.stations.in_table(scenario.transfers or "", loaded.transfers, "from", "to")
         for file, jobs in loaded.jobs.items():
             yield from self.stations.in_table(file, jobs, "from", "to")
@@ -96,6 +97,15 @@ class Names:
             listed = getattr(loaded.rules, key, ())
             slips = (name for name in listed if did_you_mean(name, set(self.types.names or ()) - set(listed)))
             yield from self.types.in_file(loaded.scenario.rules, key, slips)
+
+    def _places_of_duties(self) -> Iterator[Problem]:
+        scenario, duties = self.loaded.scenario, self.loaded.base_duties
+        if duties is None:
+            return
+        for name, depot in scenario.depots.items():
+            remedy = msg("duty_table.place.remedy", depot=name, homes=depot.homes)
+            homes = KnownNames(msg("duty_table.place", depot=name), depot.homes, remedy)
+            yield from homes.in_table(scenario.base_duties, duties.filter(depot=name), "sign_on_at", "sign_off_at")
 
     def _in_stage(self, stage: Stage, place: str) -> Iterator[Problem]:
         file = self.loaded.file

@@ -68,6 +68,8 @@ class BaseDuty(NamedTuple):
     latest_sign_off: int | None = None
     work_left: int | None = None
     driving_left: int | None = None
+    sign_on_at: str | None = None
+    sign_off_at: str | None = None
 
 
 class TransferLink(NamedTuple):

@@ -33,7 +33,8 @@ class Enumerator:
         if begun:
             stage = replace(stage, terms=stage.terms.with_rules(lambda own: own.model_copy(update=_ANYWHERE)))
         earliest = earliest if stage.terms.horizon is None else max(earliest, stage.terms.horizon)
-        timings = Timings(stage, depot, self.days, earliest, latest)
+        places = stage.base_duties.filter(duty=name).select("sign_on_at", "sign_off_at").row(0)
+        timings = Timings(stage, depot, self.days, earliest, latest, places)
         self.timings, self.starts, self.ends = cache(timings.between), timings.starts, timings.ends
         self.rideable, self.needs_crew = stage.trips["rideable"].to_list(), stage.trips["needs_crew"].to_list()
         rows = stage.trips.select("trip", "day", "vehicle", "from", "start", "to", "end").rows()

@@ -260,6 +260,21 @@ def dated(stage, seed, *, eve):
     )
 
 
+def with_own_places(seed):
+    """Depot A is at two or three stations, and its base duties start or end at one of them."""
+    draw, stage = random.Random(f"places {seed}"), any_stage(seed)
+    depots = stage.terms.depots | {
+        "A": stage.terms.depots["A"].model_copy(update={"also_at": ("B", "C")[: 1 + seed % 2]})
+    }
+    choices = {name: [None, *depot.homes, *depot.homes] for name, depot in depots.items()}
+    places = {
+        column: pl.Series([draw.choice(choices[depot]) for depot in stage.base_duties["depot"]], dtype=pl.String)
+        for column in ("sign_on_at", "sign_off_at")
+    }
+    terms = stage.terms.model_copy(update={"depots": depots})
+    return replace(stage, terms=terms, base_duties=stage.base_duties.with_columns(**places))
+
+
 def any_stage(seed):
     """One of every kind above: with no further key, one, or many; and repeating, dated, or an eve."""
     draw = random.Random(f"kind {seed}")

@@ -15,9 +15,10 @@ MOST_LEGS = 2  # in a row
 
 
 class Timings:
-    def __init__(self, stage, depot, days, earliest, latest):
-        """All activities lie between `earliest` and `latest`."""
-        self.rules, self.homes = stage.terms.rules_of(depot), stage.terms.depots[depot].homes
+    def __init__(self, stage, depot, days, earliest, latest, places=(None, None)):
+        """All activities lie between `earliest` and `latest`. `places` are the base duty's own."""
+        self.rules = stage.terms.rules_of(depot)
+        self.on_at, self.off_at = ([place] if place else stage.terms.depots[depot].homes for place in places)
         self.days, self.earliest, self.latest = days, earliest, latest
         self.midnight = stage.terms.midnight
         self.stations = {row["station"]: row for row in stage.stations.iter_rows(named=True)}
@@ -32,8 +33,8 @@ class Timings:
 
     def between(self, before, after):
         """Tuples of transfers, such that every legal timing is no better than one of them. None is the depot."""
-        origins = [before.destination] if before else self.homes
-        goals = [after.origin] if after else self.homes
+        origins = [before.destination] if before else self.on_at
+        goals = [after.origin] if after else self.off_at
         found, options = [()] if set(origins) & set(goals) else [], defaultdict(list)
         most = MOST_LEGS if self.rules.transfers_anywhere else 0 if before and after else 1
         days = range(before.day if before else 1, (after.day if after else self.days) + 1)

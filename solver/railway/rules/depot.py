@@ -1,6 +1,7 @@
 """[2] A duty starts and ends at one of its depot's stations."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -10,8 +11,21 @@ from solver.arrays import Ints, Reals
 from solver.railway.timetable import Timetable
 
 
+class Homes(NamedTuple):
+    """The stations at which some duties may start, and those at which they may end."""
+
+    start: Ints
+    end: Ints
+
+
 def homes_of(stage: StageInput, timetable: Timetable, depot: str) -> Ints:
     return np.array([timetable.stations[name] for name in stage.terms.depots[depot].homes])
+
+
+def places_of(stage: StageInput, timetable: Timetable, depot: str, on: str | None, off: str | None) -> Homes:
+    """[11, 12] A base duty may name the station at which it signs `on`, and the one at which it signs `off`."""
+    anywhere = homes_of(stage, timetable, depot)
+    return Homes(*(anywhere if name is None else np.array([timetable.stations[name]]) for name in (on, off)))
 
 
 def round_trips(stage: StageInput, timetable: Timetable, depot: str, out_at: Sequence[int] = ()) -> Reals:
