@@ -42,17 +42,29 @@ def build_base_duties(
     *,
     slack: int = SLACK,
     spare_percent: float = SPARE_PERCENT,
+    day_duties_first: bool = False,
     heartbeat: Callable[[], None] = lambda: None,
 ) -> BaseDuties:
     """Base duties that cover the stage. Of its own, only those with a pinned duty stay, and its caps are ignored.
 
-    Hours are widened by `slack` minutes at both ends, and spare duties add `spare_percent` of the work days.
+    Hours are widened by `slack` minutes at both ends, and spare duties add `spare_percent` of the work days. With
+    `day_duties_first`, crews sleep out only for the trips that no day duty can work.
     """
     stage = offering(stage, tables.frame(tables.BASE_DUTIES), stage.pinned)
     with Budget(settings.threads or all_cores(), heartbeat=heartbeat) as budget:
+        if day_duties_first:
+            stage = replace(recruit(_without_beds(stage), settings, budget), stations=stage.stations)
         stage = recruit(stage, settings, budget)
     crews = widened(hours_worked(stage, stage.pinned), slack * MINUTE)
     return BaseDuties(*_named(_with_spares(crews, spare_percent), stage.pinned), trips_left(stage))
+
+
+def complete_base_duties(stage: StageInput, heartbeat: Callable[[], None]) -> BaseDuties:
+    """The stage's own base duties, and more for the trips that its pinned duties leave."""
+    with Budget(all_cores(), heartbeat=heartbeat) as budget:
+        covered = recruit(offering(stage, stage.base_duties.clear(), stage.pinned), _QUICK, budget)
+    more = widened(hours_worked(covered, covered.pinned.join(stage.pinned, on="duty", how="anti")), SLACK * MINUTE)
+    return BaseDuties(pl.concat([stage.base_duties, more]), covered.pinned, trips_left(covered))
 
 
 def day_duties_instead(
@@ -60,10 +72,14 @@ def day_duties_instead(
 ) -> pl.DataFrame:
     """BASE_DUTIES for day duties that could work the trips of these duties."""
     others = built.plan.filter(~pl.col("duty").is_in(list(duties)))
-    bedless = replace(stage, stations=stage.stations.with_columns(beds=False), base_duties=built.table)
+    bedless = replace(_without_beds(stage), base_duties=built.table)
     with Budget(all_cores(), heartbeat=heartbeat) as budget:
         stage = recruit(offering(bedless, built.table.clear(), others), _QUICK, budget)
     return widened(hours_worked(stage, stage.pinned.join(others, on="duty", how="anti")), slack * MINUTE)
+
+
+def _without_beds(stage: StageInput) -> StageInput:
+    return replace(stage, stations=stage.stations.with_columns(beds=False))
 
 
 def _with_spares(crews: pl.DataFrame, percent: float) -> pl.DataFrame:

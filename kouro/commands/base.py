@@ -48,13 +48,13 @@ def base(
     from tasks.run.request import COMPILE
     from tasks.solve.compiling import noticing_compilation
     from tasks.starter import base_duties
-    from tasks.starter.day_duties import build_for_day_types, for_all_days
+    from tasks.starter.day_duties import build_for_day_types, for_all_days, marking_other_days, with_spare_day_duties
 
     source = base_duties.read_source(scenario)
     target = base_duties.choose_target(source, out, replace)
     types = source.day_types(stage)
     days = {name or "": day for name in types if (day := base_duties.prepare(source, stage, name))}
-    idle_days = len(days) < len(types)
+    stages, idle_days = {name: day.stage for name, day in days.items()}, len(days) < len(types)
     terminal.print_warnings(tuple(dict.fromkeys(warning for day in days.values() for warning in day.warnings)))
     settings, began = Settings(effort=effort.value, seed=seed, threads=threads), time.monotonic()
     with prompt_interrupt(), StageProgress() as progress, noticing_compilation(lambda: progress.step(COMPILE)):
@@ -64,8 +64,8 @@ def base(
             progress.update(source.scenario.name, Progress(_BUILDING, time.monotonic() - began))
 
         build = partial(base_duties.build, settings=settings, slack=slack, spare_percent=spare, heartbeat=heartbeat)
-        built = build_for_day_types({name: day.stage for name, day in days.items()}, build, idle_days, heartbeat, slack)
-    table = for_all_days({name: one.table for name, one in built.items()}, idle_days)
+        built = with_spare_day_duties(stages, build_for_day_types(stages, build), idle_days, heartbeat, slack)
+    table = for_all_days(marking_other_days(built, stages), idle_days)
     if not table.is_empty():
         kept = base_duties.write_base_duties(table, target, source)
         for name, one in built.items():

@@ -33,6 +33,7 @@ def register(app: typer.Typer) -> None:
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help=msg("help.init.folder"))],
     file: Annotated[Path, typer.Option("--from", metavar="FILE", help=options.FILE_HELP)],
+    duties: Annotated[list[Path] | None, typer.Option("--duties", metavar="FILE", help=msg("help.init.duties"))] = None,
     date: options.Date = None,
     diagram: options.Diagram = None,
     one_day: Annotated[bool, typer.Option("--one-day", help=msg("help.init.one_day"))] = False,
@@ -50,8 +51,9 @@ def init(
     from tasks.run.request import COMPILE
     from tasks.solve.compiling import noticing_compilation
     from tasks.starter.convert import names_workbook
-    from tasks.starter.explanation import guesses
+    from tasks.starter.explanation import guesses, kept_limits
     from tasks.starter.folder import check_target, write_starter
+    from tasks.starter.from_duties import scenario_from_duties
     from tasks.starter.guess import guess_scenario
     from tasks.starter.reading import read_week
 
@@ -79,7 +81,10 @@ def init(
     with prompt_interrupt(), StageProgress() as progress, noticing_compilation(lambda: progress.step(COMPILE)):
         progress.step(_BUILDING)
         heartbeat = partial(_report, progress, folder, _BUILDING, began)
-        starter = guess_scenario(week, source.file, preset and preset.value, heartbeat)
+        if duties:
+            starter = scenario_from_duties(week, source.file, duties, preset and preset.value, heartbeat)
+        else:
+            starter = guess_scenario(week, source.file, preset and preset.value, heartbeat)
     if terminal.speech.language == "ja":  # whatever the stations' names are written in
         starter = replace(starter, language="ja")
     write_starter(starter, target, source.file, terminal.speech.language)
@@ -87,6 +92,8 @@ def init(
     terminal.say("\n" + msg("command.init.guesses"), "bold")
     for guess in guesses(starter, names_workbook(target)):
         terminal.say("- " + guess)
+    for line in kept_limits(starter):
+        terminal.say(line)
     terminal.say("\n" + msg("command.init.wrote", folder=target, quoted=terminal.as_argument(folder)), "green")
 
 

@@ -32,7 +32,7 @@ def with_one_crew_a_run(calls: pl.DataFrame, log: ImportLog, trust_vehicles: boo
     _warn(twice, "coupling.twice", log)
     _warn(portions, "coupling.portions", log)
     log.leave_out(twice.height, msg("coupling.within_another"))
-    calls = calls if "chain" in calls.columns else calls.with_columns(chain="run")
+    calls = calls if "sequence" in calls.columns else calls.with_columns(sequence="run")
     pieces = [calls.join(stretches, on="run", how="anti", maintain_order="left")]
     last_run = int(calls["run"].to_numpy().max())
     for (run,), own in portions.group_by("run", maintain_order=True):

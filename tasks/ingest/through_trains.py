@@ -13,7 +13,7 @@ _SUFFIX = r"\+.*$|-\d{1,2}$"  # which Kouro adds to a number that is listed agai
 
 
 class _Train(NamedTuple):
-    chain: int
+    sequence: int
     number: str
     fleet: object
     stations: list[str]
@@ -22,13 +22,13 @@ class _Train(NamedTuple):
 
 
 def link_through_trains(calls: pl.DataFrame, min_turnaround: int) -> pl.DataFrame:
-    """Give such trains one `chain`, so that they get one inferred vehicle. Trains that have a vehicle keep it."""
-    chained = calls if "chain" in calls.columns else calls.with_columns(chain="run")
+    """Give such trains one `sequence`, so that they get one inferred vehicle. Trains that have a vehicle keep it."""
+    linked = calls if "sequence" in calls.columns else calls.with_columns(sequence="run")
     rows = (
-        chained.filter(pl.col("vehicle").is_null())
+        linked.filter(pl.col("vehicle").is_null())
         .group_by("run", maintain_order=True)
         .agg(
-            pl.col("chain").first(),
+            pl.col("sequence").first(),
             pl.col("train").first().str.replace(_SUFFIX, ""),
             pl.col("fleet").first() if "fleet" in calls.columns else pl.lit(None).alias("fleet"),
             pl.col("station"),
@@ -39,20 +39,20 @@ def link_through_trains(calls: pl.DataFrame, min_turnaround: int) -> pl.DataFram
         .sort("departure", "run")
     )
     trains = [train for row in rows.iter_rows() if len((train := _Train(*row[1:])).stations) > 1]
-    starts = {train.chain: train.start for train in reversed(trains)}
+    starts = {train.sequence: train.start for train in reversed(trains)}
     joined: dict[int, int] = {}
     for before, after in sorted(_links(trains, min_turnaround * MINUTE), key=lambda link: link[1].start):
-        first = joined.get(before.chain, before.chain)
+        first = joined.get(before.sequence, before.sequence)
         if after.end < starts[first] + DAY:  # the working repeats daily
-            joined[after.chain] = first
-    return chained.with_columns(pl.col("chain").replace(joined)) if joined else calls
+            joined[after.sequence] = first
+    return linked.with_columns(pl.col("sequence").replace(joined)) if joined else calls
 
 
 def _links(trains: list[_Train], turnaround: int) -> Iterator[tuple[_Train, _Train]]:
     ending, starting = defaultdict(list), defaultdict(list)
-    for train in {train.chain: train for train in trains}.values():
+    for train in {train.sequence: train for train in trains}.values():
         ending[train.stations[-1], train.fleet].append(train)
-    for train in {train.chain: train for train in reversed(trains)}.values():
+    for train in {train.sequence: train for train in reversed(trains)}.values():
         starting[train.stations[0], train.fleet].append(train)
     for place, arrivals in ending.items():
         departures = sorted(starting[place], key=lambda train: train.start)
@@ -68,7 +68,7 @@ def _links(trains: list[_Train], turnaround: int) -> Iterator[tuple[_Train, _Tra
         laps = [(one, other) for one, other in quick if one.stations == other.stations]
         # Where no train does anything else, the file cuts every train there, as some do at a border.
         border = [(one, other) for one, other in onward if other.start - one.end < turnaround]
-        uses = Counter(end for one, other in border for end in (("in", one.chain), ("out", other.chain)))
+        uses = Counter(end for one, other in border for end in (("in", one.sequence), ("out", other.sequence)))
         is_border = len(uses) == len(arrivals) + len(departures) == 2 * len(border)
         yield from _first_of_each([*halves, *laps, *(border if is_border else [])])
 
@@ -76,7 +76,7 @@ def _links(trains: list[_Train], turnaround: int) -> Iterator[tuple[_Train, _Tra
 def _first_of_each(links: list[tuple[_Train, _Train]]) -> Iterator[tuple[_Train, _Train]]:
     befores, afters = set(), set()
     for before, after in links:
-        if before.chain not in befores and after.chain not in afters:
-            befores.add(before.chain)
-            afters.add(after.chain)
+        if before.sequence not in befores and after.sequence not in afters:
+            befores.add(before.sequence)
+            afters.add(after.sequence)
             yield before, after

@@ -46,8 +46,8 @@ def release_impossible(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
     first: dict[str, int] = {}
     last: dict[str, tuple[str, int]] = {}
     impossible: list[int] = []
-    given = train_ends(calls).filter(pl.col("vehicle").is_not_null())
-    for run, vehicle, _, _, origin, start, destination, end in given.iter_rows():
+    named = train_ends(calls).filter(pl.col("vehicle").is_not_null())
+    for run, vehicle, _, _, origin, start, destination, end in named.iter_rows():
         station, free = last.get(vehicle, (origin, start))
         busy = start < free or (start == free and origin != station)
         if busy or (vehicle in first and end > first[vehicle] + DAY):
@@ -58,7 +58,7 @@ def release_impossible(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
     if not impossible:
         return calls
     fails = pl.col("run").is_in(impossible)
-    released = given.filter(fails | (fails.mean().over("vehicle") >= 0.5))
+    released = named.filter(fails | (fails.mean().over("vehicle") >= 0.5))
     log.warn(
         msg(
             "timetable.two_places", trains=counted(released.height, "train"), names=some_of(released["train"].to_list())
@@ -71,7 +71,7 @@ def release_impossible(calls: pl.DataFrame, log: ImportLog) -> pl.DataFrame:
 def follow_links(calls: pl.DataFrame, links: Sequence[tuple[int, int]], log: ImportLog) -> pl.DataFrame:
     """Let each linked train follow its partner. A working holds where it contradicts no link.
 
-    Trains that only links join get a `chain`, the run of the first of them, and go to one inferred vehicle.
+    Trains that only links join get a `sequence`, the run of the first of them, and go to one inferred vehicle.
     """
     trains = {train["run"]: train for train in train_ends(calls).iter_rows(named=True)}  # in order of departure
     rank = {run: place for place, run in enumerate(trains)}
@@ -98,24 +98,32 @@ def follow_links(calls: pl.DataFrame, links: Sequence[tuple[int, int]], log: Imp
             following[one] = other
             followers.add(other)
 
-    chains: list[list[int]] = []
+    sequences: list[list[int]] = []
     for first in (run for run in trains if run not in followers):
-        chains.append([first])
-        while (run := following.get(chains[-1][-1])) is not None:
-            if trains[run]["end"] > trains[chains[-1][0]]["start"] + DAY:  # the working repeats daily
-                chains.append([])
-            chains[-1].append(run)
-    kept = {pair for chain in chains for pair in itertools.pairwise(chain)}
+        sequences.append([first])
+        while (run := following.get(sequences[-1][-1])) is not None:
+            if trains[run]["end"] > trains[sequences[-1][0]]["start"] + DAY:  # the working repeats daily
+                sequences.append([])
+            sequences[-1].append(run)
+    kept = {pair for sequence in sequences for pair in itertools.pairwise(sequence)}
     unused = [f"{trains[one]['train']} → {trains[other]['train']}" for one, other in links if (one, other) not in kept]
     log.notes.append(msg("timetable.links", links=counted(len(links) - len(unused), "link")))
     if unused:
         log.notes.append(msg("timetable.unused_links", unused=some_of(unused)))
 
-    given = {chain[0]: name for chain in chains if chain[1:] for run in chain[::-1] if (name := trains[run]["vehicle"])}
-    names = dict(zip(given, distinct(given.values()), strict=True))
-    chain_of = pl.col("run").replace_strict({run: chain[0] for chain in chains for run in chain}, return_dtype=pl.Int32)
+    named = {
+        sequence[0]: name
+        for sequence in sequences
+        if sequence[1:]
+        for run in sequence[::-1]
+        if (name := trains[run]["vehicle"])
+    }
+    names = dict(zip(named, distinct(named.values()), strict=True))
+    sequence_of = pl.col("run").replace_strict(
+        {run: sequence[0] for sequence in sequences for run in sequence}, return_dtype=pl.Int32
+    )
     return calls.with_columns(
-        chain=chain_of, vehicle=chain_of.replace_strict(names, default=None, return_dtype=pl.String)
+        sequence=sequence_of, vehicle=sequence_of.replace_strict(names, default=None, return_dtype=pl.String)
     )
 
 
@@ -126,9 +134,9 @@ def infer_vehicles(calls: pl.DataFrame, min_turnaround: int) -> tuple[pl.DataFra
     waiting vehicle, where there is one, is a maximum matching. The latest arrival goes first, which keeps turnarounds
     short and leaves spare vehicles stabled.
     """
-    unit = pl.col("chain" if "chain" in calls.columns else "run")
+    unit = pl.col("sequence" if "sequence" in calls.columns else "run")
     without = calls.filter(pl.col("vehicle").is_null())
-    if "chain" in calls.columns:
+    if "sequence" in calls.columns:
         without = without.sort(pl.col("departure").first().over("run"), "run", maintain_order=True)
     loose = train_ends(without.with_columns(run=unit))
     turning: dict[tuple[str, object], list[tuple[int, int]]] = defaultdict(list)  # heaps of (ready, vehicle)

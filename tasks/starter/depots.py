@@ -16,7 +16,8 @@ from tasks.ingest.network.track import Track
 from tasks.ingest.spelling import distinct
 
 _BUSY = 0.1  # the share of all trips that start or end at a station
-_REACH_OF_BUSY, _REACH_OF_QUIET = 45, 70  # minutes by taxi from a depot
+_REACH_OF_BUSY, _REACH_OF_QUIET = 45, (70, 170)  # minutes by taxi from a depot
+_MANY_DEPOTS = 10  # with more, the longer reach is taken
 _ROAD_METRES_A_MINUTE = 600  # as the crow flies
 _BOARDING = 5  # minutes
 _ROUNDED_TO = 5
@@ -54,22 +55,31 @@ def trip_ends(trips: pl.DataFrame) -> dict[str, int]:
 
 def guess_depots(trips: pl.DataFrame, roads: Roads) -> list[str]:
     """The busiest station, then the busiest that lies out of its reach, and so on."""
-    depots: list[str] = []
-    for station, ends in trip_ends(trips).items():
-        reach = _REACH_OF_BUSY if ends >= _BUSY * trips.height else _REACH_OF_QUIET
-        if all(roads.minutes_from(depot).get(station, math.inf) > reach for depot in depots):
-            depots.append(station)
+    for reach_of_quiet in _REACH_OF_QUIET:
+        depots: list[str] = []
+        for station, ends in trip_ends(trips).items():
+            reach = _REACH_OF_BUSY if ends >= _BUSY * trips.height else reach_of_quiet
+            if all(roads.minutes_from(depot).get(station, math.inf) > reach for depot in depots):
+                depots.append(station)
+        if len(depots) <= _MANY_DEPOTS:
+            break
     return depots
 
 
-def guess_transfers(trips: pl.DataFrame, depots: Sequence[str], roads: Roads) -> pl.DataFrame:
-    """TRANSFERS: a taxi to each end of a trip from its nearest depot."""
-    taxis = []
-    for station in trip_ends(trips):
-        if station not in depots:
-            minutes, depot = min((roads.minutes_from(depot).get(station, math.inf), depot) for depot in depots)
-            taxis.append((depot, station, "taxi", int(minutes)))
-    return tables.frame(tables.TRANSFERS, sorted(taxis))
+def guess_transfers(
+    trips: pl.DataFrame, depots: Sequence[str], roads: Roads, remote: pl.DataFrame | None = None
+) -> pl.DataFrame:
+    """TRANSFERS: a taxi to each end of a trip from its nearest depot.
+
+    A `remote` trip has no train back, so one depot gets a taxi to both its ends.
+    """
+    wanted = [(station,) for station in trip_ends(trips)] + ([] if remote is None else remote["from", "to"].rows())
+    taxis = {}
+    for ends in wanted:
+        minutes, depot = min((sum(roads.minutes_from(one).get(end, math.inf) for end in ends), one) for one in depots)
+        for end in ends if minutes < math.inf else ():
+            taxis[frozenset((depot, end))] = depot, end, "taxi", roads.minutes_from(depot)[end]
+    return tables.frame(tables.TRANSFERS, sorted(taxi for pair, taxi in taxis.items() if len(pair) == 2))
 
 
 def name_depots(stations: Sequence[str]) -> dict[str, Depot]:

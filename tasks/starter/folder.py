@@ -1,6 +1,7 @@
 """Write a first scenario, as a folder or as one workbook."""
 
 import datetime
+import shutil
 import tempfile
 import textwrap
 from collections.abc import Iterable
@@ -35,6 +36,7 @@ _CLOSES_AFTER = datetime.timedelta(days=7)
 _EXPLAINED: tuple[Key, ...] = (
     *((key,) for key in ("language", "steady", "timetable", "timetables", "stations", "base_duties", "transfers")),
     (_DETAILS,),
+    ("base_plan",),
     *(("calendar", key) for key in ("until", "week", "holidays")),
     ("stages", 0, "running"),
 )
@@ -81,12 +83,19 @@ def _write_tables(starter: Starter, folder: Path) -> None:
     write_csv(without_unused(stage.stations).with_columns(flags), folder / "stations.csv")
     write_csv(clock_columns(without_unused(starter.base_duties), "sign_on", "sign_off"), folder / "base_duties.csv")
     write_csv(without_unused(stage.transfers), folder / "transfers.csv")
+    for day_type, path in starter.duty_tables.files.items() if starter.duty_tables else ():
+        shutil.copyfile(path, folder / _duty_table_files(starter)[day_type])
     if starter.week.main.gtfs:
         write_details(_feed_details(starter.week), folder / _DETAILS)
 
 
 def _timetable_files(week: Week) -> dict[str, str]:
     return {name: f"timetable-{name}.csv" if at else "timetable.csv" for at, name in enumerate(week.day_types)}
+
+
+def _duty_table_files(starter: Starter) -> dict[str, str]:
+    paths = starter.duty_tables.files if starter.duty_tables else {}
+    return {name: f"base_plan{f'-{name}' * (len(paths) > 1)}{path.suffix.lower()}" for name, path in paths.items()}
 
 
 def _feed_details(week: Week) -> dict[str, pl.DataFrame]:
@@ -101,6 +110,7 @@ def _feed_details(week: Week) -> dict[str, pl.DataFrame]:
 def _scenario(starter: Starter, name: str, head: str, language: Language) -> str:
     week, depots = starter.week, starter.stage.terms.depots
     others = {name: file for name, file in _timetable_files(week).items() if file != "timetable.csv"}
+    plans = _duty_table_files(starter)
     trains = {"timetable": "timetable.csv", "timetables": others}
     settings = {
         "name": name,
@@ -108,6 +118,7 @@ def _scenario(starter: Starter, name: str, head: str, language: Language) -> str
         "steady": True,
         **trains,
         **{table: f"{table}.csv" for table in ("stations", "base_duties", "transfers")},
+        "base_plan": next(iter(plans.values()), None) if len(week.day_types) == 1 else plans,
         "rules": "rules.toml",
         _DETAILS: _DETAILS if week.main.gtfs else None,
         "calendar": {

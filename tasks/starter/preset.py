@@ -2,9 +2,10 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from importlib import resources
+from typing import Any
 
 import polars as pl
 import tomlkit
@@ -41,9 +42,23 @@ class Preset:
         """The catalogues know its comments by their English."""
         return _COMMENT.sub(lambda comment: say(recognised(comment[0], "preset"), language), self.text)
 
+    def value(self, key: str) -> object:
+        """Of a key such as "day.max_work". None if the preset lacks it."""
+        table, _, name = key.rpartition(".")
+        values = tomllib.loads(self.text)
+        return (values[table] if table else values).get(name)
+
     def changed(self, key: str, value: object) -> "Preset":
-        document = tomlkit.parse(self.text)
-        document[key] = value
+        table, _, name = key.rpartition(".")
+        document: Any = tomlkit.parse(self.text)
+        (document[table] if table else document)[name] = value
+        return Preset(self.name, tomlkit.dumps(document))
+
+    def keeping(self, key: str, entries: Collection[int]) -> "Preset":
+        """The preset with only these entries of a list."""
+        document: Any = tomlkit.parse(self.text)
+        for index in sorted(set(range(len(document[key]))) - set(entries), reverse=True):
+            del document[key][index]
         return Preset(self.name, tomlkit.dumps(document))
 
 

@@ -1,6 +1,7 @@
 """Guess where crews change and where they sleep."""
 
 from collections import Counter
+from collections.abc import Collection
 
 import polars as pl
 
@@ -14,8 +15,8 @@ _TERMINUS = 4  # trains that start or end there in a day
 _HANDY_TRIP = 2 / 3  # of max_spell; longer trips are hard to fit around meals
 
 
-def guess_stations(calls: pl.DataFrame, rules: Rules) -> pl.DataFrame:
-    """STATIONS. Crews change at the termini and wherever else trips need cutting, and sleep where vehicles do."""
+def guess_stations(calls: pl.DataFrame, rules: Rules, relief: Collection[str] = ()) -> pl.DataFrame:
+    """STATIONS. Crews change at `relief`, the termini and wherever trips need cutting, and sleep where vehicles do."""
     trains = train_ends(number_runs(calls))
     stands = _stands(calls).filter(pl.col("stands") >= rules.handover * MINUTE)
     ends, pauses = Counter([*trains["origin"], *trains["destination"]]), Counter(stands["station"])
@@ -23,7 +24,7 @@ def guess_stations(calls: pl.DataFrame, rules: Rules) -> pl.DataFrame:
     termini = [station for station, count in ends.items() if count >= max(_TERMINUS, pauses[station] / 2)]
     nights = trains.group_by("vehicle").agg(pl.col("origin").first(), pl.col("destination").last())
     stations = calls.select(pl.col("station").unique(maintain_order=True)).with_columns(
-        relief=pl.col("station").is_in(termini),
+        relief=pl.col("station").is_in([*termini, *relief]),
         beds=pl.col("station").is_in(pl.concat([nights["origin"], nights["destination"]]).implode()),
     )
     while station := _best_cut(split_trips(calls, stations, rules)[0], stands, rules):

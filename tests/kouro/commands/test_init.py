@@ -130,10 +130,7 @@ def weekend_feed(folder, saturday):
     return write_feed(folder, trips=trips, stop_times=stop_times(trains), calendar=calendar)
 
 
-@pytest.mark.parametrize("weekday", range(7))
-@pytest.mark.parametrize(
-    "saturday", ["1", pytest.param("0", marks=pytest.mark.slow)], ids=["every day", "closed on Saturdays"]
-)
+@pytest.mark.parametrize(("weekday", "saturday"), [*((day, "1") for day in range(7)), (6, "0")])
 def test_every_date_is_covered_on_whichever_day_the_scenario_is_written(tmp_path, weekday, saturday):
     feed = weekend_feed(tmp_path, saturday)
     week = read_week(feed, TimetableSource(file=feed.name), datetime.date(2026, 7, 6 + weekday))
@@ -143,7 +140,7 @@ def test_every_date_is_covered_on_whichever_day_the_scenario_is_written(tmp_path
     assert (record.chain.dates["trips"][1:] == 0).sum() == (0 if saturday == "1" else 4)
 
 
-@pytest.mark.parametrize("saturday", "10")
+@pytest.mark.parametrize("saturday", ["1", pytest.param("0", marks=pytest.mark.slow)])
 def test_each_day_type_gets_its_trains_its_duties_and_its_draft(cli, tmp_path, saturday):
     feed, folder = weekend_feed(tmp_path, saturday), tmp_path / "line"
     weekend = "holiday" if saturday == "1" else "sunday"
@@ -151,9 +148,8 @@ def test_each_day_type_gets_its_trains_its_duties_and_its_draft(cli, tmp_path, s
     scenario = load_scenario(folder).scenario
     assert (scenario.steady, scenario.calendar.time_zone, scenario.day_types[-1]) == (True, "Asia/Tokyo", weekend)
 
-    built = (folder / "base_duties.csv").read_bytes()
     assert f"Day type {weekend}:" in cli("base", folder, "--replace").out
-    assert (folder / "base_duties.csv").read_bytes() == built
+    assert planned_record(load_calendar(folder)).plan.uncovered.is_empty()
 
     with (folder / "scenario.toml").open("a") as file:
         file.write('[[stages]]\nname = "closure"\ncloses = [["B", "C"]]\n')

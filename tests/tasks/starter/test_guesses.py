@@ -1,12 +1,17 @@
+import datetime
 import re
 
 import pytest
 
+from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.network import derive_track
 from tasks.split.trips import split_trips
 from tasks.starter.depots import Roads, guess_depots, guess_transfers
+from tasks.starter.guess import guess_scenario
 from tasks.starter.preset import choose_preset
+from tasks.starter.reading import read_week
 from tasks.starter.stations import guess_stations
+from tests.support.long_distance import LINES, write_long_distance_feed
 from tests.support.stages import make_rules
 from tests.tasks.ingest.network.lines import timetable
 
@@ -70,3 +75,14 @@ def test_a_preset_from_statute_marks_each_value_with_its_article_or_as_a_guess(n
 def test_the_german_presets_rest_starts_after_the_evenings_work_and_ends_before_the_mornings():
     rules = choose_preset(timetable(*shuttle("AB", 5)), "de-arbzg").rules
     assert (rules.overnight.before_sleep, rules.overnight.after_sleep) == (rules.sign_off, rules.sign_on)
+
+
+def test_trains_that_run_for_days_are_named_and_get_no_depots_along_their_way(tmp_path):
+    lines = {"local": (3, 20, 2, (8,), ("1111111",)), "prairie": LINES["prairie"]}
+    feed = write_long_distance_feed(tmp_path, lines)
+    week = read_week(feed, TimetableSource(file=feed.name, date="2026-07-08"), datetime.date(2026, 7, 6), one_day=True)
+    starter = guess_scenario(week, feed.name)
+    assert not [name for name in starter.stage.terms.depots if "prairie" in name]
+    (warning,) = starter.warnings
+    assert "2 trains are too long for any duty of the regional preset" in str(warning)
+    assert "103 h 40 min" in str(warning)

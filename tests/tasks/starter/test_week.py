@@ -137,7 +137,9 @@ def test_remarks_on_running_days_give_day_types(tmp_path, remark, weekend):
 
 def test_an_overnight_duty_spans_its_hours_on_every_day_type():
     def duties(*rows):
-        return pl.DataFrame(rows, schema=["kind", "sign_on", "sign_off"], orient="row").with_columns(depot=pl.lit("A"))
+        return pl.DataFrame(rows, schema=["kind", "sign_on", "sign_off"], orient="row").with_columns(
+            depot=pl.lit("A"), every_day=False
+        )
 
     weekday = duties(("day", 6, 14), ("day", 12, 20), ("overnight", 10, 8), ("overnight", 18, 15))
     assert for_all_days({"weekday": weekday, "holiday": duties(("day", 7, 15), ("overnight", 17, 16))}).rows() == [
