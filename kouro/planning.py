@@ -18,8 +18,13 @@ from tasks.solve.compiling import compiling_ahead
 if TYPE_CHECKING:
     from tasks.run.request import Observer, PlanResult
 
-# What a first run is sure to need. Importing it while the server starts costs no time.
-_SLOW_IMPORTS = ("flows.plan", "solver.solve")
+# What a run is sure to need. Importing it while the server starts costs no time.
+_OF_EVERY_RUN = (
+    "fastapi.encoders",
+    "tasks.report",
+    "tasks.report.dated",
+)  # Prefect encodes its parameters with FastAPI
+_SLOW_IMPORTS = ("flows.plan", *_OF_EVERY_RUN, "solver.solve")
 
 
 def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster | None = None) -> int:
@@ -36,7 +41,7 @@ def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster |
 
 def issue_and_print(request: Mapping[str, Any], verbose: bool) -> int:
     """The same for an `IssueRequest`."""
-    with _running(request, verbose, ("flows.issue",)) as observer:
+    with _running(request, verbose, ("flows.issue", *_OF_EVERY_RUN)) as observer:
         from flows.issue import issue
         from kouro.issued import print_issue
         from tasks.run.request import IssueRequest

@@ -13,7 +13,7 @@ from data_contracts.stage_record import StageRecord
 from tasks.edit.dated import Stranded, plan_of_date, repeating_plan
 from tasks.ingest.scenario import locate_beside, named_files, read_scenario, scenario_file
 from tasks.ingest.stage_tables import find_stage
-from tasks.ledger import open_ledger
+from tasks.ledger import Ledger, open_ledger
 from tasks.report.edited import unplanned_record, with_duties
 from tasks.run.records import Records
 from tasks.run.request import Observer
@@ -45,6 +45,8 @@ class Basis:
     language: Language
     inputs: str  # a hash of all that the verifier reads
     stranded: Stranded
+    ledger: Ledger
+    issued: bool  # crews hold these duties, on every date that has them
 
 
 def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]], Language]:
@@ -65,7 +67,14 @@ def load_basis(target: EditTarget) -> Basis:
     data = record.data
     tables = data.trips, data.stations, data.base_duties, data.transfers, data.pinned
     inputs = hash_value(data.terms, [table.rows() for table in tables], sorted(stranded))
-    return Basis(record, standing.validated.scenario.language, inputs, stranded)
+    ledger = standing.ledger
+    slots = (
+        [target.date]
+        if target.date
+        else [slot for plan in ledger.plans if plan.name == target.stage for slot in plan.slots]
+    )
+    issued = all(map(ledger.is_as_issued, slots))
+    return Basis(record, standing.validated.scenario.language, inputs, stranded, ledger, issued)
 
 
 def _in_force(target: EditTarget, standing: StandingScenario) -> tuple[StageRecord, Stranded]:

@@ -37,7 +37,7 @@ class EditorState:
     @property
     def is_issued(self) -> bool:
         """Whether crews already hold exactly these duties."""
-        return self.basis.record.issue is not None and self.plan.duties == self.bench.in_force
+        return self.basis.issued and self.plan.duties == self.bench.in_force
 
     def after(self, step: DraftStep) -> JudgedPlan:
         return self.bench.judge(with_changes(self.plan.duties, step.duties), self.plan.locked)
@@ -96,8 +96,10 @@ class Editor:
             self._record(repair.step)
             return before, self._state
 
-    def issue(self, revision: str, accept_uncovered: bool, hand_out: Callable[[Path, str], None]) -> EditorState:
-        """`hand_out` issues a file of duties in the place of a run's plan, or raises EditRefused."""
+    def issue(
+        self, revision: str, accept_uncovered: bool, hand_out: Callable[[Path, str], None]
+    ) -> tuple[EditorState, EditorState]:
+        """The draft before and after. `hand_out` issues a file in the place of a run's plan, or raises EditRefused."""
         with self._turn():
             state = self._expect(revision)
             verdict = state.plan.verdict
@@ -113,7 +115,7 @@ class Editor:
             self._load()
             self._journal.start(self._new_base(self._draft, issued=True))
             self._read_draft()
-            return self._state
+            return state, self._state
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -20,7 +20,7 @@ from data_contracts.model import Model
 from data_contracts.problems import InputRefused
 from kouro.service.editor.editors import Editors, NotServed
 from kouro.service.editor.gate import Gate, language_of, refusal
-from kouro.service.editor.issuing import IssueForm, run_issue
+from kouro.service.editor.issuing import IssuedView, IssueForm, confirmation, run_issue
 from kouro.service.editor.page import editor_page, plans_page
 from tasks.edit.basis import editable_plans
 from tasks.edit.editor import Editor, EditorState
@@ -53,11 +53,6 @@ class RepairView(Model):
     status: Literal["none", "running", "done", "failed"]
     text: str
     preview: DraftView | None = None
-
-
-class IssuedView(Model):
-    text: str
-    links: list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -163,13 +158,8 @@ def accept_repair(visit: Visiting, asked: AtRevision) -> DraftView:
 def issue(request: Request, name: str, visit: Visiting, form: IssueForm) -> IssuedView:
     target, words = visit.editor.target, visit.words
     hand_out = partial(run_issue, target, form, words.language, request.app.state.editors.setup)
-    record = visit.editor.issue(form.revision, form.accept_uncovered, hand_out).basis.record
-    folder, address = target.store.latest / (record.folder or ""), quote(f"/reports/{name}/latest/{record.folder}")
-    pages = {"amendments": "amendments.title", "cards": "cards.title", "report": "report.title"}
-    links = [
-        (words(title), f"{address}/{one}.html") for one, title in pages.items() if (folder / f"{one}.html").exists()
-    ]
-    return IssuedView(text=words("editor.issued", n=record.revision or 1, run=record.run), links=links)
+    before, after = visit.editor.issue(form.revision, form.accept_uncovered, hand_out)
+    return confirmation(target, before.basis, after.basis, words, quote(f"/reports/{name}/latest"))
 
 
 def _plans(request: Request, name: str, trouble: str | None) -> HTMLResponse:

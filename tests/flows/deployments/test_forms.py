@@ -14,7 +14,7 @@ from flows.runtime.cluster import Cluster
 from flows.runtime.connection import prefect_server as connected
 from kouro.deployment import issue, plan
 from tests.support.dated_runs import PEOPLE, early_crew, july
-from tests.support.runs import contents, edit
+from tests.support.runs import contents, edit, read_history
 from tests.support.scenarios import write_scenario
 from tests.support.service import Api, eventually
 
@@ -135,6 +135,17 @@ def test_one_override_is_taken_back_and_the_other_stands(served):
     assert submit(daily.take_back, override=moved).is_completed()
     assert schema_of(FORMS[-2])["properties"]["override"]["enum"] == [absence]
     assert early_crew(latest, 16) != sick and "2026-07-14,full" in (latest / "calendar.csv").read_text()
+
+
+@pytest.mark.slow
+def test_without_a_calendar_a_proposal_is_issued_as_its_page_says(planned, monkeypatch):
+    serve(monkeypatch, planned.scenario, planned.out)
+    with connected():
+        assert submit(issue, stage="full", issued_by="Sato").is_completed()
+        assert submit(daily.report_absence, duty="A-01", stage="full").name == "Proposed"
+        as_told = {"run": read_history(planned.out)[0].run, "issued_by": "Sato"}
+        assert 'use "Accept uncovered"' in submit(issue, **as_told).message
+        assert "revision 2" in submit(issue, **as_told, accept_uncovered=True).message
 
 
 @pytest.mark.slow

@@ -19,6 +19,15 @@ PATIENCE = 300_000  # milliseconds; a busy machine may have to compile the solve
 def page(planned):
     """It comes after `planned`, since Playwright holds the event loop that Prefect needs."""
     add_spares(planned.scenario)
+    yield from _page()
+
+
+@pytest.fixture
+def dated_page(dated):
+    yield from _page()
+
+
+def _page():
     expect.set_options(timeout=30_000)
     with chromium() as browser:
         context = browser.new_context(viewport={"width": 1366, "height": 768})
@@ -148,6 +157,30 @@ def test_the_page_says_why_it_has_no_answer_and_leaves_keys_to_an_input_method(p
         press(page, "Enter")
         expect(page.locator("#chosen-trips")).to_contain_text("202")
         assert page.evaluate("draft.view.revision") == revision
+
+
+def test_an_issue_that_changes_the_next_date_says_so_and_the_confirmation_stays(dated_page, dated):
+    page = dated_page
+    with (dated.scenario / "base_duties.csv").open("a") as base_duties:
+        base_duties.write("A-05,A,day,04:00,09:00\n")  # it can take the first train, which the night before works
+    with editing(dated, "--date", "2026-07-15", "--port", "0") as (_, address):
+        page.goto(address)
+        row(page, "A-03").locator(".label").click()
+        page.get_by_role("button", name="Stand down").click()
+        expect(row(page, "A-03")).to_contain_text("Stood down")
+        page.click("#issue")
+        page.fill("#issue-by", "Sato")
+        page.fill("#issue-reason", "sick")
+        page.check("#issue-uncovered")
+        page.click("#issue-now")
+        expect(page.locator("#issue-result")).to_contain_text("Revision 1 is issued", timeout=PATIENCE)
+        expect(page.locator("body")).to_have_attribute("aria-busy", "false")
+        expect(page.locator("#issue-result")).to_contain_text("It also changed the plan of 2026-07-16")
+        with page.context.expect_page() as opened:
+            page.get_by_role("link", name="16 Jul").click()
+        expect(opened.value.locator("body")).to_contain_text("A-05")
+        press(page, "Escape")
+        expect(page.locator("#standing")).to_contain_text("Sato")
 
 
 def test_by_keyboard_alone_in_japanese_with_a_second_tab_and_a_kill(page, planned):
