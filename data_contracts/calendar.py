@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from data_contracts.clock import DAY, HOUR
 from data_contracts.dates import Date
 from data_contracts.messages import msg
-from data_contracts.model import FileName, Model, Name
+from data_contracts.model import FileName, Model, Name, Whole
 from data_contracts.names import did_you_mean, fold
 
 ONE_DAY = datetime.timedelta(days=1)
@@ -42,6 +42,7 @@ class Calendar(Model):
     absences: FileName | None = None
     absent: dict[Date, tuple[Name, ...]] = Field(default_factory=dict)  # more absences, as the run form gives them
     roster: FileName | None = None
+    notice: Whole = 10  # minutes to decide, issue and reach a crew
     time_zone: Annotated[Name, AfterValidator(_zone_name)] | None = None  # where None, ingest fills in the machine's
 
     @property

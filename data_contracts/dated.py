@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from data_contracts.calendar import ONE_DAY, Calendar, base_plan_key, is_valid_o
 from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.issuing import Issue, Misfit
 from data_contracts.messages import msg
+from data_contracts.present import CALLS, Present
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
 from data_contracts.service_days import ClockChanges
@@ -67,6 +68,19 @@ class CalendarInput:
     running: bool = False  # the first stage's trains ran before its date too
     start_times: dict[str, int] = field(default_factory=dict)  # of the stages that start during the day
     base_plans: dict[str, pl.DataFrame] = field(default_factory=dict)  # PLAN, by `base_plan_key`
+    present: Present = field(default_factory=Present)  # no part of the scenario: a run adds it, with `at`
+
+    def at(self, present: Present) -> "CalendarInput":
+        return self if present is self.present else replace(self, present=present)
+
+    def horizon_on(self, date: datetime.date) -> int | None:
+        """The horizon on the date's clock."""
+        horizon = self.present.horizon
+        return horizon and int(horizon.timestamp()) - self.calendar.midnight(date)
+
+    def leaving_on(self, date: datetime.date) -> dict[str, int]:
+        """The duties whose crews leave in mid-duty, each with that time on the date's clock."""
+        return dict(self.absences.filter(date=date).drop_nulls("leaves_at").select("duty", "leaves_at").rows())
 
     @cached_property
     def lead_in(self) -> datetime.date | None:
@@ -235,6 +249,7 @@ class ChainVerdict:
     breaches: pl.DataFrame  # `date`, then BREACHES; an uncovered trip is none
     uncovered: pl.DataFrame  # `date`, then TRIPS of that date's timetable
     dates: pl.DataFrame  # DATE_FIGURES
+    stranded: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DATED_STRANDED))
 
     @property
     def legal(self) -> bool:
@@ -280,5 +295,8 @@ class CalendarRecord:
     warnings: tuple[Problem, ...] = ()
     made: datetime.datetime | None = None  # when the run started; a phone's calendar keeps the later of two entries
     what_if: bool = False
+    horizon: datetime.datetime | None = None  # of the run; None in an exercise
+    # CALLS: what crews must be told, to work these plans in place of those that they hold.
+    calls: pl.DataFrame = field(default_factory=lambda: tables.frame(CALLS))
     log: tuple[IssueEvent, ...] = ()  # oldest first
     proposal: CalendarProposal | None = None

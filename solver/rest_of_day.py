@@ -15,6 +15,9 @@ from solver.railway.objective import used, work_days
 from solver.railway.rules.beds import sleeps
 from solver.railway.rules.cover import SO_FAR, is_so_far, worked_trips
 
+# Work days. Once crews are out on the line, calling one crew less is worth more than any duty that it could save.
+_A_CALL = 3.0
+
 
 class RestOfDay:
     def __init__(self, whole: StageInput) -> None:
@@ -35,12 +38,14 @@ class RestOfDay:
         stopped = self._begun.join(self._going_on, on="duty", how="anti")
         fixed, nights = used(whole, stopped), list(sleeps(self._begun).values())
         slept = [nights.count(station) for station in whole.stations["station"]]
+        is_today = not self._going_on.is_empty()
         decisions = {
             "unavailable": tuple(dict.fromkeys((*whole.terms.unavailable, *whole.terms.halted))),
             "max_work_days": {
                 depot: max(0, cap - work_days(fixed.filter(depot=depot)))
                 for depot, cap in whole.terms.max_work_days.items()
             },
+            "change_weight": whole.terms.change_weight and max(whole.terms.change_weight, _A_CALL * is_today),
             "objective": "shortest",  # evening out the work is no reason to call a crew that is out on the line
         }
         return replace(

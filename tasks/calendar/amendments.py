@@ -18,6 +18,7 @@ from tasks.calendar.dates import DayPair
 from tasks.calendar.evenings import with_earlier_transfers
 from tasks.calendar.shares import Share, Shares, Work
 from tasks.calendar.waves import PlanOrder, Steps, Waves
+from tasks.calendar.way_home import with_ways_home
 from tasks.verify.in_force import amending
 
 
@@ -36,6 +37,8 @@ class Amendments:
         if (key := (share, work, mornings)) not in self._links:
             if pair.eve:
                 solution = replace(solution, duties=with_earlier_transfers(data, solution.duties))
+            if pair.under_way:
+                solution = replace(solution, duties=with_ways_home(data, solution.duties))
             solution = self._naming_periods(work, share, data, solution)
             plan = DatedPlan.of(pair.today, pair.tomorrow, False, data, solution)
             self._links[key] = ChainLink(share, self.shares.read(pair, solution.duties), plan)

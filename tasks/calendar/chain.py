@@ -40,11 +40,14 @@ class Works:
         return left and left - self.shares.dates.after_until(date)
 
     def _worked_outside(self, date: datetime.date) -> frozenset[int]:
-        """The trips that are left to duties which start before the calendar's first date, or after its last."""
+        """The trips that are left to duties which start before the calendar's first date, or after its last.
+
+        A past date's trips are no longer anybody's to work either.
+        """
         dates = self.shares.dates
         if date == dates.morning_after:
             return self.after_the_end
-        counts = date in dates.pairs and date != dates.data.lead_in
+        counts = date in dates.pairs and date != dates.data.lead_in and date not in dates.past
         return frozenset() if counts else self.shares.crewed(dates.kind(date)) - self.worked(date)
 
     def uncovered_around(self, date: datetime.date) -> Legs:

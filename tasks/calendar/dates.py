@@ -23,6 +23,7 @@ class DayPair(NamedTuple):
     eve: bool = False
     others: tuple[tuple[int, DayKind], ...] = ()  # such as day 0, if its last trains run after the first sign-on
     clock_changes: ClockChanges = ()
+    under_way: datetime.date | None = None  # the date itself, if crews hold rows of it that may have begun
 
     @property
     def days(self) -> dict[int, DayKind]:
@@ -48,7 +49,7 @@ class Dates:
         self.data, calendar = data, data.calendar
         first = min(data.starts.values()) - ONE_DAY
         self.planned = [first + days * ONE_DAY for days in range((calendar.until - first).days + 1)]
-        self.morning_after = calendar.until + ONE_DAY
+        self.morning_after, self.past = calendar.until + ONE_DAY, frozenset(data.present.past)
         self.kind, self.service, self.after_until = data.kind, data.service, cache(data.after_until)
         self._other_days = (*range(0, -data.days_spanned, -1), 3)
         self._reaches = cache(self._is_within_reach)
@@ -87,7 +88,8 @@ class Dates:
         today, tomorrow = self.kind(date), self.kind(date + ONE_DAY)
         pair = DayPair(today, tomorrow, self.data.is_eve(today, tomorrow), (), self.data.clock_changes(date))
         others = ((day, self.kind(date_of(date, day))) for day in self._other_days)
-        return pair._replace(others=tuple(other for other in others if self._reaches(pair, *other)))
+        pair = pair._replace(others=tuple(other for other in others if self._reaches(pair, *other)))
+        return pair._replace(under_way=date) if self.data.present.is_under_way(date) else pair
 
     def _is_within_reach(self, pair: DayPair, day: int, kind: DayKind) -> bool:
         """Whether a trip of that day leaves between the first sign-on and the last sign-off that the rules allow."""

@@ -21,7 +21,7 @@ from tasks.calendar.shares import Legs, Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
 from tasks.split.stage_input import to_amend
 from tasks.verify import verify
-from tasks.verify.in_force import amending
+from tasks.verify.in_force import amending, unproven, with_new_vehicles
 
 
 class DateInForce(NamedTuple):
@@ -44,8 +44,9 @@ class FirstChain:
         }
         self._has_old_base_plan = cache(self._base_plan_was_corrected)
         self._as_normal = cache(self._base_plan_if_legal)
-        self._carried_over = cache(self._carry_over)
+        self._carried_over, self._as_base_plan = cache(self._carry_over), cache(self._base_plan_as_it_is)
         self._standing: dict[datetime.date, DateInForce] = {}
+        self._held: dict[datetime.date, Work] = {}  # for the dates under way that have no plan which can stay
         self._legal, self._renamed, self._unchanged = (
             cache(self._is_legal),
             cache(self._read),
@@ -69,6 +70,9 @@ class FirstChain:
         for date, pair in self._dates.pairs.items():
             plan = issued.get(date) or (before[date] if date in same else None)
             own = self._in_force(date, plan, date in frozen) if plan else None
+            if pair.under_way and not (own and own.stays):
+                self._held[date] = self._shares.read(pair, self._shares.as_held(date).held)
+                continue
             kept = date in frozen or (date in issued and date not in moved)
             if own is None or (date in moved and not kept and not self._covers(pair, own)):
                 like = known.for_date(date)
@@ -81,6 +85,20 @@ class FirstChain:
         tomorrow = data.calendar.usually_next(plan.day_type) if plan.repeats else plan.next_day_type
         base_plan = data.base_plan_of(plan.day_type, tomorrow)
         return not base_plan.is_empty() and bool(differing_duties(plan.data.base_plan, base_plan))
+
+    def keep_past(self, plans: Mapping[datetime.date, DatedPlan]) -> None:
+        """Each past date keeps its plan, or else takes the base plan."""
+        dates, shares = self._dates, self._shares
+        for date in dates.past:
+            pair = dates.pairs[date]
+            plan = plans.get(date) or self._as_base_plan(pair)
+            rows = shares.as_held(date).held if date in dates.data.present.holding else plan.solution.duties
+            self._standing[date] = DateInForce(plan, replace(shares.read(pair, rows), rides=frozenset()), True)
+
+    def _base_plan_as_it_is(self, pair: DayPair) -> DatedPlan:
+        data = self._shares.input(self._shares.whole(pair))
+        rows = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
+        return DatedPlan.of(pair.today, pair.tomorrow, False, data, unproven(data, with_new_vehicles(rows, data)))
 
     def _has_moved(self, date: datetime.date, issued: DatedPlan, in_force: CalendarPlan) -> bool:
         """Whether a stage's date has moved across this one, so that it falls to another stage or is no eve any more."""
@@ -128,6 +146,9 @@ class FirstChain:
             return on_day(theirs.work.works, day)
         usual = self._usual.get(kind) or self._shares.nothing
         given = on_day((self._as_normal(self._dates.pairs[other]) or usual).works, day)
+        if held := self._held.get(other):
+            given = (given - on_day(own.work.works, 1) if own else given) | on_day(held.works, day)
+        given -= on_day(self._held[date].works, 1) if date in self._held else frozenset()
         if own and theirs and date not in frozen:
             given = (given - on_day(own.work.works, 1)) | on_day(theirs.work.works, day)
         elif own and day == 2:
@@ -158,6 +179,11 @@ class FirstChain:
         usual, away = self._usual.get(pair.today) or self._shares.nothing, self._dates.away[date]
         if standing and frozen:
             return ChainLink(share, standing.work, self._carried_over(standing.plan, share))
+        if held := self._held.get(date):
+            works = {other: one.work for other, one in self._standing.items()} | self._held
+            limits = Works(self._shares, works, frozenset()).room(date, no_worse=True)
+            share = replace(share, idle=share.idle - held.rides, away=away, limits=limits, cautious=False)
+            return (yield from self._amendments.of(held, share))
         ordinary = pair.ordinary
         if standing and not (ordinary and standing.stays and standing.work.duties.equals(usual.duties)):
             if not standing.stays:
@@ -251,7 +277,8 @@ def _basis(data: StageInput) -> str:
     return digest(
         replace(
             afresh(data),
-            terms=data.terms.model_copy(update={"unavailable": ()}),
+            terms=data.terms.model_copy(update={"unavailable": (), "horizon": None, "halted": ()}),
+            held=data.held.clear(),
             trips=_timetable(data),
             base_duties=with_limits(data.base_duties, ()),
             reference=pl.DataFrame(),

@@ -23,20 +23,22 @@ def plan_calendar(
     in_force: CalendarPlan | None = None,
     issued: Mapping[datetime.date, DatedPlan] | None = None,
     amend_issued: bool = False,
+    past: Mapping[datetime.date, DatedPlan] | None = None,
 ) -> CalendarPlan:
     """`solve` is given waves of inputs that are distinct, independent and free of dates. It alone takes time.
 
     A date's plan `in_force` stays if it fits, and is amended if not. An `issued` one stays even so, and the others fit
-    it, unless `amend_issued`.
+    it, unless `amend_issued`. A date that `data.present` says is past keeps its plan in `past`, or else the base plan.
     """
     dates, issued = Dates(data), issued or {}
     waves = Waves(solve, dates.planned)
-    shares, frozen = Shares(dates), frozenset(() if amend_issued else issued.keys() & dates.pairs.keys())
+    shares, frozen = Shares(dates), frozenset(() if amend_issued else issued.keys() & dates.pairs.keys()) | dates.past
     amendments, proofs = Amendments(shares, waves), Proofs(shares)
 
     repeating = plan_repeating(dates, waves, in_force)
     first = FirstChain(amendments, repeating)
     first.start_from(in_force, issued, frozen)
+    first.keep_past(past or {})
     chain = keep_periods(amendments, amendments.fit(first.plan(frozen)))
     chain = ChainRepair(amendments, proofs, repeating).run(chain)
     return list_chain(chain, repeating, proofs)

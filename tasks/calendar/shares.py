@@ -1,5 +1,6 @@
 """A date's share of the work, as an input for the solver; and what a plan does with it."""
 
+import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -14,6 +15,7 @@ from data_contracts.stage_input import StageBan, StageInput
 from tasks.calendar.dates import Dates, DayPair
 from tasks.calendar.rest import Limit, with_limits
 from tasks.verify import DutyChecker, by_duty
+from tasks.verify.held import under_way
 
 Leg = tuple[int, int]  # a service day, 1 being the duties' own date, and a trip's number in that day's timetable
 Legs = frozenset[Leg]
@@ -82,6 +84,14 @@ class Shares:
         rows = duties.filter(activity=activity).select(ROW_KEY).iter_rows()
         return frozenset(filter(None, map(self._rows(pair).get, rows)))
 
+    def begun(self, pair: DayPair) -> pl.DataFrame:
+        """DUTIES: the rows of a date under way that stay as they are."""
+        return self.as_held(pair.under_way).begun if pair.under_way else self.nothing.duties
+
+    def as_held(self, date: datetime.date) -> StageInput:
+        """The whole of a date that crews hold rows of, with those rows."""
+        return self.input(self.whole(self.dates.pairs[date]._replace(under_way=date), self.dates.away[date]))
+
     def read(self, pair: DayPair, duties: pl.DataFrame) -> Work:
         terms, beyond, second_day = self._stage(pair).terms, {}, midnight(2, pair.clock_changes)
         start, end = ((pl.col(time) + (pl.col("day") - 1) * second_day) for time in ("start", "end"))
@@ -91,6 +101,8 @@ class Shares:
             beyond[row["duty"], "sign_on"] = row["sign_on"] - (row["start"] - rules.sign_on * MINUTE)
             beyond[row["duty"], "sign_off"] = row["end"] + rules.sign_off * MINUTE - base_off
         works, rides = (self.legs_in(pair, duties, kind) for kind in ("work", "ride"))
+        if pair.under_way:  # a ride that has begun goes on, whoever drives
+            rides = self.legs_in(pair, duties.join(self.begun(pair), on=duties.columns, how="anti"), "ride")
         return Work(duties, works, rides, beyond, self._hours(pair, duties) if self.dates.all_periods else {})
 
     def _hours(self, pair: DayPair, duties: pl.DataFrame) -> dict[tuple[str, str], int]:
@@ -134,14 +146,16 @@ class Shares:
         return {row[1:]: row[0] for row in self._trips(kind).select("trip", *JOURNEY).iter_rows()}
 
     def _pinned(self, pair: DayPair) -> Legs:
-        return self.legs_in(pair, self.input(self.whole(pair)).pinned, "work")
+        return self.legs_in(pair, pl.concat([self.input(self.whole(pair)).pinned, self.begun(pair)]), "work")
 
     def _input(self, share: Share) -> StageInput:
         pair, today, calendar = share.pair, self.dates.service(share.pair.today), self.dates.data
         first, second = self._stage(pair), self._stage(DayPair(pair.tomorrow, pair.tomorrow))
         undecided = today is None and not share.cautious
         base_duties = with_limits(self.dates.base_duties(pair), share.limits)
-        away = share.away.union(() if undecided else first.terms.unavailable)
+        # On a date under way, who is absent also decides which rows have begun.
+        absent = self.dates.away[pair.under_way] if pair.under_way else share.away
+        away = absent.union(() if undecided else first.terms.unavailable)
         decisions: dict[str, object] = {"unavailable": tuple(duty for duty in base_duties["duty"] if duty in away)}
         transfers = _by_day(calendar.transfers if undecided else first.transfers, second.transfers)
         if any(kind.stage != pair.today.stage for kind in pair.days.values()):
@@ -159,6 +173,8 @@ class Shares:
             transfers,
             base_plan=calendar.base_plan_of(*pair.day_types),
         )
+        if date := pair.under_way:
+            data = under_way(data, calendar.present.held_on(date), calendar.horizon_on(date), calendar.leaving_on(date))
         return replace(data, pinned=possible_pins(data, today.pinned)) if today else data
 
     def _dated_trips(self, share: Share) -> pl.DataFrame:

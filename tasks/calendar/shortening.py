@@ -77,4 +77,6 @@ def _can_be_kept(chain: Chain, period: CrewPeriod) -> bool:
 
 
 def _changeable(chain: Chain, period: CrewPeriod) -> list[Turn]:
-    return [turn for turn in period.turns if chain.may_change(turn.date) and chain.hours(turn)]
+    """A crew that is out on the line is not called for the sake of a period."""
+    turns = (turn for turn in period.turns if chain.may_change(turn.date) and chain.hours(turn))
+    return [turn for turn in turns if turn.duty not in chain.shares.begun(chain.shares.dates.pairs[turn.date])["duty"]]

@@ -42,6 +42,7 @@ class Leg:
     overnight: bool
     earliest: int  # for an opening way to start, counted from the start of day 1
     latest: int  # for a closing way to end
+    has_begun: bool = False  # then an overnight duty may end on its first day
 
 
 class _Way(NamedTuple):
@@ -53,7 +54,10 @@ class DeadheadNetwork:
     def __init__(self, data: StageInput, trips: TripIndex) -> None:
         self.trips, self.eve = trips, data.terms.eve
         self.clock_change = data.terms.midnight(2) - DAY  # which `starts` and `ends` leave out
-        self.rides = sorted((run for run in trips.runs if run.rideable), key=lambda run: starts(run.ride))
+        horizon = data.terms.horizon or 0
+        self.horizons = {1: horizon, 2: max(DAY, horizon - self.clock_change)}  # by day: nothing new starts earlier
+        rides = (run for run in trips.runs if run.rideable and starts(run.ride) >= self.horizons[run.ride.day])
+        self.rides = sorted(rides, key=lambda run: starts(run.ride))
         self.departures = [starts(run.ride) for run in self.rides]
         self.beds = set(data.stations.filter("beds")["station"])
         self._connections = dict(data.stations.select("station", "connection").drop_nulls().iter_rows())
@@ -168,7 +172,7 @@ class _Scan:
     def _completes(self, by: Activity, run: Run | None) -> bool:
         leg, after = self._leg, self._leg.after
         if after is None:
-            return by.destination in leg.homes and (by.day == self._last_day or self._network.eve)
+            return by.destination in leg.homes and (by.day == self._last_day or self._network.eve or leg.has_begun)
         if by.destination != after.origin:
             return False
         gap = starts(after) - ends(by)
@@ -182,7 +186,7 @@ class _Scan:
         return after.destination in self._network.beds and (run is not None or self._rules.transfers_anywhere)
 
     def _expect(self, way: _Way, station: str, day: int, time: int) -> None:
-        heapq.heappush(self._due, (max(time, DAY) if day == 2 else time, next(self._serial), station, day, way))
+        heapq.heappush(self._due, (max(time, self._network.horizons[day]), next(self._serial), station, day, way))
 
     def _get_ready(self, now: int) -> None:
         while self._due and self._due[0][0] <= now:

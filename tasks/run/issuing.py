@@ -11,7 +11,6 @@ from data_contracts.breach import breach_text
 from data_contracts.messages import msg, sentences
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused, Problem, row_place, stage_place
-from data_contracts.solution import Search, Solution
 from data_contracts.stage_input import StageInput
 from tasks.ingest.duty_table import read_duty_table, whole_duties
 from tasks.ingest.plan_file import breach_rows
@@ -147,11 +146,3 @@ def duties_to_issue(rows: pl.DataFrame, data: StageInput, request: IssueRequest,
     verdict = verify(data, duties := tables.conform(table.plan, tables.DUTIES))
     check_issuable(verdict.breaches, len(verdict.uncovered), request, name, table.plan)
     return duties
-
-
-def unproven(data: StageInput, duties: pl.DataFrame) -> Solution:
-    """A planner's duties as a solution, in the order of the base duties."""
-    duties = data.base_duties.select("duty").join(duties, on="duty", maintain_order="left_right")
-    cost = verify(data, duties).figures.cost
-    search = Search(objective_value=cost, lower_bound=0, uncovered_lower_bound=0, stopped="finished", solve_seconds=0)
-    return Solution(duties, search, *map(tables.frame, (tables.UNCOVERED, tables.BASE_DUTIES, tables.TRANSFERS)))

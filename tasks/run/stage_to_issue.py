@@ -12,7 +12,7 @@ from tasks.ledger import transitions
 from tasks.ledger.model import fingerprint
 from tasks.ledger.transitions import Planned, Signature
 from tasks.run import steady, steps
-from tasks.run.issuing import check_issuable, check_replaces, chosen_stage, duties_to_issue, read_copy, unproven
+from tasks.run.issuing import check_issuable, check_replaces, chosen_stage, duties_to_issue, read_copy
 from tasks.run.planning_run import PlanningRun
 from tasks.run.request import IssueRequest, Observer
 from tasks.run.steps import Split, StageJob, StageWork
@@ -20,6 +20,7 @@ from tasks.store import history
 from tasks.store.artifacts import Artifact, CachedArtifact
 from tasks.store.manifest import StageEntry
 from tasks.verify import verify
+from tasks.verify.in_force import unproven
 
 
 def issue_stage(run: PlanningRun, request: IssueRequest) -> None:

@@ -12,7 +12,7 @@ from data_contracts import tables
 from data_contracts.breach import Breach, breach_table, read_breaches
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput, ChainVerdict
-from data_contracts.messages import msg
+from data_contracts.messages import Message, msg
 from data_contracts.stage_input import StageInput
 from tasks.verify.dates import CalendarIndex, DateKind
 from tasks.verify.duty import DutyChecker, Workload
@@ -47,7 +47,10 @@ class _CheckedPlan:
         self.checker = DutyChecker(terms)
         self.pins = {duty: rows for duty, rows in by_duty(pinned).items() if self.checker.is_legal(duty, rows)}
         verdict = verify(replace(terms, pinned=pinned.filter(pl.col("duty").is_in(list(self.pins)))), duties)
-        self.figures = verdict.figures
+        self.figures, self.stranded, begun = verdict.figures, verdict.stranded, self.checker.stage.begun
+        # Nothing can be asked of these any more: they are stranded, or have begun and are as their crews hold them.
+        as_held = (duty for duty, rows in by_duty(duties).items() if rows == self.checker.stage.held.get(duty))
+        self.settled = {*self.stranded["duty"], *(duty for duty in as_held if duty in begun)}
         self.breaches = [breach for breach in read_breaches(verdict.breaches) if breach.rule not in _ACROSS_DATES]
         self.workloads = {row[0]: Workload(*row) for row in verdict.workloads.iter_rows()}
         timelines = {duty: self.checker.lay_out(duty, rows) for duty, rows in by_duty(duties).items()}
@@ -69,9 +72,12 @@ class _ChainCheck:
     def __init__(self, calendar: CalendarIndex, duties: Mapping[datetime.date, pl.DataFrame]) -> None:
         self._calendar, self._days = calendar, range(3, -calendar.data.days_spanned, -1)
         self._plans: dict[datetime.date, _CheckedPlan] = {}
+        self._past = set(calendar.data.present.past)
         nothing, checked = tables.frame(tables.DUTIES), dict[tuple[DateKind, int], _CheckedPlan]()
         for date in calendar.dates:
             kind, own, service = calendar.kind(date), duties.get(date, nothing), calendar.service(date)
+            if date in self._past and kind.holding:  # its rows follow their trains, which today's cover depends on
+                own = calendar.terms(kind).held
             if (kind, id(own)) not in checked:  # a year has few plans, and each of them many dates
                 checked[kind, id(own)] = _CheckedPlan(calendar.terms(kind), service.pinned if service else nothing, own)
             self._plans[date] = checked[kind, id(own)]
@@ -79,7 +85,7 @@ class _ChainCheck:
         self._counted: dict[datetime.date, int] = {}
         for date in calendar.dates:
             trips, later = calendar.trips_to_crew(date), calendar.data.after_until(date)
-            left = set(trips).difference(*self._on_trips(date, "work").values())
+            left = set() if date in self._past else set(trips).difference(*self._on_trips(date, "work").values())
             self._uncovered[date] = {journey for journey in left if trips[journey] not in later}
             self._counted[date] = len(trips) - len(left) + len(self._uncovered[date])
 
@@ -92,11 +98,24 @@ class _ChainCheck:
         for outside in sorted(seen.difference(dates)):
             found += self._worked_twice(outside)
         workloads = {date: plan.workloads for date, plan in self._plans.items()}
-        found += short_rests(self._calendar, workloads)
-        found += exceeded_periods(self._calendar, workloads, {date: plan.driving for date, plan in self._plans.items()})
-        found.sort(key=lambda pair: pair[0])
+        driving = {date: plan.driving for date, plan in self._plans.items()}
+        of_crews = *short_rests(self._calendar, workloads), *exceeded_periods(self._calendar, workloads, driving)
+        found += [(date, breach) for date, breach in of_crews if not self._is_settled(date, breach)]
+        found = sorted((pair for pair in found if pair[0] not in self._past), key=lambda pair: pair[0])
         breaches = _dated([date for date, _ in found], breach_table(breach for _, breach in found))
-        return ChainVerdict(breaches, self._uncovered_table(), tables.frame(tables.DATE_FIGURES, self._figures()))
+        figures = tables.frame(tables.DATE_FIGURES, self._figures())
+        return ChainVerdict(breaches, self._uncovered_table(), figures, self._stranded_table())
+
+    def _is_settled(self, date: datetime.date, breach: Breach) -> bool:
+        """Whether a breach of a crew's rest or weekly limits is one that no plan can mend any more."""
+        plan = self._plans[date]
+        is_of_sign_on = isinstance(breach.message, Message) and breach.message.code == "chain.rest_before"
+        return breach.duty in (plan.checker.stage.begun if is_of_sign_on else plan.settled)
+
+    def _stranded_table(self) -> pl.DataFrame:
+        own = {date: plan.stranded for date, plan in self._plans.items() if date not in self._past}
+        dated = (_dated([date] * crews.height, crews) for date, crews in own.items() if crews.height)
+        return pl.concat([tables.frame(tables.DATED_STRANDED), *dated])
 
     def _on_trips(self, date: datetime.date, activity: str) -> dict[datetime.date, dict[_Journey, list[_Aboard]]]:
         """Who works or rides the date's trips, by the date on which their duties start."""
@@ -119,6 +138,8 @@ class _ChainCheck:
         for start, ridden in self._on_trips(date, "ride").items():
             for journey in sorted(self._uncovered[date] & ridden.keys()):
                 for duty, position, activity in ridden[journey]:
+                    if position < len(self._plans[start].checker.stage.begun.get(duty, ())):
+                        continue
                     message = msg("chain.does_not_run", trip=str(activity._replace(day=1)), date=date)
                     yield start, Breach("no_driver", "1", "0", message, position, duty=duty)
 

@@ -13,6 +13,7 @@ from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.dated import CalendarInput, DayKind
 from data_contracts.service_days import ClockChanges, midnight
 from data_contracts.stage_input import StageBan, StageInput
+from tasks.verify.held import under_way
 
 
 class DateKind(NamedTuple):
@@ -23,6 +24,7 @@ class DateKind(NamedTuple):
     no_crew: frozenset[str]  # base duties
     others: tuple[tuple[int, DayKind], ...]  # the days before and after those two whose trips a row could name
     clock_changes: ClockChanges
+    holding: datetime.date | None  # the date itself, if crews hold rows of it that may have begun
 
 
 class CalendarIndex:
@@ -49,7 +51,14 @@ class CalendarIndex:
         days = [*range(1 - self.data.days_spanned, 1), *[3] * self._reaches_a_third_day]
         others = tuple((day, self.data.kind(date + (day - 1) * ONE_DAY)) for day in days)
         today, tomorrow = self.data.kind(date), self.data.kind(date + ONE_DAY)
-        return DateKind(today, tomorrow, no_crew, others, self.data.clock_changes(date))
+        return DateKind(
+            today,
+            tomorrow,
+            no_crew,
+            others,
+            self.data.clock_changes(date),
+            date if date in self.data.present.holding else None,
+        )
 
     @cached_property
     def _reaches_a_third_day(self) -> bool:
@@ -87,13 +96,16 @@ class CalendarIndex:
         trips = _by_day({day: own.trips.filter(since[day]) for day, own in days.items()})
         trips = trips.with_columns(trip=pl.int_range(pl.len()))
         transfers = _by_day({1: first.transfers if first else data.transfers, 2: second.transfers})
-        return StageInput(
+        terms = StageInput(
             (first or second).terms.model_copy(update=decisions),
             tables.conform(trips, tables.TRIPS),
             first.stations if first else data.stations,  # the night belongs to day 1
             data.base_duties_of(kind.today, kind.tomorrow.day_type, kind.clock_changes),
             tables.conform(transfers, tables.TRANSFERS),
         )
+        if (date := kind.holding) is None:
+            return terms
+        return under_way(terms, data.present.held_on(date), data.horizon_on(date), data.leaving_on(date))
 
 
 def _by_day(days: dict[int, pl.DataFrame]) -> pl.DataFrame:

@@ -8,8 +8,10 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.service_days import ROW_KEY
+from data_contracts.solution import Search, Solution
 from data_contracts.stage_input import StageInput
 from tasks.verify.duty import DutyChecker
+from tasks.verify.plan import verify
 from tasks.verify.rows import by_duty
 from tasks.verify.stand_ins import stand_ins
 
@@ -51,3 +53,11 @@ def with_new_vehicles(plan: pl.DataFrame, data: StageInput) -> pl.DataFrame:
 
 def _span(journey: _Row) -> tuple[int, str, int, str, int]:
     return journey["day"], journey["from"], journey["start"], journey["to"], journey["end"]
+
+
+def unproven(data: StageInput, duties: pl.DataFrame) -> Solution:
+    """Duties that no search made, such as a planner's, as a solution, in the order of the base duties."""
+    duties = data.base_duties.select("duty").join(duties, on="duty", maintain_order="left_right")
+    cost = verify(data, duties).figures.cost
+    search = Search(objective_value=cost, lower_bound=0, uncovered_lower_bound=0, stopped="finished", solve_seconds=0)
+    return Solution(duties, search, *map(tables.frame, (tables.UNCOVERED, tables.BASE_DUTIES, tables.TRANSFERS)))

@@ -18,11 +18,12 @@ from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
 from tasks.run.dated.stored import ChainStart
 from tasks.run.figures import uncovered_trips
-from tasks.run.issuing import check_issuable, check_replaces, chosen_dates, duties_to_issue, read_copy, unproven
+from tasks.run.issuing import check_issuable, check_replaces, chosen_dates, duties_to_issue, read_copy
 from tasks.run.request import IssueRequest
 from tasks.store import history
 from tasks.store.artifacts import Artifact
 from tasks.store.manifest import CalendarEntry
+from tasks.verify.in_force import unproven
 
 
 @dataclass(frozen=True)
