@@ -36,9 +36,14 @@ class PlanningRun(LedgerRun):
             self.observer.on_warning(warning)
 
     def stages(self) -> list[str]:
-        """Those asked for, by date, with any that they keep close to and that has no plan yet."""
+        """The stages that were asked for, by date.
+
+        With them come any that they keep close to and that has no plan yet, and any whose dates have moved.
+        """
         order = list(self.validated.tables)
         wanted = set(self.request.stages or order)
+        held = {stage: (plan.date, plan.until) for stage, plan in self.in_force.items()}
+        wanted |= {stage for stage in order if stage in held and held[stage] != self._place(stage)[:2]}
         for stage in reversed(order):
             earlier = self.validated.close_to.get(stage)
             if stage in wanted and earlier and not self._plan_of(earlier):
@@ -125,9 +130,13 @@ class PlanningRun(LedgerRun):
 
     def settings(self, stage: str) -> Settings:
         asked, entry = self.request.settings, self.in_force.get(stage)
-        if entry is None or not self.request.keep_settings:
+        if entry is None or (self._was_chosen(stage) and not self.request.keep_settings):
             return asked
         return entry.settings.model_copy(update={"threads": asked.threads})
+
+    def _was_chosen(self, stage: str) -> bool:
+        """A stage that was not chosen keeps its settings, and its duties as far as they fit."""
+        return stage in (self.request.stages or [stage])
 
     def _place(self, stage: str) -> tuple[datetime.date, datetime.date | None, PlanRef | None]:
         """The stage's date, the next stage's date, and the plan of the stage before."""
@@ -172,6 +181,7 @@ class PlanningRun(LedgerRun):
                 raise Damaged(damaged)
             return entry
         wanted = asked if asked is not None else self.scenario.steady or bool(entry and entry.issue)
+        wanted = wanted or not self._was_chosen(stage)
         return entry if entry and wanted and self._whole(entry) and not self._gives_way(entry) else None
 
     def _gives_way(self, entry: StageEntry) -> bool:
@@ -209,7 +219,7 @@ class PlanningRun(LedgerRun):
 
     def _tell_of_unapplied(self, entry: StageEntry) -> None:
         stage = entry.stage
-        if self._to_amend(stage):
+        if self._to_amend(stage) and self._was_chosen(stage):
             asked = steady.choices(self.settings(stage), self.store.get(StageTables, self.validated.tables[stage]))
             own = asked if entry.proposed or entry.edited else steady.planned_with(self.store, entry)
             steady.tell_of_unapplied(self.request, stage, bool(self._issued(stage)), asked, own, self.observer)

@@ -53,6 +53,21 @@ def test_every_step_leaves_parquet_of_its_declared_schema(planned):
         assert table.select(schema.names).schema.types == schema.types
 
 
+def test_a_date_that_moves_while_one_stage_is_chosen_also_ends_the_stage_before(planned):
+    before = (planned.out / "latest/first/duties.csv").read_bytes()
+    moved = [{"kind": "date", "stage": "full", "date": "2026-08-27"}]
+    result = run_flow(planned.scenario, planned.out, stages=["full"], overrides=moved)
+    assert str(result.ledger.in_force["first"].until) == "2026-08-27"
+    assert (planned.out / "latest/first/duties.csv").read_bytes() == before
+
+
+def test_stages_that_swap_are_named_before_anything_is_solved(planned):
+    edit(planned.scenario / "scenario.toml", 'reopens = [["B", "C"]]', "")
+    moved, heard = [{"kind": "date", "stage": "full", "date": "2026-07-01"}], Recorder()
+    run_flow(planned.scenario, planned.out, heard, overrides=moved)
+    assert "Stage full (2026-07-01) now comes before stage first" in heard.warnings[0]
+
+
 def test_prefect_has_a_subflow_for_each_stage(planned):
     from prefect import get_client
 

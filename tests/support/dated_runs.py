@@ -25,6 +25,8 @@ def write_dated(folder):
     """Sundays run the morning's trains alone. A-04 is a spare for A-01, and only 10 July has a roster."""
     scenario = SCENARIO.replace("2026-08-20", "2026-07-14")
     scenario = scenario.replace('"first.csv"\n', '"first.csv"\ntimetables = { holiday = "sunday.csv" }\n')
+    # Or else A-03 could work the first stage's two trips for the same cost as two day duties.
+    scenario = scenario.replace("2026-07-09\n", '2026-07-09\nbans = [{ duty = "A-03", trains = ["101", "103"] }]\n')
     return write_scenario(
         folder,
         scenario=scenario + CALENDAR,
