@@ -26,4 +26,7 @@ def plan_dates(run: CalendarRun, cluster: Cluster, page: RunPage, issuing: Dates
         if issuing:
             issuing.check(run, kept)
         amended = chain_from(ChainStart(kept.plan, kept.start.issued, amend_issued=True)) if kept.may_not_fit else None
-    enter_calendar(run, *choose(kept, amended), issuing)
+    kept, amended = choose(kept, amended)
+    if run.manifest.what_if:  # it proposes nothing, and shows the calendar as it would be once amended
+        kept, amended = amended or kept, None
+    enter_calendar(run, kept, amended, issuing)

@@ -24,7 +24,10 @@ from kouro.commands.options import LanguageChoice
 from tasks.ingest.language import Speech
 
 # `--help` lists the commands in the order of a planner's work; any other comes last.
-_ORDER = "demo init convert import base validate plan check issue absent tradeoff report history diff replay serve"
+_ORDER = (
+    "demo init convert import base validate plan check issue absent compare adopt "
+    "tradeoff report history diff replay serve"
+)
 _GC_THRESHOLD = 100_000  # at Python's own, a quarter of the time of the imports goes to the collector
 
 

@@ -15,7 +15,7 @@ from flows.deployments.planning import Entered, plan_from_form
 from flows.deployments.served import ServedScenario
 from flows.monitoring.states import run_name
 from flows.plan import SCENARIO_FLOW
-from tasks.run.request import checked_weight, steadiness
+from tasks.run.request import checked_name, checked_weight, steadiness
 
 
 class ReopeningDate(BaseModel):
@@ -67,6 +67,8 @@ def plan(
     change_weight: float | None = None,
     absences: list[AbsentCrew] = [],  # noqa: B006
     closures: list[ClosedSection] = [],  # noqa: B006
+    what_if_name: str = "",
+    adopt_what_if: str = "",
 ) -> State:
     """Plan crew duties from the scenario's files as they are now. Only what has changed is solved again.
 
@@ -86,6 +88,8 @@ def plan(
         change_weight: For this run: the work days that one changed duty is worth.
         absences: With a calendar: base duties that have no crew, each with the date on which it starts.
         closures: Sections to close, each from a date.
+        what_if_name: A name for the what-if, by which it can be compared and adopted.
+        adopt_what_if: The name of a what-if to put in force. Its changes and settings replace those of this form.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -106,6 +110,8 @@ def plan(
             "stages": (*stages, *(moved.stage for moved in reopening_dates)) if stages else (),
             "clear_overrides": clear_overrides,
             "what_if": what_if,
+            "name": checked_name(what_if_name, what_if, msg("form.name")),
+            "adopt": adopt_what_if.strip() or None,
             "steady": steadiness(steady, fresh, msg("form.name")),
             "change_weight": checked_weight(change_weight, msg("form.name")),
         }

@@ -97,6 +97,7 @@ def _print_values(values: "Pairs") -> None:
 def _print_lines(lines: Sequence[str], in_full: bool) -> None:
     shown = lines if in_full else lines[:_LINES_SHOWN]
     for line in shown:
-        terminal.say(f"    {line[0]} {line[1:]}", "green" if line[0] == "+" else "red")
+        text = terminal.plain(line)
+        terminal.say(f"    {text[0]} {text[1:]}", {"+": "green", "-": "red"}.get(text[0], "yellow"))
     if len(lines) > len(shown):
         terminal.say("    " + msg("command.diff.more", n=len(lines) - len(shown)), "dim")

@@ -25,7 +25,20 @@ if TYPE_CHECKING:
 
 _HEADERS = terminal.headings("run started by via stages reason")
 _TIMED = re.compile(r"(.+?)[T ]([01]?\d|2[0-3]):([0-5]\d)")
-_RUN_FIELDS = ("run", "action", "scenario", "started", "finished", "by", "via", "reason", "what_if", "format", "kouro")
+_RUN_FIELDS = (
+    "run",
+    "action",
+    "scenario",
+    "started",
+    "finished",
+    "by",
+    "via",
+    "reason",
+    "what_if",
+    "asked",
+    "format",
+    "kouro",
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -36,6 +49,7 @@ def history(
     out: options.PastOut = None,
     as_json: options.Json = False,
     on: Annotated[str | None, typer.Option(metavar="DATE", help=msg("help.history.on"))] = None,
+    crew: Annotated[str | None, typer.Option(metavar="NAME", help=msg("told.help"))] = None,
 ) -> None:
     from tasks.ledger import Ledger, open_ledger
     from tasks.store.artifacts import Damaged
@@ -43,6 +57,9 @@ def history(
     from tasks.store.location import find_store
 
     store = find_store(out)
+    if crew is not None:
+        _print_told(store, open_ledger(store), crew, None if on is None else _moment(on)[0], as_json)
+        return
     if on is not None:
         _print_day(store, open_ledger(store), *_moment(on), as_json)
         return
@@ -58,6 +75,25 @@ def history(
         terminal.print_table(_HEADERS, [_row(run, ledger) for run in runs], text_columns=range(len(_HEADERS)))
     if damages:
         raise type(damages[0])(dict.fromkeys(file for damage in damages for file in damage.files))
+
+
+def _print_told(store: "Store", ledger: "Ledger", crew: str, day: datetime.date | None, as_json: bool) -> None:
+    from tasks.run.told import told_to
+
+    found = told_to(store, ledger, crew, day)
+    if as_json:
+        terminal.print_json([vars(told) | {"issue": told.issue.model_dump(mode="json")} for told in found])
+        return
+    rows = [
+        [
+            *(told.date, told.duty, msg(f"told.what.{told.what}", sign_on=told.sign_on, sign_off=told.sign_off)),
+            *(told.issue.revision, f"{told.issue.at.astimezone():%Y-%m-%d %H:%M}", told.issue.by, told.run),
+            " ".join(told.issue.reason.split()),
+        ]
+        for told in found
+    ]
+    headers = [msg(f"told.heading.{name}") for name in ("date", "duty", "what", "revision", "at")]
+    terminal.print_table([*headers, *terminal.headings("by run reason")], rows, text_columns=range(len(headers) + 3))
 
 
 def _moment(text: str) -> tuple[datetime.date, datetime.datetime]:
@@ -172,6 +208,7 @@ def _row(run: "Manifest", ledger: "Ledger") -> list[object]:
     stages += _said_of_calendar(run, ledger)
     stages += [*(_said(stage, "failed") for stage in run.failures), *(_said(stage, "removed") for stage in run.removed)]
     marks = msg("command.history.what_if") if run.what_if else ""
+    marks += f"{run.asked.name}: " if run.asked and run.asked.name else ""
     marks += msg("command.history.interrupted") if run.finished is None else ""
     started = f"{run.started.astimezone():%Y-%m-%d %H:%M}"
     return [run.run, started, run.by, recognised(run.via, "via"), marks + listed(stages), " ".join(run.reason.split())]

@@ -34,6 +34,7 @@ def plan(
     dask: options.Dask = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     what_if: Annotated[bool, typer.Option("--what-if", help=msg("help.plan.what_if"))] = False,
+    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help=msg("what_if.help.name"))] = None,
     move: Annotated[list[str] | None, typer.Option(metavar="STAGE DATE", help=msg("help.plan.move"))] = None,
     close: Annotated[list[str] | None, typer.Option(metavar="A B", help=msg("closure.help.close"))] = None,
     since: Annotated[str | None, typer.Option("--from", metavar="WHEN", help=msg("closure.help.from"))] = None,
@@ -55,7 +56,7 @@ def plan(
     if bool(close) != bool(since) or ((until or keep) and not close) or (keep and what_if):
         raise typer.BadParameter(msg("closure.options"))
     moves = [pair.partition(PAIRED)[::2] for pair in move or ()]
-    overrides = [{"kind": "date", "stage": name, "date": given_date(date, "--move")} for name, date in moves]
+    overrides = [{"kind": "date", "stage": moved, "date": given_date(date, "--move")} for moved, date in moves]
     overrides += [_closure(section, since or "", until) for section in close or ()]
     settings = {"method": method.value, "effort": effort.value, "seed": seed, "threads": threads}
     request = {
@@ -66,6 +67,7 @@ def plan(
         "language": terminal.speech.for_reports,
         "reason": reason,
         "what_if": what_if or (bool(close) and not keep),
+        "name": name,
         "overrides": overrides,
         "take_back": take_back or (),
         "clear_overrides": clear_overrides,

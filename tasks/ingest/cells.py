@@ -113,6 +113,20 @@ def read_days(texts: Iterable[str]) -> dict[str, int]:
     return {text: day for text, day in days.items() if text in texts and day in (1, 2)}
 
 
+def read_prices(texts: Iterable[str]) -> dict[str, float]:
+    """Amounts of money, such as ¥12,500 or 1.250,50 €. The cell 1.250 could be either of two, and is not read."""
+    prices = {}
+    for text in texts:
+        amount = re.sub(r"[ '¥\\$€£円]", "", fold(text))
+        if re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]{1,2})?", amount):
+            amount = amount.replace(",", "")
+        elif re.fullmatch(r"[0-9]{1,3}(\.[0-9]{3})+,[0-9]{1,2}", amount):
+            amount = amount.replace(".", "")
+        if re.fullmatch(r"[0-9]{1,9}([.,][0-9]{1,2})?", amount):
+            prices[text] = float(amount.replace(",", "."))
+    return prices
+
+
 def read_decimals(texts: Iterable[str]) -> dict[str, float]:
     plain = {text: fold(text).replace(",", ".") for text in texts}
     return {typed: float(text) for typed, text in plain.items() if re.fullmatch(r"[+-]?[0-9]{1,3}(\.[0-9]+)?", text)}

@@ -10,6 +10,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.clock import DAY
 from data_contracts.messages import msg
+from tasks.ingest.cells import read_prices
 from tasks.ingest.date_cells import Period, read_dates
 from tasks.ingest.dated_rows import VALIDITY
 from tasks.ingest.long_form import STATION_HEADINGS
@@ -30,6 +31,7 @@ VALIDITY_COLUMNS = (
     Column("valid_from", "適用開始 適用開始日 有効開始日 開始日 from_date start_date effective_from", required=False),
     Column("valid_until", "適用終了 適用終了日 有効終了日 終了日 valid_to until to_date end_date", required=False),
 )
+_PRICE = CellType(read_prices, pl.Float64, msg("what_if.price"), msg("what_if.price.remedy"), TIME.blanks)
 STATION_COLUMNS = (
     Column("station", f"{STATION_HEADINGS} name"),
     Column(
@@ -55,6 +57,7 @@ STATION_COLUMNS = (
         replace(WHOLE, blanks=TIME.blanks, remedy=msg("beds.count.remedy")),
         required=False,
     ),
+    Column("bed_price", "宿泊費 宿泊料 宿泊料金 宿泊単価 bed_cost room_price", _PRICE, required=False),
     *VALIDITY_COLUMNS,
 )
 _KIND = choice(day="日勤 日勤行路 日帰り", overnight="泊 泊まり 泊り 泊行路 泊まり行路 夜勤 宿泊 徹夜")
@@ -76,6 +79,7 @@ TRANSFER_COLUMNS = (
     Column("minutes", "所要時間 所要時分 所要分 所要 分 時間 min mins duration", WHOLE),
     Column("first", "始発 始発時刻 初発 初電 運行開始 利用開始 earliest", TIME, required=False),
     Column("last", "最終 最終時刻 最終着 終電 運行終了 利用終了 latest", TIME, required=False),
+    Column("fare", "運賃 料金 費用 price cost", _PRICE, required=False),
     *VALIDITY_COLUMNS,
 )
 JOB_COLUMNS = (

@@ -3,17 +3,21 @@
 import datetime
 import difflib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any, Literal
+
+from xlsxwriter.utility import xl_col_to_name
 
 from data_contracts.dates import in_words
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
+from tasks.ingest.sheet import Sheet, is_book, read_book
 from tasks.ingest.text import decode
 from tasks.run.outputs import results
 from tasks.run.steps import Verified
-from tasks.store.artifacts import Artifact
+from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.manifest import Manifest, StageEntry
 from tasks.store.out import Store
 
@@ -29,7 +33,7 @@ _FIGURES = ("trips", "uncovered", "work_days", "deadheads", "cost", "lower_bound
 class InputChange:
     file: str
     change: Change
-    lines: tuple[str, ...]  # of a text file: those taken out, with -, and those put in, with +
+    lines: tuple[str, ...]  # those taken out, with -, and those put in, with +; a workbook's changed cells, with ~
 
 
 @dataclass(frozen=True)
@@ -144,6 +148,12 @@ def _figures(entry: StageEntry) -> dict[str, Any]:
 
 
 def _lines(store: Store, old: Artifact, new: Artifact) -> tuple[str, ...]:
+    paths = [store.root / stored.path / next(iter(stored.files)) for stored in (old, new)]
+    if len(old.files) == len(new.files) == 1 and all(map(is_book, paths)):
+        if damaged := store.damaged(old, new):
+            raise Damaged(damaged)
+        with suppress(InputRefused):
+            return tuple(_cell_changes(*map(read_book, paths)))
     texts = []
     for stored in (old, new):
         name, *others = stored.files
@@ -157,6 +167,26 @@ def _lines(store: Store, old: Artifact, new: Artifact) -> tuple[str, ...]:
         return ()
     lines = list(difflib.unified_diff(texts[0], texts[1], n=0))[2:]  # the first two name the files
     return tuple(line for line in lines if not line.startswith("@@"))
+
+
+def _cell_changes(old: dict[str, Sheet], new: dict[str, Sheet]) -> Iterator[str]:
+    """Each cell of a workbook that has another value, and each row that was put in or taken out."""
+    for name in old | new:
+        before, after = (book[name].rows if name in book else [] for book in (old, new))
+        if max(len(before), len(after)) > _MOST_LINES:
+            continue
+        old_cells, new_cells = ([tuple(row.cells) for row in rows] for rows in (before, after))
+        matcher = difflib.SequenceMatcher(None, old_cells, new_cells)
+        for tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+            for was, now in zip_longest(before[old_start:old_end], after[new_start:new_end]) if tag != "equal" else ():
+                if was is None or now is None:
+                    row, sign = now or was, "+" if now else "-"
+                    yield sign + msg("compare.row", sheet=name, row=row.number, cells=filter(None, row.cells))
+                    continue
+                for column, (one, other) in enumerate(zip_longest(was.cells, now.cells, fillvalue="")):
+                    if one != other:
+                        place = {"sheet": name, "row": now.number, "column": xl_col_to_name(column)}
+                        yield "~" + msg("compare.cell", **place, old=one, new=other)
 
 
 def _duty_changes(store: Store, old: StageEntry, new: StageEntry) -> tuple[DutyChange, ...]:

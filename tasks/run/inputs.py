@@ -12,6 +12,7 @@ from tasks.run.ledger_run import run_header
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.snapshot import open_scenario
 from tasks.run.standing import ScenarioCopy
+from tasks.run.what_ifs import what_if_of
 from tasks.store import versions
 from tasks.store.artifacts import Artifact, Artifacts
 from tasks.store.location import note_store, store_of
@@ -23,7 +24,7 @@ class RunInputs(ScenarioCopy):
 
     def __init__(self, request: PlanRequest, access: Access, scratch: Artifacts, observer: Observer) -> None:
         super().__init__(request, access.store, scratch, observer)
-        self._access = access
+        self._access, self._asked = access, what_if_of(self.request)
 
     def begin(self, validated: Artifact, action: Action) -> tuple[scenario_steps.Validated, Manifest, Language]:
         """Accept the input. Returns it, with the head of the run's record and the language of its reports."""
@@ -65,6 +66,7 @@ class RunInputs(ScenarioCopy):
             scenario=snapshot.scenario.name,
             action=action,
             what_if=self.request.what_if,
+            asked=self._asked,
             settings=self.request.settings,
             kouro=versions.kouro_version(),
             code=versions.code_versions(),

@@ -75,6 +75,8 @@ class LedgerRun:
                     self.ledger = publish(store, self.manifest, self.before, self.ledger, self.language, folder)
                 self.ledger = replace(self.ledger, run=run)
                 (folder / MANIFEST).write_bytes(self._closed().sealed())
+                if self.manifest.asked and self.manifest.asked.name:
+                    (folder / history.NAME).write_text(self.manifest.asked.name, "utf-8")
                 self.observer.on_commit()
                 store.adopt(folder, Artifact(path=f"runs/{run}", files=hash_folder(folder)))
         showing = latest.show(store, self.ledger) if self.ledger.pages and not what_if else latest.Showing()

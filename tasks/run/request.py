@@ -27,6 +27,7 @@ from tasks.store.out import Store
 # Steps that an observer may hear of, besides those of the flow.
 COMPILE = msg("progress.compile")
 WAIT = msg("progress.wait")
+_LONGEST_NAME = 60
 
 
 class RunCancelled(Failure):
@@ -46,6 +47,17 @@ def steadiness(steady: bool, fresh: bool, source: str) -> bool | None:
     if steady and fresh:
         raise InputRefused.of(source, "", "steady.both")
     return steady if steady or fresh else None
+
+
+def checked_name(name: str | None, what_if: bool, source: str) -> str | None:
+    """A what-if's name, as it is stored."""
+    if not (name := " ".join((name or "").split())):
+        return None
+    if not what_if:
+        raise InputRefused.of(source, "", "what_if.name_alone")
+    if name == "latest" or len(name) > _LONGEST_NAME:
+        raise InputRefused.of(source, "", "what_if.bad_name", most=_LONGEST_NAME)
+    return name
 
 
 def checked_weight(weight: float | None, source: str) -> float | None:
@@ -72,6 +84,8 @@ class PlanRequest(RunRequest):
     clear_overrides: bool = False  # end them all
     keep_settings: bool = False  # a stage that has a plan keeps that plan's settings, as a schedule should
     what_if: bool = False  # kept in history, but `latest` is left alone
+    name: str | None = None  # of a what-if, for `kouro compare` and `kouro adopt`
+    adopt: str | None = None  # a what-if, whose overrides and settings take the place of this request's
     steady: bool | None = None  # amend the plans in force, or start afresh; as the scenario says by default
     change_weight: Amount | None = None  # in place of each stage's, for this run alone
 

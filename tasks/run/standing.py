@@ -23,6 +23,7 @@ from tasks.run import scenario_steps
 from tasks.run.request import Observer, PlanRequest
 from tasks.run.scenario_steps import Validated
 from tasks.run.snapshot import Snapshot, take_snapshot
+from tasks.run.what_ifs import adopting
 from tasks.store import history
 from tasks.store.artifacts import Artifacts, Damaged
 from tasks.store.out import Store
@@ -32,9 +33,10 @@ class ScenarioCopy:
     """Copies of the scenario's files in a scratch folder, with the overrides that apply to them."""
 
     def __init__(self, request: PlanRequest, store: Store, scratch: Artifacts, observer: Observer) -> None:
-        self.request, self.store, self.observer = request, store, observer
+        self.store, self.observer = store, observer
         self.ledger = open_ledger(store)
         self.snapshot = take_snapshot(request.scenario, scratch)
+        self.request = request = adopting(request, store, self.ledger, self.snapshot, observer)
         for stage in request.stages:
             find_stage(self.snapshot.scenario, stage, self.snapshot.file)
         self.overrides = settle_overrides(self.ledger.overrides, self.snapshot, request, observer)

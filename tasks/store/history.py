@@ -15,6 +15,7 @@ from tasks.store.out import Store
 OnDamage = Callable[[Damaged], None]
 
 PLANS, PROPOSED = "plans", "proposed"
+NAME = "name.txt"  # in the folder of a what-if that has one, so that no manifest need be read to find it
 _STAGE_BY_STAGE = 2  # the last format whose runs entered the history one stage at a time
 _TIME = "%Y%m%d-%H%M%S"
 _RUN_ID = re.compile(r"\d{8}-\d{6}-[0-9a-f]{4}")
@@ -34,9 +35,17 @@ def new_run_id(store: Store, now: datetime.datetime) -> str:
     return f"{moment.strftime(_TIME)}-{secrets.token_hex(2)}"
 
 
+def named_runs(store: Store) -> dict[str, str]:
+    """The id of the newest what-if of each name."""
+    files = (store.runs / run / NAME for run in reversed(run_ids(store)))
+    return {file.read_text("utf-8", errors="replace"): file.parent.name for file in files if file.is_file()}
+
+
 def resolve_run(store: Store, wanted: str) -> str:
-    """A run by its id, by the start or the end of one, or as `latest`."""
+    """A run by its id, by the start or the end of one, as `latest`, or by a what-if's name."""
     ids = run_ids(store)
+    if wanted not in (*ids, "latest") and (named := named_runs(store).get(wanted)):
+        return named
     if wanted == "latest":
         found = ids[:1]
     else:

@@ -193,6 +193,19 @@ class CalendarEntry(Stored):
             yield from (plan.split, plan.solved, plan.verified, plan.published)
 
 
+class WhatIf(Stored):
+    """What a what-if was asked for, besides its settings. Adopting it asks for the same."""
+
+    name: str | None = None
+    stages: tuple[str, ...] = ()
+    overrides: tuple[Override, ...] = ()
+    take_back: tuple[str, ...] = ()
+    clear_overrides: bool = False
+    keep_settings: bool = False
+    steady: bool | None = None
+    change_weight: float | None = None
+
+
 class Manifest(Stored):
     format: int = FORMAT
     run: str
@@ -203,6 +216,7 @@ class Manifest(Stored):
     via: str
     reason: str
     what_if: bool
+    asked: WhatIf | None = None  # of a what-if
     action: Action = "plan"
     settings: Settings
     overrides: tuple[Override, ...]  # those of earlier runs that still stand, too

@@ -103,8 +103,8 @@ class CalendarRun(LedgerRun):
         if kept:
             repeating = {stage: names for stage, names in kept.repeating.items() if stage in stages}
             kept = replace(kept, dates=kept.dates.filter(pl.col("next_stage").is_in(stages)), repeating=repeating)
-        # A what-if amends the issued dates like any others.
-        return ChainStart(kept, {} if self.request.what_if else self.issued_plans)
+        afresh = self.request.what_if and self.request.steady is False  # only a what-if may ignore what crews hold
+        return ChainStart(kept, {} if afresh else self.issued_plans)
 
     @cached_property
     def issued_plans(self) -> dict[datetime.date, DatedPlan]:
