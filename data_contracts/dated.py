@@ -48,6 +48,7 @@ class ServiceDay:
     closed: tuple[Section, ...] = ()
     draft: bool = False
     gtfs: dict[str, pl.DataFrame] = field(default_factory=dict)
+    pinned_trains: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))  # as `pinned`
 
 
 @dataclass(frozen=True)

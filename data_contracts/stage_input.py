@@ -82,6 +82,9 @@ class StageInput:
     stand_ins: tuple[tuple[str, str], ...] = ()
     # DUTIES that crews hold, on a date that is under way. Begun rows have followed their trains.
     held: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
+    # DUTIES. Each duty here must keep the trips that it works, and is otherwise free. Its rides and transfers show one
+    # legal way to work them, so a date on which these rows are not legal drops the pin.
+    pinned_trains: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))
 
     @cached_property
     def begun(self) -> pl.DataFrame:

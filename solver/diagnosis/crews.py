@@ -21,6 +21,7 @@ _ROSTER_LIMITS: tuple[tuple[Cause, str, tuple[str, ...]], ...] = (
     ("outside_hours", "min_rest", ("earliest_sign_on", "latest_sign_off")),
     ("rule", "periods", ("work_left", "driving_left")),
 )
+_PLACES = ("sign_on_at", "sign_off_at")
 _NEARBY = 2 * HOUR
 
 
@@ -66,6 +67,13 @@ def explain_crews(
                 findings[number] = Finding(cause, rule, *texts)
                 del left[number]
 
+    placeless = stage.base_duties.with_columns(pl.lit(None, pl.String).alias(place) for place in _PLACES)
+    if not placeless.equals(stage.base_duties):
+        for number, able in able_crews(replace(running, base_duties=placeless), left, budget).items():
+            texts = msg("duty_table.cause.place", duty=able.duty), msg("duty_table.cause.place.remedy", duty=able.duty)
+            findings[number] = Finding("rule", "depot", *texts)
+            del left[number]
+
     freer = _with_transfers_anywhere(running, left, budget)
     for number, trip in left.items():
         other = msg("cause.hours.transfers_anywhere", duty=freer[number]) if number in freer else ""
@@ -86,6 +94,9 @@ def _passed_over(stage: StageInput, trip: TripRow, able: str, idle: pl.DataFrame
             return Finding("stopped", None, msg("cause.overlooked", duty=helper), msg("cause.overlooked.remedy"))
     if able in idle["duty"] and remedy.depot[able] in remedy.caps:
         return capped(stage, remedy.depot[able])
+    if able in stage.pinned_trains["duty"]:
+        texts = msg("duty_table.cause.pinned", duty=able), msg("duty_table.cause.pinned.remedy", duty=able)
+        return Finding("no_crew_left", None, *texts)
     return Finding("no_crew_left", None, msg("cause.run_out", origin=trip["from"], start=trip["start"], duty=able))
 
 

@@ -23,6 +23,7 @@ from solver.railway.model import StageModel
 from solver.railway.objective import objective_of, repriced
 from solver.railway.records import NONE, Costs
 from solver.railway.rules.beds import sleeps
+from solver.railway.rules.cover import worked_trips
 from solver.steady.pricing import SteadyPricer
 
 _SPAN = ["day", "from", "start", "to", "end"]
@@ -131,11 +132,13 @@ class Amendment:
 
     @cached_property
     def _legal(self) -> pl.DataFrame:
-        """DUTIES and `trip`: the legal duties of crews to plan, but for those that work a pinned duty's trip."""
+        """DUTIES and `trip`: the legal duties of crews to plan, but for those that work a trip pinned elsewhere."""
         stage = self.model.stage
         rows = stage.in_force.filter(pl.col("duty").is_in([duty for duty in stage.still_legal if duty in self._crews]))
         rows = rows.join(stage.trip_rows.select(*ROW_KEY, "trip"), on=ROW_KEY, how="left", maintain_order="left")
         taken = (pl.col("activity") == "work") & pl.col("trip").is_in(np.flatnonzero(self.model.taken).tolist())
+        for trip, owner in worked_trips(stage, stage.pinned_trains).iter_rows():
+            taken |= (pl.col("activity") == "work") & (pl.col("trip") == trip) & (pl.col("duty") != owner)
         return rows.filter(~taken.any().over("duty"))
 
     @property

@@ -10,7 +10,7 @@ from data_contracts.clock import parse_clock
 from data_contracts.dated import CalendarInput, DayKind, ServiceDay
 from data_contracts.problems import InputRefused
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits
-from tasks.calendar.shares import possible_pins
+from tasks.calendar.shares import with_possible_pins
 from tasks.ingest.calendar_tables import calendar_tables
 from tasks.ingest.dated_rows import Validity, periods_of
 from tasks.ingest.first_day_tables import first_day_tables
@@ -92,7 +92,8 @@ def _with_the_same_trains(data: CalendarInput) -> tuple[str, ...]:
 def _service_day(stage: StageTables) -> ServiceDay:
     trips, segments = split_trips(stage.timetable, stage.stations, stage.terms.rules, stage.jobs)
     data = stage_input(stage, trips)
-    return ServiceDay(data, data.pinned, segments, stage.timetable, stage.track, stage.closed, stage.draft, stage.gtfs)
+    shown = stage.timetable, stage.track, stage.closed, stage.draft, stage.gtfs
+    return ServiceDay(data, data.pinned, segments, *shown, pinned_trains=data.pinned_trains)
 
 
 def with_usual_crews(data: CalendarInput) -> CalendarInput:
@@ -104,7 +105,7 @@ def with_usual_crews(data: CalendarInput) -> CalendarInput:
         service, next_type = data.days[kind.stage or ""][kind.name], calendar.usually_next(kind.day_type)
         own_limits = but_for_pins(limits.get((kind.day_type, next_type), ()), service)
         own = replace(service.data, base_duties=with_limits(data.base_duties_of(kind, next_type), own_limits))
-        return replace(service, data=replace(own, pinned=possible_pins(own, service.pinned)))
+        return replace(service, data=with_possible_pins(own, service))
 
     kinds = [DayKind(stage, day_type) for stage in data.starts for day_type in calendar.day_types]
     kinds += dict.fromkeys(data.kind(date) for date, _ in data.since)

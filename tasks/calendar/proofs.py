@@ -37,5 +37,5 @@ class Proofs:
 
     def _unworkable(self, share: Share) -> Legs:
         data = self._shares.input(share)
-        trips = unworkable_trips(replace(data, pinned=data.pinned.clear()))
+        trips = unworkable_trips(replace(data, pinned=data.pinned.clear(), pinned_trains=data.pinned.clear()))
         return self._shares.legs(share.pair, data.trips[trips])

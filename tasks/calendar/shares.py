@@ -9,7 +9,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import MINUTE
-from data_contracts.dated import DayKind
+from data_contracts.dated import DayKind, ServiceDay
 from data_contracts.service_days import ROW_KEY, midnight, trip_rows
 from data_contracts.stage_input import StageBan, StageInput
 from tasks.calendar.dates import Dates, DayPair
@@ -146,7 +146,8 @@ class Shares:
         return {row[1:]: row[0] for row in self._trips(kind).select("trip", *JOURNEY).iter_rows()}
 
     def _pinned(self, pair: DayPair) -> Legs:
-        return self.legs_in(pair, pl.concat([self.input(self.whole(pair)).pinned, self.begun(pair)]), "work")
+        data = self.input(self.whole(pair))
+        return self.legs_in(pair, pl.concat([data.pinned, data.pinned_trains, self.begun(pair)]), "work")
 
     def _input(self, share: Share) -> StageInput:
         pair, today, calendar = share.pair, self.dates.service(share.pair.today), self.dates.data
@@ -175,7 +176,7 @@ class Shares:
         )
         if date := pair.under_way:
             data = under_way(data, calendar.present.held_on(date), calendar.horizon_on(date), calendar.leaving_on(date))
-        return replace(data, pinned=possible_pins(data, today.pinned)) if today else data
+        return with_possible_pins(data, today) if today else data
 
     def _dated_trips(self, share: Share) -> pl.DataFrame:
         trips = self._around(share.pair)
@@ -185,8 +186,12 @@ class Shares:
         return tables.conform(marked.with_columns(trip=pl.int_range(pl.len())), tables.TRIPS)
 
 
-def possible_pins(data: StageInput, pinned: pl.DataFrame) -> pl.DataFrame:
+def with_possible_pins(data: StageInput, service: ServiceDay) -> StageInput:
     """A pin holds where it can: not if its trains do not run, or its crew is away."""
+    return replace(data, pinned=_legal(data, service.pinned), pinned_trains=_legal(data, service.pinned_trains))
+
+
+def _legal(data: StageInput, pinned: pl.DataFrame) -> pl.DataFrame:
     if pinned.is_empty():
         return pinned
     checker = DutyChecker(data)

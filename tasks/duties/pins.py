@@ -27,6 +27,8 @@ class Pins:
 def read_pins(rows: pl.DataFrame, data: StageInput, file: str = "") -> Pins:
     """Unless its `hold` cell says which, a duty is pinned whole if its rows lead from its depot back to it."""
     rows, columns = tables.conform(rows, DUTY_TABLE), (*tables.DUTIES.names, "row")
+    if rows.is_empty():
+        return Pins(rows.select(columns), rows.select(columns), [], [])
     listed = table_duties(rows, data, file, find_rides=False)
     bases = {base["duty"]: base for base in data.base_duties.iter_rows(named=True)}
     holds = dict(rows.drop_nulls("hold").select("duty", "hold").iter_rows())

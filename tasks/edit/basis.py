@@ -65,7 +65,7 @@ def load_basis(target: EditTarget) -> Basis:
         record, stranded = _in_force(target, standing)
     record = with_duties(record, amending(record.data, record.solution.duties).in_force)
     data = record.data
-    tables = data.trips, data.stations, data.base_duties, data.transfers, data.pinned
+    tables = data.trips, data.stations, data.base_duties, data.transfers, data.pinned, data.pinned_trains
     inputs = hash_value(data.terms, [table.rows() for table in tables], sorted(stranded))
     ledger = standing.ledger
     slots = (

@@ -70,7 +70,8 @@ def _repair_input(data: StageInput, plan: JudgedPlan) -> StageInput:
 
 def _check_locks(bench: Workbench, plan: JudgedPlan) -> None:
     """No solve can mend a locked duty's own breach, nor a trip that two duties are held to work."""
-    held = duties_of(bench.data.pinned) | {duty: plan.duties.get(duty, ()) for duty in plan.locked}
+    held = duties_of(pl.concat([bench.data.pinned, bench.data.pinned_trains]))
+    held |= {duty: plan.duties.get(duty, ()) for duty in plan.locked}
     crews = Counter(trip for activities in held.values() for trip in bench.trips.numbers(activities, "work"))
     unpinned = set(plan.verdict.breaches.filter(rule="pinned")["duty"])
     for duty in sorted(plan.locked):

@@ -33,6 +33,7 @@ class DutyView(Model):
     status_name: str
     locked: bool
     pinned: bool
+    pinned_trains: str | None  # says which, where the scenario pins single trains to it
     change: str | None  # against the plan in force, or in a repair's preview against the draft
     summary: list[str]
     gained: list[int]  # trips
@@ -157,12 +158,14 @@ class Presenter:
             status = "unavailable" if absent else "stood_down" if name in plan.locked else "standby"
         kind: Change | None = None if old == new else "added" if not old else "removed" if not new else "changed"
         gained, lost = self._only_in(new, old), self._only_in(old, new)
+        trains = self._bench.pinned_trains(name)
         return DutyView(
             chart=chart | {"breaches": [self._breach(breach) for breach in breaches]},
             status=status,
             status_name=words("editor.stood_down" if status == "stood_down" else f"status.{status}"),
             locked=name in plan.locked,
             pinned=name in self._bench.pinned,
+            pinned_trains=words("duty_table.pinned_trains", trains=trains) if trains else None,
             change=kind and words(f"changes.{kind}"),
             summary=list(self._summary(name, old, new)) if kind else [],
             gained=self._bench.trips.numbers(gained, "work"),

@@ -37,6 +37,10 @@ class Workbench:
         self.names: list[str] = data.base_duties["duty"].to_list()
         self.pinned = frozenset(data.pinned["duty"])
 
+    def pinned_trains(self, duty: str) -> list[str]:
+        pinned = self.trips.numbers(self.checker.duties.stage.pinned_trains.get(duty, ()), "work")
+        return list(dict.fromkeys(map(self.trips.name, pinned)))
+
     def judge(self, duties: Duties, locked: Set[str]) -> JudgedPlan:
         verdict = self.checker.verify(duties)
         if elsewhere := [breach for trip in verdict.uncovered for breach in self._stranded.get(trip, ())]:

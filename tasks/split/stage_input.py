@@ -11,6 +11,7 @@ from data_contracts import tables
 from data_contracts.changes import differing_duties
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
+from tasks.duties.pins import read_pins
 from tasks.ingest.duty_table import whole_duties
 from tasks.ingest.plan_file import respell_plan
 from tasks.ingest.scenario import load_scenario
@@ -24,8 +25,11 @@ def stage_input(stage: StageTables, trips: pl.DataFrame, earlier: pl.DataFrame |
     """`earlier` is the PLAN of `stage.close_to_stage`, where the stage keeps close to one."""
     data = StageInput(stage.terms, trips, stage.stations, stage.base_duties, stage.transfers)
     close_to = whole_duties(stage.close_to, data).plan if earlier is None else respell_plan(earlier, data)
-    pinned = tables.conform(whole_duties(stage.pinned, data).plan, tables.DUTIES)
-    return replace(data, pinned=pinned, reference=match_trips(close_to, trips), base_plan=stage.base_plan)
+    pins = read_pins(respell_plan(stage.pinned, data), data)
+    whole, trains = (tables.conform(rows, tables.DUTIES) for rows in (pins.whole, pins.trains))
+    return replace(
+        data, pinned=whole, pinned_trains=trains, reference=match_trips(close_to, trips), base_plan=stage.base_plan
+    )
 
 
 def to_amend(data: StageInput, in_force: pl.DataFrame | None, earlier: pl.DataFrame | None = None) -> StageInput:

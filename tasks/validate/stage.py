@@ -10,9 +10,9 @@ from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Stage
 from data_contracts.stage_input import StageInput
-from tasks.ingest.duty_table import whole_duties
+from tasks.duties.pins import Pins, read_pins
 from tasks.ingest.imported import some_of
-from tasks.ingest.plan_file import breach_rows
+from tasks.ingest.plan_file import breach_rows, respell_plan
 from tasks.ingest.scenario import Loaded
 from tasks.validate.rules import depots_without_breaks, longest_trip
 from tasks.verify import verify
@@ -26,9 +26,14 @@ def stage_errors(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Pro
         for job, row in loaded.jobs[file].filter(pl.col("job").is_in(vehicles)).select("job", "row").iter_rows():
             yield Problem.of(file, row_place(row, "job"), "validate.job_name", found=job)
     if stage.pinned:
+        pins = _pins(loaded, stage.pinned, data)
+        if pins.faults:
+            yield from pins.faults
+            return
         # Other duties may yet work the trips that these ride.
-        breaches = verify(data, data.pinned).breaches.filter(pl.col("rule") != "no_driver")
-        rows = breach_rows(breaches, whole_duties(loaded.plans[stage.pinned], data).plan)
+        pinned = pl.concat([pins.whole, pins.trains])
+        breaches = verify(data, pinned).breaches.filter(pl.col("rule") != "no_driver")
+        rows = breach_rows(breaches, pinned)
         for breach, row in zip(read_breaches(breaches), rows, strict=True):
             yield Problem.of(
                 stage.pinned,
@@ -48,8 +53,10 @@ def stage_warnings(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[P
         yield Problem.of(
             loaded.scenario.stations, stage_place(stage.name), "validate.no_break", depot=depot, due=seconds
         )
-    if stage.pinned and data.pinned.is_empty():
-        yield Problem.of(stage.pinned, "", "validate.nothing_pinned")
+    if stage.pinned:
+        yield from _pins(loaded, stage.pinned, data).remarks
+        if data.pinned.is_empty() and data.pinned_trains.is_empty():
+            yield Problem.of(stage.pinned, "", "validate.nothing_pinned")
     if file := loaded.scenario.close_to_file(stage):
         place, remedy = stage_place(stage.name), msg("validate.other_plan")
         gone = sorted(set(data.reference["duty"]) - set(data.base_duties["duty"]))
@@ -57,6 +64,10 @@ def stage_warnings(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[P
             yield Problem.of(file, place, "validate.nothing_kept", remedy=remedy)
         elif gone:
             yield Problem.of(file, place, "validate.not_kept", remedy=remedy, duties=some_of(gone))
+
+
+def _pins(loaded: Loaded, file: str, data: StageInput) -> Pins:
+    return read_pins(respell_plan(loaded.plans[file], data), data, file)
 
 
 def _long_trips(loaded: Loaded, stage: Stage, data: StageInput) -> Iterator[Problem]:

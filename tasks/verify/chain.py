@@ -11,7 +11,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.breach import Breach, breach_table, read_breaches
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarInput, ChainVerdict
+from data_contracts.dated import CalendarInput, ChainVerdict, ServiceDay
 from data_contracts.messages import Message, msg
 from data_contracts.stage_input import StageInput
 from tasks.verify.dates import CalendarIndex, DateKind
@@ -43,10 +43,13 @@ def verify_chain(data: CalendarInput, duties: Mapping[datetime.date, pl.DataFram
 class _CheckedPlan:
     """What some duties do on any date of one kind."""
 
-    def __init__(self, terms: StageInput, pinned: pl.DataFrame, duties: pl.DataFrame) -> None:
+    def __init__(self, terms: StageInput, service: ServiceDay | None, duties: pl.DataFrame) -> None:
         self.checker = DutyChecker(terms)
-        self.pins = {duty: rows for duty, rows in by_duty(pinned).items() if self.checker.is_legal(duty, rows)}
-        verdict = verify(replace(terms, pinned=pinned.filter(pl.col("duty").is_in(list(self.pins)))), duties)
+        whole, trains = (service.pinned, service.pinned_trains) if service else (terms.pinned, terms.pinned_trains)
+        pins = by_duty(whole) | by_duty(trains)
+        self.pins = {duty: rows for duty, rows in pins.items() if self.checker.is_legal(duty, rows)}
+        holds = pl.col("duty").is_in(list(self.pins))
+        verdict = verify(replace(terms, pinned=whole.filter(holds), pinned_trains=trains.filter(holds)), duties)
         self.figures, self.stranded, begun = verdict.figures, verdict.stranded, self.checker.stage.begun
         # Nothing can be asked of these any more: they are stranded, or have begun and are as their crews hold them.
         as_held = (duty for duty, rows in by_duty(duties).items() if rows == self.checker.stage.held.get(duty))
@@ -79,7 +82,7 @@ class _ChainCheck:
             if date in self._past and kind.holding:  # its rows follow their trains, which today's cover depends on
                 own = calendar.terms(kind).held
             if (kind, id(own)) not in checked:  # a year has few plans, and each of them many dates
-                checked[kind, id(own)] = _CheckedPlan(calendar.terms(kind), service.pinned if service else nothing, own)
+                checked[kind, id(own)] = _CheckedPlan(calendar.terms(kind), service, own)
             self._plans[date] = checked[kind, id(own)]
         self._uncovered: dict[datetime.date, set[_Journey]] = {}
         self._counted: dict[datetime.date, int] = {}

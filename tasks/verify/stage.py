@@ -15,6 +15,7 @@ class StageIndex:
     def __init__(self, data: StageInput) -> None:
         self.terms = data.terms
         self.pinned, self.held, self.begun = by_duty(data.pinned), by_duty(data.held), by_duty(data.begun)
+        self.pinned_trains = by_duty(data.pinned_trains.filter(activity="work"))
         bases = tables.conform(data.base_duties, tables.BASE_DUTIES)
         self.base_duties = {row[0]: BaseDuty(*row) for row in bases.iter_rows()}
         self._rules = {depot: data.terms.rules_of(depot) for depot in data.terms.depots}

@@ -100,11 +100,13 @@ def duty_cost(stage, name, duty, costs):
 def best_costs(stage, duties, costs, most_days=None, *, driven=frozenset()):
     """The least objective for each number of uncovered trips that some plan has. Others work the trips `driven`."""
     caps, nothing = stage.terms.max_work_days, frozenset()
+    index = DutyChecker(stage).stage
+    owners = {index.trip(row)[0].trip: name for name, rows in index.pinned_trains.items() for row in rows}
     counts = dict(stage.stations["station", "bed_count"].rows())
     plans = {(nothing, nothing, 0, 0, ()): costs.kept_trip * stage.reference.height}
     for name, depot in stage.base_duties["duty", "depot"].rows():
         options = defaultdict(lambda: inf)
-        for duty in duties[name]:
+        for duty in (duty for duty in duties[name] if all(owners.get(trip, name) == name for trip in duty.worked)):
             key = duty.worked, duty.ridden - driven, duty.days, duty.bed
             options[key] = min(options[key], duty_cost(stage, name, duty, costs))
         for (covered, driverless, at_a, at_b, beds), value in list(plans.items()):
@@ -117,7 +119,7 @@ def best_costs(stage, duties, costs, most_days=None, *, driven=frozenset()):
                     plans[key] = min(value + cost, plans.get(key, inf))
     best = {}
     for (covered, driverless, *_), value in plans.items():
-        if not driverless:
+        if not driverless and covered >= owners.keys():
             uncovered = stage.trips["needs_crew"].sum() - len(covered) - len(driven)
             best[uncovered] = min(value, best.get(uncovered, inf))
     return best

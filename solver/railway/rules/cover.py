@@ -33,7 +33,11 @@ def crewed_already(stage: StageInput) -> Flags:
 
 
 def ridden_by_pinned(stage: StageInput) -> Flags:
-    return np.isin(np.arange(stage.trips.height), trips_in(stage, stage.pinned.filter(activity="ride"))["trip"])
+    """The trips that must get a crew: a pinned duty rides them, or they are pinned to a crew that is to be planned."""
+    crews = stage.base_duties.filter(~pl.col("duty").is_in(stage.terms.unavailable))["duty"].to_list()
+    own = worked_trips(stage, stage.pinned_trains.filter(pl.col("duty").is_in(crews)))
+    ridden = trips_in(stage, stage.pinned.filter(activity="ride"))
+    return np.isin(np.arange(stage.trips.height), pl.concat([ridden, own])["trip"])
 
 
 def rides(nodes: Records, crewed: Flags, columns: Columns) -> Columns:

@@ -5,7 +5,7 @@ import polars as pl
 
 from data_contracts.stage_input import StageInput
 from solver.arrays import Flags
-from solver.railway.rules.cover import SO_FAR, is_so_far
+from solver.railway.rules.cover import SO_FAR, is_so_far, worked_trips
 
 
 def qualified_trips(stage: StageInput, depot: str, duty: str | None = None) -> Flags:
@@ -24,9 +24,13 @@ def qualified_trips(stage: StageInput, depot: str, duty: str | None = None) -> F
 
 
 def qualifications(stage: StageInput) -> tuple[Flags, list[int]]:
-    """[qualification, trip], and each crew's row. A depot's crews share one, but for the banned and the begun."""
-    singled_out = {*(ban.duty for ban in stage.terms.bans), *stage.begun["duty"]}
+    """[qualification, trip], and each crew's row. A depot's crews share one, unless banned, pinned or begun."""
+    singled_out = {*(ban.duty for ban in stage.terms.bans), *stage.begun["duty"], *stage.pinned_trains["duty"]}
     keys = [(depot, duty if duty in singled_out else None) for duty, depot in stage.base_duties["duty", "depot"].rows()]
     rows = {key: row for row, key in enumerate(dict.fromkeys(keys))}
     may_work = np.array([qualified_trips(stage, *key) for key in rows], dtype=bool)
-    return may_work.reshape(len(rows), stage.trips.height), [rows[key] for key in keys]
+    may_work = may_work.reshape(len(rows), stage.trips.height)
+    if not stage.pinned_trains.is_empty():
+        for trip, owner in worked_trips(stage, stage.pinned_trains).iter_rows():
+            may_work[[duty != owner for _, duty in rows], trip] = False
+    return may_work, [rows[key] for key in keys]

@@ -64,7 +64,8 @@ def _plan_dates(
     dates: tuple[datetime.date, ...],
     days: dict[int, ServiceDay],
 ) -> PlanDates:
-    pinned = days[1].pinned.join(plan.data.pinned, on="duty", how="anti")["duty"] if 1 in days else ()
+    held = {*plan.data.pinned["duty"], *plan.data.pinned_trains["duty"]}
+    pins = (*days[1].pinned["duty"], *days[1].pinned_trains["duty"]) if 1 in days else ()
     found = PlanDates(
         name,
         dates,
@@ -73,7 +74,7 @@ def _plan_dates(
         _neighbours(record, dates),
         {date: record.issues[date] for date in dates if date in record.issues},
         record.data.calendar.time_zone,
-        dropped_pins=tuple(dict.fromkeys(pinned)),
+        dropped_pins=tuple(dict.fromkeys(duty for duty in pins if duty not in held)),
     )
     if (usual := record.plan.amended(name)) is None:
         return found

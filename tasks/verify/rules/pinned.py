@@ -1,4 +1,4 @@
-"""A pinned duty is kept, row for row."""
+"""A pinned duty is kept, row for row, and a pinned train stays in its duty."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -18,6 +18,14 @@ def check_plan(plan: Assignment, stage: StageIndex) -> Iterator[Breach]:
                 message = msg("breach.pinned", limit=limit, actual=actual, number=position + 1)
                 yield Breach("pinned", limit, actual, message, position if planned else None, duty=duty)
                 break
+    for duty, activities in stage.pinned_trains.items():
+        for activity in activities:
+            trip, _ = stage.trip(activity)
+            crews = [name for name, _ in plan.crews.get(trip.trip, ())] if trip else []
+            if duty not in crews:
+                limit, trains = _described(activity), trip.trains if trip else []
+                message = msg("duty_table.pinned_train", trains=trains, trip=str(activity))
+                yield Breach("pinned", limit, _described(None), message, duty=duty)
 
 
 def _described(activity: Activity | None) -> str:

@@ -105,3 +105,14 @@ def test_a_corrected_base_plan_replaces_the_plan_that_was_made_from_it(tmp_path,
     table = "duty,train 1,train 2,train 3,train 4\nA-01,101,102\nA-03,202,203,204,201\n"
     data, plan = planned(tmp_path, 'base_plan = "table.csv"\n' + TOP + RUNNING + STORM, in_force=storm[1], table=table)
     assert as_usual(data, plan) == [5, 6, 7, 13, 14]
+
+
+def test_a_pinned_train_is_with_its_duty_on_every_date_on_which_that_has_a_crew(tmp_path):
+    scenario = TOP + RUNNING.replace("until =", 'absent = { 2026-07-09 = ["A-02"] }\nuntil =') + 'pinned = "pins.csv"\n'
+    data, plan = planned(tmp_path, scenario, pins="duty,train\nA-02,203\n")
+    workers = {
+        date.day: duties.filter(activity="work", start=68700)["duty"].item() for date, duties in plan.duties().items()
+    }
+    assert workers == dict.fromkeys(range(5, 15), "A-02") | {9: "A-03"}
+    moved = plan.duties() | {july(7): plan.duties()[july(9)]}
+    assert verify_chain(data, moved).breaches["date", "rule"].rows() == [(july(7), "pinned")]

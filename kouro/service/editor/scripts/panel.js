@@ -51,6 +51,7 @@ function describeDuty(box, duty) {
   const marks = [say("depot", { depot: duty.depot }), duty.kind, view.status === "used" ? "" : view.status_name];
   header.append("span").attr("class", "muted").text(marks.filter(Boolean).join(" · "));
   if (view.pinned) header.append("span").attr("class", "tag").text(say("editor.page.pinned"));
+  if (view.pinned_trains) header.append("span").attr("class", "tag").text(view.pinned_trains);
   listFacts(box, duty.facts);
   for (const breach of duty.breaches) box.append("p").attr("class", "fault").text(breach.message);
 

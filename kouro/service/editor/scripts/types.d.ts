@@ -6,6 +6,7 @@ interface DutyView {
   status_name: string;
   locked: boolean;
   pinned: boolean;
+  pinned_trains: string | null;
   change: string | null;
   summary: string[];
   gained: number[];
