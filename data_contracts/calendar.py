@@ -41,7 +41,11 @@ class Calendar(Model):
     holiday_type: Name | None = None  # their day type, if it is not Sunday's
     absences: FileName | None = None
     absent: dict[Date, tuple[Name, ...]] = Field(default_factory=dict)  # more absences, as the run form gives them
-    roster: FileName | None = None
+    roster: FileName | None = None  # with `cycles`, the dated exceptions
+    cycles: FileName | None = None
+    positions: FileName | None = None  # each person's, in a cycle
+    days_off: tuple[Name, ...] = ()  # the roster's own marks
+    other_work: tuple[Name, ...] = ()
     notice: Whole = 10  # minutes to decide, issue and reach a crew
     time_zone: Annotated[Name, AfterValidator(_zone_name)] | None = None  # where None, ingest fills in the machine's
 
@@ -49,6 +53,10 @@ class Calendar(Model):
     def day_types(self) -> tuple[str, ...]:
         """The first is that of each stage's own plan."""
         return tuple(dict.fromkeys((*self.week, *self.dates.values())))
+
+    @property
+    def files(self) -> tuple[str | None, ...]:
+        return self.absences, self.roster, self.cycles, self.positions
 
     def day_type(self, date: datetime.date) -> str:
         return self.dates.get(date) or self.week[date.weekday()]

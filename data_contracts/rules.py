@@ -85,6 +85,7 @@ class Rules(Model):
     min_break: Whole
     max_without_break: Positive | None = None
     min_rest: Whole = 0  # between one duty of a crew and its next, where a roster says which those are
+    max_days_in_a_row: Positive | None = None  # a roster with more gets a warning; no plan can mend it
     periods: tuple[PeriodLimits, ...] = ()
     breaks: tuple[BreakRule, ...] = ()
     meals: tuple[Meal, ...] = Field(default=(), max_length=15)  # pricing keeps a bit for each meal of two days

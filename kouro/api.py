@@ -93,7 +93,7 @@ def load_scenario(path: str | os.PathLike[str], *, closures: Iterable[Closure] =
         file, scenario = ingest.scenario_file(Path(path)), ingest.read_scenario(Path(path))
         for closure in closures:
             scenario = closure.accepted(scenario, file.name).apply(scenario)
-        loaded = ingest.load_inputs(scenario, ingest.locate_beside(file), file.name)
+        loaded = ingest.load_inputs(scenario, ingest.locate_beside(file), file.name, file.parent)
     else:
         loaded = ingest.load_scenario(Path(path))
     validation = validate(loaded)

@@ -12,7 +12,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
-from data_contracts.clock import DAY
+from data_contracts.clock import DAY, format_clock
 from data_contracts.messages import msg
 from data_contracts.names import fold, nearest_few
 from data_contracts.problems import InputRefused, Problem, row_place
@@ -61,7 +61,7 @@ class Rostered:
         self._turns: dict[str, list[tuple[datetime.date, str]]] = defaultdict(list)
         for date, crew, duty in roster.select("date", "crew", "duty").drop_nulls().unique().sort("date").iter_rows():
             self._turns[crew].append((date, duty))
-        self.names, self.dates = set(roster["crew"].drop_nulls()), set(roster["date"].drop_nulls())
+        self.names, self.dates = set(roster["crew"].drop_nulls()), set(roster.drop_nulls("duty")["date"])
 
     def person(self, typed: str) -> str | None:
         """The roster's spelling of a name, if one person has it."""
@@ -133,6 +133,9 @@ def read_moments(texts: Iterable[str], period: Period) -> dict[str, datetime.dat
     parts = {}
     for text in texts:
         match = _TIME_AFTER_DATE.fullmatch(fold(text).lower())
+        if serial := re.fullmatch(r"([0-9]{5})[.,]([0-9]+)", text):  # Excel's count of days, with part of a day
+            parts[text] = serial[1], format_clock(round(float(f"0.{serial[2]}") * DAY))
+            continue
         parts[text] = (match[1], re.sub("時$", "時00分", match[2])) if match else (text, "0:00")
     dates = read_dates((date for date, _ in parts.values()), period)
     times = read_times(time for _, time in parts.values())

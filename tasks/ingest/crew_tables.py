@@ -16,6 +16,7 @@ from tasks.ingest.dated_rows import VALIDITY
 from tasks.ingest.long_form import STATION_HEADINGS
 from tasks.ingest.midnight import spans_past_midnight
 from tasks.ingest.sheet import Row, Sheet, read_sheets
+from tasks.ingest.spelling import unify
 from tasks.ingest.table import FLAG, TIME, WHOLE, CellType, Column, PartlyRead, choice, read_table
 
 DUTY_HEADINGS = "行路 行路名 行路番号 仕業 仕業番号 基本行路 duty_id duty_name"
@@ -126,6 +127,7 @@ def with_dates(columns: Sequence[Column], period: Period) -> list[Column]:
 
 def _read(path: Path, columns: Sequence[Column], sheet_names: Sequence[str]) -> pl.DataFrame:
     table, problems = read_table(read_sheets(path), columns, sheet_names)
+    table = unify(table, columns[0].name)  # a name may have several rows
     if problems:
         raise PartlyRead(problems, table)
     return table

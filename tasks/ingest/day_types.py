@@ -4,6 +4,7 @@ import datetime
 import re
 from bisect import bisect_right
 from collections.abc import Collection
+from typing import Any
 
 import polars as pl
 
@@ -80,12 +81,23 @@ class BaseHours:
     def __init__(self, calendar: Calendar, base_duties: pl.DataFrame) -> None:
         self._calendar, self._base_duties = calendar, base_duties.drop_nulls(["duty", "kind", "sign_on", "sign_off"])
         self._changes = sorted(change_dates([base_duties]))
-        self._known: dict[tuple[str, str, int], dict[str, tuple[int, int]]] = {}
+        self._rows: dict[tuple[str, str, int], dict[str, dict[str, Any]]] = {}
+        self._hours: dict[tuple[str, str, int], dict[str, tuple[int, int]]] = {}
 
     def on(self, date: datetime.date) -> dict[str, tuple[int, int]]:
-        types = self._calendar.day_type(date), self._calendar.day_type(date + ONE_DAY)
-        if (key := (*types, bisect_right(self._changes, date))) not in self._known:
-            sign_off = pl.col("sign_off") + DAY * (pl.col("kind") == "overnight").cast(pl.Int32)
-            rows = starting(rows_on(self._base_duties, date), *types).select("duty", "sign_on", sign_off).iter_rows()
-            self._known[key] = {duty: (start, end) for duty, start, end in rows}
-        return self._known[key]
+        if (key := self._key(date)) not in self._hours:
+            self._hours[key] = {
+                duty: (row["sign_on"], row["sign_off"] + DAY * (row["kind"] == "overnight"))
+                for duty, row in self.rows_on(date).items()
+            }
+        return self._hours[key]
+
+    def rows_on(self, date: datetime.date) -> dict[str, dict[str, Any]]:
+        """Their whole rows, by name."""
+        if (key := self._key(date)) not in self._rows:
+            rows = starting(rows_on(self._base_duties, date), *key[:2])
+            self._rows[key] = {row["duty"]: row for row in rows.iter_rows(named=True)}
+        return self._rows[key]
+
+    def _key(self, date: datetime.date) -> tuple[str, str, int]:
+        return self._calendar.day_type(date), self._calendar.day_type(date + ONE_DAY), bisect_right(self._changes, date)

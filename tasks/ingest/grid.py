@@ -17,6 +17,7 @@ from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.cells import names_half_day, read_times
 from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid, cell_at
 from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog, UnreadableTrain
+from tasks.ingest.long_form import spelt_alike
 from tasks.ingest.merged_cells import shown
 from tasks.ingest.midnight import past_midnight
 from tasks.ingest.remarks import is_about_days
@@ -69,6 +70,8 @@ def read_grid(grids: Sequence[Grid], source: TimetableSource, log: ImportLog) ->
     calls = pl.DataFrame([(*call, run) for run, train in enumerate(trains) for call in train], _SCHEMA, orient="row")
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
+    for warning in spelt_alike(calls, source.file):
+        log.warn(warning.message, warning.remedy, value=warning.value)
     padded = any(re.match("0[1-9]", fold(cell)) and not isinstance(cell, DateCell) for cell in times)
     check_clock(calls, source.file, in_order=not padded)  # nobody writes 06:10 on a 12-hour clock
     calls = skip_short(merge_repeated_calls(calls), log)
@@ -214,7 +217,7 @@ def _days(grid: Grid, column: int) -> str | None:
     """All that the train's remarks say of its running days. A long remark may run on over several rows."""
     texts = [(role, shown(cell_at(row, column))) for role, row in grid.remarks]
     said = [text for role, text in texts if re.search(r"\w", text) and (role == "days" or is_about_days(text))]
-    return " ".join(said) or None
+    return " ".join(" ".join(said).split()) or None
 
 
 def _without_zeros(calls: list[_Call]) -> list[_Call]:

@@ -188,6 +188,8 @@ def _turned(sheet: Sheet, headings: list[Row], trains: list[Row]) -> list[Grid]:
             rows.insert(0, Row(first.number, ["train"]))
         else:
             rows[0] = Row(first.number, ["train", *[""] * (len(headings) - 1), *cells])
+    if list(map(_role, rows)).count("train") == 1:  # its columns may come in any order
+        rows.sort(key=lambda row: _role(row) is None)
     return _grids(sheet, rows, [line.number for line in lines])
 
 

@@ -65,7 +65,7 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: Import
     for column in ("vehicle", "train", "type", "station"):
         calls = unify(calls, column)
     calls = without_remarks(_with_days(_fill_from_first_call(calls)), source, log)
-    warnings += [*_partly_filled(calls, file), *_spelt_alike(calls, file)]
+    warnings += [*_partly_filled(calls, file), *spelt_alike(calls, file)]
     calls = calls.with_columns(run=pl.struct("vehicle", "train", "days").rank("dense"))
     timeless = pl.col("arrival").is_null() & pl.col("departure").is_null()
     calls = zeros_as_empty(calls.with_columns(empty=timeless)).filter(pl.col("empty") | ~timeless)
@@ -144,7 +144,7 @@ def _partly_filled(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
             yield Problem(file, row_place(without["row"][0], column), message, remedy)
 
 
-def _spelt_alike(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
+def spelt_alike(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
     """Rules name types exactly, so "Empty." would be ridden where "empty" may not be."""
     for column in ("vehicle", "type"):
         first: dict[str, str] = {}

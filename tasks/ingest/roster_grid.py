@@ -15,14 +15,13 @@ from tasks.ingest.sheet import Row, Sheet
 from tasks.ingest.table import FORMULA_ERROR, failed_formula, header_key
 
 CREW_HEADINGS = "氏名 乗務員 乗務員名 名前 運転士 車掌 社員名 担当者 name driver person employee 社員番号 employee_id"
-_SCHEMA = {"date": pl.Date, "duty": pl.String, "crew": pl.String, "row": pl.Int32, "heading": pl.String}
+ENTRIES = {"date": pl.Date, "duty": pl.String, "crew": pl.String, "row": pl.Int32, "heading": pl.String}
 _DAY_NUMBER = re.compile(r"([0-9]{1,2})日?(?: ?\(?[月火水木金土日]\)?| \(?[a-z]{2,3}\)?)?")
 _LEAST_DAY_NUMBERS = 3
 _YEAR_AND_MONTH = re.compile(r"(?<![0-9])(20[0-9]{2}) ?[-/.年] ?([0-9]{1,2})(?![0-9])")
 _NAMED_MONTH = re.compile(rf"\b{MONTH_NAME}(?:[-, ]+(20[0-9]{{2}}))?")
 _NUMBERED_MONTH = re.compile(r"(?<![0-9])([0-9]{1,2}) ?月")
-_WEEKDAYS = ("月 mo mon", "火 tu tue", "水 we wed", "木 th thu", "金 fr fri", "土 sa sat", "日 su sun")
-_WEEKDAY = {name: number for number, names in enumerate(_WEEKDAYS) for name in names.split()}
+_WEEKDAYS = "月 monday", "火 tuesday", "水 wednesday", "木 thursday", "金 friday", "土 saturday", "日 sunday"
 _NO_PERSON = re.compile(r"[合小]?計|人数|曜日?|曜日区分|平休|ダイヤ|備考|行事|totals?|count|weekday|daytype|notes?")
 
 
@@ -50,7 +49,7 @@ def read_roster_grid(sheets: Sequence[Sheet], period: Period) -> pl.DataFrame | 
                     for column, text in texts.items()
                     if text
                 ]
-    return pl.DataFrame(cells, schema=_SCHEMA, orient="row") if found else None
+    return pl.DataFrame(cells, schema=ENTRIES, orient="row") if found else None
 
 
 def _bodies(sheet: Sheet, period: Period) -> Iterator[tuple[_DateRow, Row]]:
@@ -110,13 +109,22 @@ def _in_month(title: str, day: int, period: Period) -> datetime.date | None:
     return period.date_of(MONTHS.index(match[1]) + 1, day, match[2]) if match else None
 
 
+def weekday_of(text: str) -> int | None:
+    """Monday is 0. It may be written Mo, Mon., Monday, 月 or 月曜日."""
+    name = re.sub("曜日?$", "", plain(text).strip("()."))
+    for number, (japanese, english) in enumerate(map(str.split, _WEEKDAYS)):
+        if name == japanese or (len(name) > 1 and english.startswith(name)):
+            return number
+    return None
+
+
 def _is_weekdays(sheet: Sheet, header: _DateRow, row: Row) -> bool:
     """Such a row shows whether the month was understood, and whether last month's form was filled in again."""
-    names = {date: plain(_cell(row, column)).strip("()")[:3] for column, date in header.dates.items()}
-    if not any(names.values()) or not all(name in _WEEKDAY for name in names.values() if name):
+    names = {date: _cell(row, column) for column, date in header.dates.items()}
+    if not any(names.values()) or not all(weekday_of(name) is not None for name in names.values() if name):
         return False
     for date, name in names.items():
-        if name and _WEEKDAY[name] != date.weekday():
+        if name and weekday_of(name) != date.weekday():
             raise InputRefused.of(sheet.file, sheet.place(row.number), "dates.other_weekday", found=name, date=date)
     return True
 

@@ -16,12 +16,11 @@ from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import BUS, COUPLED, TimetableSource
 from tasks.ingest import crew_tables
-from tasks.ingest.absences import read_absences
 from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
 from tasks.ingest.book.places import BookPlaces
 from tasks.ingest.dated_rows import rows_on, stations_on
 from tasks.ingest.day_timetables import by_day_type
-from tasks.ingest.day_types import BaseHours, period_of, split_days, starting, with_public_holidays, with_time_zone
+from tasks.ingest.day_types import period_of, split_days, starting, with_public_holidays, with_time_zone
 from tasks.ingest.depot_ranges import with_whole_ranges
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.duty_table import read_duty_table
@@ -30,9 +29,9 @@ from tasks.ingest.imported import Imported
 from tasks.ingest.model_file import read_model
 from tasks.ingest.no_trains import has_no_trains, no_trains
 from tasks.ingest.outside import outside_files, without_quotes
-from tasks.ingest.roster import read_roster
+from tasks.ingest.people import read_people
 from tasks.ingest.settings_file import book_places, read_settings
-from tasks.ingest.sheet import is_book, read_sheets, sheet_in
+from tasks.ingest.sheet import is_book, sheet_in
 from tasks.ingest.spelling import respell
 from tasks.ingest.table import PartlyRead
 from tasks.ingest.text import code_pages
@@ -73,6 +72,7 @@ class Loaded:
     base_plan: BasePlan = field(default_factory=BasePlan)
     # Where trains have remarks on their running days: by day type, what replaces a timetable of `timetables`.
     day_timetables: dict[str, dict[str, Imported]] = field(default_factory=dict)
+    other_work: pl.DataFrame | None = None  # the roster's entries of work that is no base duty
     encodings: dict[str, str] = field(default_factory=dict)  # by file, those that were guessed
     outside: tuple[str, ...] = ()  # the files that lie outside the scenario's folder
 
@@ -175,7 +175,7 @@ def named_files(scenario: ScenarioSpec) -> list[str]:
     small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers, scenario.gtfs_details)
     timetables = (file for source in _sources(scenario) for file in source.files)
     own_rules = [*(depot.rules for depot in scenario.depots.values()), *(stage.rules for stage in scenario.stages)]
-    dated = (scenario.calendar.absences, scenario.calendar.roster) if scenario.calendar else ()
+    dated = scenario.calendar.files if scenario.calendar else ()
     return _distinct([*small, *dated, *own_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
 
 
@@ -247,26 +247,17 @@ def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
         places=book_places(locate(file), scenario, locate),
     )
     # The base plan may give the base duties their names and hours, by which the roster and the absences are read.
-    loaded = _with_people(with_base_plan(loaded), reader)
+    loaded = with_base_plan(loaded)
+    if scenario.calendar:
+        people = read_people(scenario.calendar, period, loaded.base_duties, locate, file)
+        loaded = replace(loaded, absences=people.absences, roster=people.roster, other_work=people.other_work)
+        reader.problems += people.problems
     return replace(loaded, problems=tuple(dict.fromkeys(reader.problems)))
 
 
 def _riding(rules: Rules, train_type: str) -> Rules:
     """The rules, with a type that Kouro itself gives to trains which need no crew."""
     return rules.model_copy(update={"ride_only": tuple(dict.fromkeys((*rules.ride_only, train_type)))})
-
-
-def _with_people(loaded: Loaded, reader: "_Reader") -> Loaded:
-    scenario, base_duties, period = loaded.scenario, loaded.base_duties, period_of(loaded.scenario)
-    absences = roster = None
-    if calendar := scenario.calendar:
-        duties = set() if base_duties is None else set(base_duties["duty"].drop_nulls())
-        roster = reader.table(calendar.roster, lambda path: read_roster(read_sheets(path), period, duties))
-        # Names can be judged only against a roster that was read.
-        if base_duties is not None and (roster is not None or not calendar.roster):
-            known = period, duties, BaseHours(calendar, base_duties), roster
-            absences = reader.table(calendar.absences, lambda path: read_absences(read_sheets(path), *known))
-    return replace(loaded, absences=absences, roster=roster)
 
 
 def _by_json(timetables: dict[TimetableSource, Imported]) -> dict[str, Imported]:

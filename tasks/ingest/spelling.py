@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from data_contracts.names import fold
 
 # Japanese Excel saves 1-2 as 1月2日. Elsewhere it becomes 2-Jan or 1-Feb, and the file does not say which.
 _AS_DATE = re.compile(r"([0-9]{1,2})[-月]([0-9]{1,2})日?")
+_AS_NUMBER = re.compile(r"[0-9]{1,9}\.0+|[0-9]\.[0-9]+[Ee]\+0[0-9]")
 
 
 def _key(name: str) -> str:
@@ -20,22 +21,28 @@ def _key(name: str) -> str:
     return re.sub(r"^0*([0-9]+)(?:\.0)?$", r"\1", name)
 
 
-def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.DataFrame:
-    """Give each name in these columns the spelling of the one known name that it can stand for."""
+def spelling_in(known: Iterable[str]) -> Callable[[str], str]:
+    """Gives a name the spelling of the one known name that it can stand for."""
     spellings = defaultdict(set)
     for name in known:
         spellings[_key(name)].add(name)
-    typed = {name for column in columns for name in table[column].drop_nulls().unique()}
-    meant = {name: spellings[_key(name)] for name in typed}
-    changes = {name: min(names) for name, names in meant.items() if len(names) == 1 and name not in names}
+    return lambda name: min(meant) if len(meant := spellings[_key(name)]) == 1 else name
+
+
+def respell(table: pl.DataFrame, known: Iterable[str], *columns: str) -> pl.DataFrame:
+    """The same for each name in these columns."""
+    spelt, typed = spelling_in(known), {name for column in columns for name in table[column].drop_nulls().unique()}
+    changes = {name: spelt(name) for name in typed if spelt(name) != name}
     return table.with_columns(pl.col(columns).replace(changes)) if changes else table
 
 
 def unify(table: pl.DataFrame, column: str) -> pl.DataFrame:
-    """Where one column has a name in both full and half width, keep one of the two throughout."""
+    """Where one column has a name in both full and half width, keep one of the two throughout. 101.0 is 101."""
     table = on_one_line(table, column)
-    names = sorted(table[column].drop_nulls().unique())
+    names = sorted(table[column].drop_nulls().unique(), key=lambda name: (len(name), name))
     first = {fold(name): name for name in reversed(names)}
+    if all(_AS_NUMBER.fullmatch(name) and float(name).is_integer() for name in names):
+        first = {fold(name): str(int(float(name))) for name in names}
     changes = {name: first[fold(name)] for name in names if first[fold(name)] != name}
     return table.with_columns(pl.col(column).replace(changes)) if changes else table
 

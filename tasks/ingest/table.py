@@ -84,7 +84,7 @@ class Header:
 
     def body(self) -> list[Row]:
         """Printed lists repeat their header on each page."""
-        return [row for row in self.sheet.rows[self.index + 1 :] if row.cells != self.row.cells and not _is_note(row)]
+        return [row for row in self.sheet.rows[self.index + 1 :] if row.cells != self.row.cells and not is_note(row)]
 
 
 def header_key(text: str) -> str:
@@ -174,7 +174,7 @@ def _unread_columns(header: Header, body: Sequence[Row], columns: Sequence[Colum
             yield Problem.of(header.sheet.file, row_place(header.row.number), "table.unread", heading, remedy)
 
 
-def _is_note(row: Row) -> bool:
+def is_note(row: Row) -> bool:
     """A footnote, which is marked as one and stands alone in its row."""
     return len(row.cells) - row.cells.count("") == 1 and bool(_NOTE.match("".join(row.cells)))
 

@@ -16,6 +16,7 @@ from tasks.ingest import limits
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _CODE_PAGES = ["cp932", "cp1252", "euc_jp"]  # with more to choose from, short files are misread
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_FENCE = re.compile(r"^```\w*", re.MULTILINE)  # around text that was copied from a page
 
 
 @dataclass
@@ -83,4 +84,4 @@ def decode(data: bytes, file: str) -> str:
     text = str(best).replace("\ufeff", "").removesuffix("\x1a")
     if control := _CONTROL.search(text):
         raise InputRefused.of(file, line_place(text.count("\n", 0, control.start()) + 1), "file.not_text")
-    return text
+    return _FENCE.sub("", text) if text.lstrip().startswith("```") else text

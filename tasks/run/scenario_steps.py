@@ -71,8 +71,10 @@ def validate(scratch: Artifacts, ingested: Artifact, earlier: pl.DataFrame | Non
 
 def _without_names(problem: Problem, scenario: ScenarioSpec) -> Problem:
     """A run's refusal reaches logs and events, and any cell of the roster may hold a person's name."""
-    roster = scenario.calendar and scenario.calendar.roster
-    if not roster or problem.value is None or problem.file not in (roster, PureWindowsPath(roster).name):
+    calendar = scenario.calendar
+    files = [file for file in (calendar.roster, calendar.positions) if file] if calendar else []
+    named = problem.file in (*files, *(PureWindowsPath(file).name for file in files))
+    if not named or problem.value is None or problem.personal:
         return problem
     return replace(problem, value=None, remedy=sentences(problem.remedy, msg("dated.cell_withheld")))
 

@@ -134,7 +134,7 @@ def prepare(source: Source, stage_name: str | None, day_type: str | None) -> Nor
         stages = [stage.name for stage in scenario.stages_by_date()]
         raise refused_settings(source.file, [Problem.of(file, "timetable", "base.no_timetable", stages=stages)])
     scenario = scenario.model_copy(update=changes | {"base_duties": _UNBUILT, "base_plan": None})
-    loaded = load_inputs(scenario, locate_beside(source.file), file)
+    loaded = load_inputs(scenario, locate_beside(source.file), file, source.file.parent)
     stand_ins = [(f"stand-in {n}", depot, "day", 9 * HOUR, 17 * HOUR) for n, depot in enumerate(scenario.depots)]
     loaded = replace(
         loaded,

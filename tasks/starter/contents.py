@@ -89,7 +89,7 @@ def _one_sheet(path: Path, role: str, is_sheet: bool) -> list[Row] | None:
     if not is_sheet and (role == "feed" or is_feed(path) or is_oudia(path)):
         return None
     sheets = read_sheets(path)
-    if len(sheets) > 1 and role not in ("file", "roster"):
+    if len(sheets) > 1 and role not in ("file", "roster", "cycles"):
         needed = {column.name for column in layout.TABLE_COLUMNS[role] if column.required}
         sheets = [sheet for sheet in sheets if needed <= columns_found([sheet], layout.TABLE_COLUMNS[role])]
     rows = sheets[0].rows if len(sheets) == 1 else []

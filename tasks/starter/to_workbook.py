@@ -26,7 +26,8 @@ _OWN_SHEETS = (
     "reopens",
     "bans",
 )  # these keys have sheets of their own
-_ORDER = "scenario stages closures calendar depots rules stations base_duties base_plan transfers absences roster bans"
+_ORDER = "scenario stages closures calendar depots rules stations base_duties base_plan transfers absences roster"
+_ORDER += " cycles positions bans"
 _LAST_ROW = 5000  # to which the drop-down lists reach
 _WIDEST = 60
 _UNITS = dict.fromkeys(("deadhead_weight", "keep_weight", "change_weight"), "book.unit.work_days")
@@ -104,6 +105,7 @@ class _BookWriter:
             slot, shown = root.at(key), key[1:] if name == "calendar" else key
             label = str(shown[1]) if shown[0] == "dates" else key_text(shown)
             unit = "book.unit.minutes" if slot.type is int else _UNITS.get(str(key[-1]))
+            unit = "cycle.days" if key[-1] in ("days", "max_days_in_a_row") else unit
             unit = "book.unit.clock" if key[-1] in ("from", "to", "day_starts", "starts") else unit
             value = self._value(settings.values.get(key), slot)
             about = (say(msg(unit), self.language) if unit else "", self._help(shown), settings.notes.get(key, ""))

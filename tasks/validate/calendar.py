@@ -9,7 +9,6 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts.calendar import BEFORE, Calendar, starts_on
-from data_contracts.clock import DAY
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import Problem, row_place, stage_place
@@ -18,6 +17,7 @@ from tasks.ingest.day_types import MAX_YEARS, BaseHours, period_of
 from tasks.ingest.model_file import STAND_INS
 from tasks.ingest.scenario import Loaded
 from tasks.validate.dated_rows import first_common_date
+from tasks.validate.roster import roster_warnings
 
 
 class _Entry(NamedTuple):
@@ -47,8 +47,8 @@ def calendar_errors(loaded: Loaded) -> Iterator[Problem]:
     duties = set(loaded.base_duties["duty"].drop_nulls())
     yield from _unknown_duties(_absences(loaded), duties, msg("dates.name_a_duty", file=scenario.base_duties))
     yield from _unknown_duties(_turns(loaded), duties, msg("dates.duty_or_mark", file=scenario.base_duties))
-    if loaded.roster is not None and calendar.roster:
-        yield from _shared_duties(loaded.roster, calendar.roster)
+    if loaded.roster is not None:
+        yield from _shared_duties(loaded.roster)
 
 
 def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
@@ -80,17 +80,14 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
     for entries in absences, turns:
         planned = [one for one in entries if period.first <= one.date <= period.last]
         yield from _first_of([one for one in planned if one.duty not in starts.on(one.date)], "dates.does_not_start")
-    if loaded.roster is not None and calendar.roster:
+    if loaded.roster is not None and (file := calendar.positions or calendar.roster):
         covered = {date for date in loaded.roster["date"] if period.first <= date <= period.last}
         if not covered:
-            yield Problem.of(calendar.roster, "", "dates.roster_unused", first=period.first, last=period.last)
+            yield Problem.of(file, "", "dates.roster_unused", first=period.first, last=period.last)
         staffed = {(turn.date, turn.duty) for turn in turns}
         if vacant := sorted({(date, duty) for date in covered for duty in starts.on(date)} - staffed):
-            yield Problem.of(calendar.roster, "", "dates.vacant", n=len(vacant), date=vacant[0][0], duty=vacant[0][1])
-        yield from _first_of(
-            list(_overlaps(loaded.roster.filter(pl.col("date").is_in(covered)), starts, calendar.roster)),
-            "dates.overlap",
-        )
+            yield Problem.of(file, "", "dates.vacant", n=len(vacant), date=vacant[0][0], duty=vacant[0][1])
+        yield from roster_warnings(loaded)
 
 
 def _timetables_by_type(loaded: Loaded) -> dict[str, list[str]]:
@@ -136,11 +133,10 @@ def _absences(loaded: Loaded) -> list[_Entry]:
 
 
 def _turns(loaded: Loaded) -> list[_Entry]:
-    calendar = loaded.scenario.calendar
-    if loaded.roster is None or not (calendar and calendar.roster):
+    if loaded.roster is None:
         return []
-    rows = loaded.roster.select("date", "duty", "row", "heading").drop_nulls().iter_rows()
-    return [_Entry(date, duty, calendar.roster, row_place(row, heading)) for date, duty, row, heading in rows]
+    rows = loaded.roster.select("date", "duty", "file", "row", "heading").drop_nulls().iter_rows()
+    return [_Entry(date, duty, file, row_place(row, heading)) for date, duty, file, row, heading in rows]
 
 
 def _unknown_duties(entries: list[_Entry], duties: set[str], remedy: str) -> Iterator[Problem]:
@@ -149,24 +145,18 @@ def _unknown_duties(entries: list[_Entry], duties: set[str], remedy: str) -> Ite
         yield Problem.of(entry.file, entry.place, "dates.unknown_duty", duty, did_you_mean(duty, duties) + remedy)
 
 
-def _shared_duties(roster: pl.DataFrame, file: str) -> Iterator[Problem]:
+def _shared_duties(roster: pl.DataFrame) -> Iterator[Problem]:
+    """Two people at one position of a cycle share every duty, so each pair of rows is named once."""
     first: dict[tuple[datetime.date, str], tuple[str, int]] = {}
-    for date, duty, crew, row, heading in roster.select("date", "duty", "crew", "row", "heading").drop_nulls().rows():
+    problems: dict[tuple[int, int, str], Problem] = {}
+    for date, duty, crew, file, row, heading in (
+        roster["date", "duty", "crew", "file", "row", "heading"].drop_nulls().rows()
+    ):
         person, other = first.setdefault((date, duty), (crew, row))
-        if person != crew:
-            yield Problem.of(file, row_place(row, heading), "dates.two_crews", duty, date=date, other=other)
-
-
-def _overlaps(roster: pl.DataFrame, starts: BaseHours, file: str) -> Iterator[_Entry]:
-    """The duties that start before their crew's last one has ended."""
-    by_crew = defaultdict(list)
-    turns = roster.unique(["date", "duty"], keep="first", maintain_order=True)
-    for date, duty, crew, row, heading in turns.select("date", "duty", "crew", "row", "heading").iter_rows():
-        if hours := starts.on(date).get(duty):
-            start, end = (date.toordinal() * DAY + time for time in hours)
-            by_crew[crew].append((start, end, _Entry(date, duty, file, row_place(row, heading))))
-    for own in by_crew.values():
-        yield from (later[2] for earlier, later in itertools.pairwise(sorted(own)) if later[0] < earlier[1])
+        if person != crew and (row, other, heading) not in problems:
+            place = row_place(row, heading)
+            problems[row, other, heading] = Problem.of(file, place, "dates.two_crews", duty, date=date, other=other)
+    yield from problems.values()
 
 
 def _first_of(entries: list[_Entry], code: str) -> Iterator[Problem]:

@@ -26,7 +26,7 @@ def rule_warnings(loaded: Loaded) -> Iterator[Problem]:
     """Rules that rule out a whole kind of duty, or that can never apply."""
     yield from _in_each_file(loaded, _warnings)
     scenario = loaded.scenario
-    if not (scenario.calendar and scenario.calendar.roster):
+    if not (scenario.calendar and (scenario.calendar.roster or scenario.calendar.cycles)):
         yield from _in_each_file(loaded, _needing_a_roster)
     if loaded.transfers is not None and scenario.transfers:
         too_short = loaded.transfers.filter(pl.col("last") - pl.col("first").fill_null(0) < pl.col("minutes") * MINUTE)
@@ -124,7 +124,8 @@ def _most_inside(window: tuple[int, int], spread: int) -> int:
 
 
 def _needing_a_roster(rules: Rules, file: str) -> Iterator[Problem]:
-    yield from (Problem.of(file, key, "sense.no_roster") for key in ("min_rest", "periods") if getattr(rules, key))
+    keys = "min_rest", "max_days_in_a_row", "periods"
+    yield from (Problem.of(file, key, "sense.no_roster") for key in keys if getattr(rules, key))
 
 
 def longest_trip(data: StageInput) -> tuple[int, str]:

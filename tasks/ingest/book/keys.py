@@ -42,7 +42,7 @@ class Slot:
             inner = cls.of(arguments[0])
             return replace(inner, names_file=inner.names_file or get_args(FileName)[-1] in arguments)
         if origin in (types.UnionType, typing.Union):
-            return replace(cls.of(arguments[0]), by_day_type=dict in map(get_origin, arguments))
+            return replace(cls.of(arguments[0]), by_day_type=any(get_origin(one) is dict for one in arguments))
         return Slot(annotation)
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec
-from tasks.ingest import absences, crew_tables, duty_table, long_form, roster
+from tasks.ingest import absences, crew_tables, cycles, duty_table, long_form, positions, roster
 from tasks.ingest.book.keys import Slot
 from tasks.ingest.table import Column
 from tasks.ingest.toml_file import Key
@@ -28,6 +28,8 @@ USUAL_SHEETS: dict[Key, str] = {
     ("transfers",): "特殊便乗",
     ("calendar", "absences"): "欠勤",
     ("calendar", "roster"): "勤務表",
+    ("calendar", "cycles"): "交番",
+    ("calendar", "positions"): "交番位置",
 }
 KEY_COLUMNS = (
     Column("key", "setting rule 項目 キー"),
@@ -50,6 +52,8 @@ TABLE_COLUMNS: dict[str, Sequence[Column]] = {
     "jobs": crew_tables.JOB_COLUMNS,
     "absences": absences.ABSENCE_COLUMNS,
     "roster": roster.ROSTER_COLUMNS,
+    "cycles": cycles.CYCLE_COLUMNS,
+    "positions": positions.POSITION_COLUMNS,
     **dict.fromkeys(("base_plan", "pinned", "keep_close_to"), duty_table.DUTY_TABLE_COLUMNS),
     "file": long_form.CALL_COLUMNS,
 }

@@ -6,6 +6,7 @@ import pytest
 
 from data_contracts.problems import InputRefused
 from tasks.ingest.date_cells import Period, read_dates
+from tasks.ingest.marks import Marks
 from tasks.ingest.roster import read_roster
 from tasks.ingest.scenario import load_scenario, named_files
 from tasks.ingest.sheet import read_sheets
@@ -30,7 +31,9 @@ TURNS = [(date(2026, 7, 31), "A-01", "Abe"), (date(2026, 8, 1), "A-03", "Abe"), 
 
 
 def dated(folder, more="", scenario=SCENARIO, **files):
-    named = "".join(f'{name} = "{name}.csv"\n' for name in ("absences", "roster") if name in files)
+    named = "".join(
+        f'{name} = "{name}.csv"\n' for name in ("absences", "roster", "cycles", "positions") if name in files
+    )
     files = {"base_duties": BASE_DUTIES} | files
     return load_scenario(write_scenario(folder, scenario=scenario + CALENDAR + named + more, **files))
 
@@ -125,7 +128,7 @@ def test_what_would_have_no_effect_is_warned_of(tmp_path):
 )
 def test_a_roster_as_depots_keep_it(tmp_path, grid):
     (path := tmp_path / "roster.csv").write_text(grid, "utf-8")
-    roster = read_roster(read_sheets(path), SUMMER, {"A-01", "A-03"})
+    roster = read_roster(read_sheets(path), SUMMER, Marks({"A-01", "A-03"})).drop_nulls("duty")
     assert sorted(roster.select("date", "duty", "crew").rows()) == sorted(TURNS)
 
 
@@ -134,13 +137,13 @@ def test_a_name_typed_in_two_ways_is_one_person_unless_one_date_has_both(tmp_pat
     (path := tmp_path / "roster.csv").write_text(
         "date,crew,duty\n" + "".join(f"{one},A-01\n" for one in turns), "utf-8"
     )
-    crews = read_roster(read_sheets(path), SUMMER, {"A-01"})["crew"].to_list()
+    crews = read_roster(read_sheets(path), SUMMER, Marks({"A-01"}))["crew"].to_list()
     assert crews == ["Sato", "Sato", "山田 太郎", "山田 太郎", "a", "A", "A"]
 
 
 def test_numbered_duties_in_a_row_are_no_dates(tmp_path):
     (path := tmp_path / "2026-07.csv").write_text("name,9,10,11\nAbe,1,2,3\n")
-    assert read_roster(read_sheets(path), SUMMER, {"1", "2", "3"})["duty"].to_list() == ["1", "2", "3"]
+    assert read_roster(read_sheets(path), SUMMER, Marks({"1", "2", "3"}))["duty"].to_list() == ["1", "2", "3"]
 
 
 @pytest.mark.parametrize(
