@@ -8,7 +8,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.clock import format_clock, parse_clock
 from tasks.calendar import plan_calendar
-from tasks.calendar.calls import call_sheet, deadline_of
+from tasks.calendar.calls import call_sheet
 from tasks.calendar.present import present_at
 from tasks.verify import verify, verify_chain
 from tests.support.calendars import Solver, july, make_calendar
@@ -37,8 +37,7 @@ class Amended:
         self.plan = plan_calendar(self.data, self.solver, issued=self.issued, amend_issued=True, past=past)
         self.verdict = verify_chain(self.data, self.plan.duties())
         assert self.verdict.breaches.rows() == []
-        held = {date: plan.solution.duties for date, plan in self.issued.items()}
-        self.calls = call_sheet(self.data, held, self.plan.by_date())
+        self.calls, self.deadlines = call_sheet(self.data, self.issued, self.plan.by_date())
 
     def rows(self, date=TODAY):
         rows = self.plan.duties()[date]["duty", "activity", "from", "start", "to"].rows()
@@ -55,7 +54,7 @@ def test_a_row_follows_its_train_and_the_crew_goes_home_from_there():
     assert amended.plan.duties()[july(7)].equals(amended.issued[july(7)].solution.duties)
     assert amended.verdict.stranded.is_empty() and amended.plan.uncovered.is_empty()
     assert amended.calls["date", "duty", "station", "activity"].row(0) == (TODAY, "D1", "B", "transfer")
-    assert deadline_of(amended.calls, amended.data) == at("13:50")
+    assert amended.deadlines[TODAY] == at("13:50")
 
 
 def test_a_crew_with_no_legal_way_on_is_stranded_and_takes_the_quickest_way_home():
@@ -88,7 +87,7 @@ def test_a_crew_that_leaves_ends_after_its_row_under_way_and_the_one_on_standby_
     assert amended.rows() == [MORNING[0], "D2 work A 13:00 C", "D2 work C 14:30 A"]
     assert amended.plan.uncovered["date", "start"].rows() == [(TODAY, parse_clock("10:30"))]
     assert amended.calls["duty", "change", "station"].rows() == [("D2", "added", None)]
-    assert deadline_of(amended.calls, amended.data) == at("12:40")
+    assert amended.deadlines[TODAY] == at("12:40")
     assert Amended(data, None).rows() == amended.rows()
 
 
