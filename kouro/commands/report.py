@@ -30,6 +30,7 @@ def report(
     from tasks.report.edited import with_plan_file
     from tasks.report.findings import headline
     from tasks.report.words import words_in
+    from tasks.run.outputs import write_remedies
     from tasks.run.redraw import chosen_records, record_of_file, records_of, redraw_calendar
     from tasks.store.location import find_store, store_of
 
@@ -52,6 +53,8 @@ def report(
         pages = [folder / str(record.folder) / "report.html" for record in records]
     else:
         pages = redraw.draw(records, folder, language)
+        for record, page in zip(records, pages, strict=True):
+            write_remedies(record.data, record.solution, page.parent)
     tones = []
     for record, page in zip(records, pages, strict=True):
         tone, sentence = headline(record, words_in(terminal.speech.language))

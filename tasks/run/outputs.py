@@ -38,6 +38,11 @@ def write_plan_files(data: StageInput, solution: Solution, verdict: Verdict, fol
     write_plan(solution.duties, data.trips, folder / DUTIES_CSV)
     write_parquet(with_durations(solution.duties), folder / "duties.parquet")
     write_csv(uncovered_table(data, solution, verdict), folder / UNCOVERED)
+    write_remedies(data, solution, folder)
+
+
+def write_remedies(data: StageInput, solution: Solution, folder: Path) -> None:
+    """The rows and the duties that would cover the uncovered trips. The plan's page links to them."""
     extra_duties = clock_columns(without_unused(solution.extra_duties), "sign_on", "sign_off")
     for name, rows in ((EXTRA_DUTIES, extra_duties), (EXTRA_TRANSFERS, without_unused(solution.extra_transfers))):
         (folder / name).unlink(missing_ok=True)

@@ -10,6 +10,7 @@ from data_contracts.stage_record import StageRecord
 from tasks.ledger import Ledger, open_ledger, read_ledger
 from tasks.report import write_stage_reports
 from tasks.report.redraw import choose_stages, stage_of_file
+from tasks.run.outputs import write_remedies
 from tasks.run.publish import draw_overview
 from tasks.run.records import Records
 from tasks.store import history
@@ -48,5 +49,7 @@ def record_of_file(records: list[StageRecord], file: Path) -> StageRecord:
 def redraw_calendar(records: Records, folder: Path, language: Language) -> None:
     """Lay the reports out as in `latest`. The overview links to every plan, so all are drawn."""
     for plan in records.ledger.plans:
-        write_stage_reports(records.with_proposal(plan), folder / plan.folder, language)
+        record = records.with_proposal(plan)
+        write_stage_reports(record, folder / plan.folder, language)
+        write_remedies(record.data, record.solution, folder / plan.folder)
     draw_overview(records, folder, language)

@@ -71,8 +71,11 @@ def test_a_what_if_proposes_nothing_and_its_plan_can_be_issued(kouro, issued, to
     lose(issued, "A-01")
     assert kouro("plan", "--stage", "full", "--what-if").status == 0
     assert (told, (issued.out / "proposed").exists()) == ([], False)
+    cards = max(issued.out.glob("runs/*/plans/full/cards.html"), key=lambda path: path.stat().st_mtime)
+    assert "What-if" in cards.read_text("utf-8")
     assert "a rule is broken" in kouro("issue", "--stage", "full").err
     assert kouro("issue", "--stage", "full", "--run", "latest").status == 0
+    assert not any("What-if" in page.read_text("utf-8") for page in (issued.out / "latest").rglob("*.html"))
     assert duties(issued.out / "latest/full") == {"A-03", "A-04"}
 
 

@@ -1,17 +1,23 @@
 import pytest
 
 from benchmarks.runs import PAPER_SIZE
+from tasks.run.redraw import records_of
+from tasks.store.location import find_store
+from tests.support.browser import chromium, opening
 from tests.support.runs import summary
+from tests.tasks.report.calendars import check_date_pages
 
 
 @pytest.mark.slow
-def test_the_demo_covers_every_date_without_a_warning(cli, prefect_server, tmp_path):
+def test_the_demo_covers_every_date_without_a_warning_and_each_dates_page_says_how(cli, prefect_server, tmp_path):
     result = cli("demo", "--out", tmp_path, "--effort", "quick")
     assert result.status == 0
     assert "warning" not in result.text
     assert [summary(tmp_path, stage)["uncovered"] for stage in "abc"] == [0, 0, 0]
     dates = (tmp_path / "latest" / "calendar.csv").read_text("utf-8-sig").splitlines()[1:]
     assert (dates[0][:10], len(dates)) == ("2026-07-08", 55)
+    with chromium() as browser, opening(browser) as open_page:
+        check_date_pages(open_page, tmp_path / "latest", records_of(find_store(tmp_path), None).calendar)
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.browser import chromium
+from tests.support.browser import chromium, opening
 from tests.tasks.report.records import make_calendar_record, make_record, write_files
 
 
@@ -33,18 +33,5 @@ def browser():
 
 @pytest.fixture
 def open_page(browser):
-    """Opens a file with no network. An error, a dialog or a request for anything else fails the test."""
-    context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
-    page, trouble = context.new_page(), []
-    page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
-
-    def open_(path, rest=""):
-        page.goto(path.as_uri() + rest)
-        return page
-
-    yield open_
-    context.close()
-    assert trouble == []
+    with opening(browser) as open_:
+        yield open_

@@ -37,7 +37,7 @@ class Phone:
 def test_a_phone_follows_one_revision_after_another(calendar, sick, tmp_path):
     first = issued(calendar, WEEK[:3])
     second = issued(sick, [july(10)], before=first)
-    gone = issued(with_roster(sick, {(july(day), "N1"): "Eve" for day in (8, 10, 12, 14)}), [july(8)], before=second)
+    gone = issued(with_roster(sick, {(july(day), "N1"): "Eri" for day in (8, 10, 12, 14)}), [july(8)], before=second)
     back = replace(issued(calendar, WEEK, before=gone), made=first.made)  # even if the machine's clock was set back
     phone, seen = Phone(), []
     for number, record in enumerate([replace(calendar, issues={}), first, second, gone, gone, back]):
@@ -56,21 +56,21 @@ def test_a_phone_follows_one_revision_after_another(calendar, sick, tmp_path):
 
 
 def test_a_call_sheet_names_people_and_calls_nobody_who_is_absent(calendar, sick, tmp_path):
-    held, proposed = issued(calendar, WEEK), with_roster(sick, {(july(11), "N1"): "Eve"})
+    held, proposed = issued(calendar, WEEK), with_roster(sick, {(july(11), "N1"): "Eri"})
     draw(with_proposal(held, proposed, WEEK[1:4]), tmp_path / "waiting")
     draw(issued(proposed, WEEK[1:4], before=held), tmp_path / "issued")
     [stand_in] = sick.plan.duties()[july(9)].filter(start=36_000)["duty"]
     person = sick.data.roster.filter(date=july(9), duty=stand_in)["crew"].item()
     for sheet in tmp_path / "waiting/by-date/proposal.csv", tmp_path / "issued/by-date/issues/run-2/calls.csv":
         calls = [(row["date"][-2:], row["crew"].lstrip("'"), row["duty"], row["change"]) for row in rows(sheet)]
-        assert calls == [("09", person, stand_in, "added"), ("11", "Cy", "N1", "taken"), ("11", "Eve", "N1", "given")]
+        assert calls == [("09", person, stand_in, "added"), ("11", "Cy", "N1", "taken"), ("11", "Eri", "N1", "given")]
         assert "Absent, so not to be called: N1 Di." in sheet.with_suffix(".html").read_text("utf-8")
-    assert "Eve" not in (tmp_path / "waiting/index.html").read_text("utf-8")
+    assert "Eri" not in (tmp_path / "waiting/index.html").read_text("utf-8")
 
 
 def test_each_issue_tells_each_supplier_what_to_book_change_and_cancel(calendar, sick, tmp_path):
     first = issued(calendar, WEEK[:4])
-    draw(issued(with_roster(sick, {(july(11), "N1"): "Eve"}), WEEK[1:5], before=first), tmp_path)
+    draw(issued(with_roster(sick, {(july(11), "N1"): "Eri"}), WEEK[1:5], before=first), tmp_path)
 
     def orders(run):
         files = sorted((tmp_path / BY_DATE / "issues" / run / "suppliers").iterdir())
@@ -82,7 +82,7 @@ def test_each_issue_tells_each_supplier_what_to_book_change_and_cancel(calendar,
     beds = [("08", "book", "Di", ""), ("09", "book", "Cy", ""), ("10", "book", "Di", ""), ("11", "book", "Cy", "")]
     assert orders("run-1") == {"Beds at B": beds, "Taxi A – B": [("08", "book", "Di", "")]}
     assert orders("run-2") == {
-        "Beds at B": [("10", "cancel", "Di", ""), ("11", "change", "Eve", "Cy"), ("12", "book", "Di", "")]
+        "Beds at B": [("10", "cancel", "Di", ""), ("11", "change", "Eri", "Cy"), ("12", "book", "Di", "")]
     }
 
 
