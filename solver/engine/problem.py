@@ -106,6 +106,8 @@ class CoveringProblem:
     rides: Callable[[Columns], Columns] | None = None
     without_rides: Callable[[Pricer, Ints], Pricer] | None = None  # either pricer, with these tasks not ridden
     required: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))  # tasks ridden from outside the problem
+    # A number for each task and crew. A column holds only tasks with the number of its crew, and resources.
+    lines: Callable[[], tuple[Ints, Ints]] | None = None
     # The last tasks may be resources, such as a station's beds. They are exempt, and so many columns may hold each.
     capacities: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 

@@ -11,6 +11,7 @@ from data_contracts.stage_input import StageInput
 from solver.arrays import Flags, Ints, Records
 from solver.engine.grid import common_measure
 from solver.engine.problem import CoveringProblem, Limits
+from solver.railway.lines import separate_lines
 from solver.railway.network import build_network, transfers_stand_anywhere
 from solver.railway.objective import used, work_days
 from solver.railway.pricing import RailwayPricer
@@ -110,6 +111,7 @@ class StageModel:
             least_cost=-float(kept.sum()),
             exempt=np.append(np.flatnonzero(self.taken), np.arange(trips, self.tasks)),
             capacities=np.array(list(self.beds.values()), dtype=np.int64),
+            lines=partial(separate_lines, self.network, self.tasks),
             rides=partial(rides, self.network.nodes, self.taken),
             required=np.flatnonzero((ridden_by_pinned(self.stage) | timetable.is_so_far) & ~self.taken),
         )
