@@ -33,7 +33,7 @@ def slowed(calls: pl.DataFrame, track: Track, orders: Sequence[SlowOrder]) -> pl
 def _losses(track: Track, order: SlowOrder) -> dict[Section, float]:
     """The order's seconds, shared among the section's pieces by their running times, for each direction."""
     ways = track.ways(order.section)
-    losses = {}
+    losses: dict[Section, float] = {}
     for way in (*(way[::-1] for way in ways[:1]), *ways):
         times = {(one, other): track.neighbours[one][other] for one, other in pairwise(way)}
         losses |= {piece: order.minutes * MINUTE * time / sum(times.values()) for piece, time in times.items()}
