@@ -98,11 +98,16 @@ def _weeks(sheet: Sheet) -> Iterator[tuple[str, Cycle]]:
             if (number := number_in(week)) is None:
                 raise InputRefused.of(sheet.file, row_place(row.number), "cycle.no_number")
             if name != above:
-                above, cycle = name, Cycle(first_weekday=next(iter(weekdays)))
+                above, cycle = name, Cycle(first_weekday=_first_weekday(list(weekdays)))
                 yield name, cycle
             _add_position(cycle, number, sheet.file, row)
             in_order = (weekdays[((cycle.first_weekday or 0) + day) % 7] for day in range(7))
             cycle.days += [_Cell(_text(row, at), row.number, header.row.cells[at]) for at in in_order]
+
+
+def _first_weekday(columns: list[int]) -> int:
+    """A week starts with its first column, as some do on Sunday; or on Monday, if the columns are in no order."""
+    return columns[0] if columns == [(columns[0] + day) % 7 for day in range(7)] else 0
 
 
 def _list(sheet: Sheet) -> Iterator[tuple[str, Cycle]]:

@@ -12,7 +12,7 @@ from data_contracts.timetable_source import DraftOptions
 from tasks.ingest import network
 from tasks.ingest.network.draft import min_turnaround
 from tasks.ingest.scenario import Loaded
-from tasks.ingest.stage_tables import StageTables, on_rails, stage_tables
+from tasks.ingest.stage_tables import StageTables, on_rails, road_types, stage_tables
 
 
 def first_day_tables(loaded: Loaded, stage: Stage, track: network.Track) -> StageTables:
@@ -29,7 +29,7 @@ def first_day_tables(loaded: Loaded, stage: Stage, track: network.Track) -> Stag
         return replace(own, jobs=jobs if stage.jobs != _stage_before(scenario, stage).jobs else own.jobs)
     turnaround = min_turnaround(scenario.on(day_type), stage.on(day_type))
     closed = track.closed(own.closed)
-    calls, off_rails = (before.timetable, own.timetable), own.terms.rules.ride_only
+    calls, off_rails = (before.timetable, own.timetable), road_types(loaded)
     draft = network.draft_first_day(stage, *calls, track, closed, turnaround, loaded.file, off_rails)
     timetable = tables.conform(draft.calls, tables.TIMETABLE)
     return replace(own, timetable=timetable, jobs=jobs, draft=True, warnings=draft.warnings)

@@ -15,6 +15,7 @@ from data_contracts.problems import InputRefused, Problem, stage_place
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Section, Stage
 from data_contracts.stage_input import StageConditions
+from data_contracts.timetable_source import BUS, COUPLED
 from tasks.ingest import network
 from tasks.ingest.scenario import SCENARIO_FILE, Loaded
 from tasks.ingest.unreadable import in_draft, with_unreadable
@@ -61,6 +62,17 @@ def on_rails(calls: pl.DataFrame, rules: Rules | None) -> pl.DataFrame:
     return calls.filter(~pl.col("type").is_in(list(rules.ride_only)).fill_null(False)) if rules else calls
 
 
+def road_types(loaded: Loaded) -> tuple[str, ...]:
+    """The `ride_only` types that no closure stops. One that runs in normal times is a train, such as a one-man one."""
+    scenario = loaded.scenario
+    running = [
+        one for stage in scenario.stages if stage.running for one in (stage.timetable, *stage.timetables.values())
+    ]
+    normal = filter(None, map(loaded.timetable, (scenario.timetable, *scenario.timetables.values(), *running)))
+    trains = {COUPLED, *(name for one in normal for name in one.calls["type"].unique())} - {BUS}
+    return tuple(name for name in (loaded.rules.ride_only if loaded.rules else ()) if name not in trains)
+
+
 def stage_tables(
     loaded: Loaded,
     stage: Stage,
@@ -83,7 +95,7 @@ def stage_tables(
         raise InputRefused(loaded.problems or [missing])
     gtfs, unreadable = imported.gtfs, list(imported.unreadable)
     if stage.is_drafted:
-        off_rails = loaded.rules.ride_only if stage.timetable else ()
+        off_rails = road_types(loaded) if stage.timetable else ()
         imported = network.draft_stage(scenario, stage, track, imported.calls, loaded.file, off_rails)
         unreadable = in_draft(unreadable, imported.calls, stage.draft.without_types)
     jobs = table_or_empty(loaded.jobs.get(stage.jobs or scenario.jobs or ""), tables.JOBS)

@@ -98,8 +98,6 @@ def _warnings(rules: Rules, file: str) -> Iterator[Problem]:
                 yield Problem.of(file, place, "sense.night_idle", kind=kind)
             elif entry.over * MINUTE >= (most := _most_inside(entry.window, limits.max_spread * MINUTE)):
                 yield Problem.of(file, f"{place}.over", "sense.night_over", str(entry.over), most=most)
-    for name in sorted(set(rules.ride_only) & set(rules.empty_stock)):
-        yield Problem.of(file, "ride_only", "sense.useless_type", name)
 
 
 def _too_tight(rules: Rules, kind: Kind, limits: dict[str, int], file: str, place: str) -> Iterator[Problem]:

@@ -56,6 +56,7 @@ def test_a_row_of_duties_and_days_off(tmp_path, cycles, positions):
     ("cycles", "position"),
     [
         (WEEKS, "1,2026-07-09"),
+        ("\n".join(",".join(row.split(",")[::-1]) for row in WEEKS.split()), "1,2026-07-09"),
         (WEEKS, "week 2,2026-06-29"),
         (WEEKS, "A-03,2026-07-17"),
         (
