@@ -84,7 +84,6 @@ DATED_STATIONS = replace(
     name="dated_stations",
     expectations=tuple(one for one in STATIONS.expectations if one != _unique("station")),
 )
-ABSENCES = Suite("absences", (), tuple(_filled("date")))
 ROSTER = Suite("roster", (), tuple(_filled("date", "crew")))
 
 # `stations` counts the different stations among a row's two.

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
@@ -64,6 +65,24 @@ class EmbeddedServer(ServerProcess):
         return Server(f"http://{LOOPBACK}:{self.port()}/api", self._auth)
 
 
+_ahead = ContextVar[EmbeddedServer | None]("ahead", default=None)
+
+
+@contextmanager
+def starting_ahead() -> Iterator[None]:
+    """Start the server that `prefect_server` will need in this block. That takes longer than all of a run's imports."""
+    if os.environ.get("PREFECT_API_URL") or announced():
+        yield
+        return
+    _check_room()
+    token = _ahead.set(embedded := EmbeddedServer())
+    try:
+        yield
+    finally:
+        _ahead.reset(token)
+        embedded.stop()
+
+
 @contextmanager
 def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Flows called in this block have a server. `while_starting` is called if one has to be started."""
@@ -76,8 +95,9 @@ def prefect_server(while_starting: Callable[[], None] = lambda: None) -> Iterato
     _check_room()
     with ExitStack() as stack:
         if server is None:
-            embedded = EmbeddedServer()
-            stack.callback(embedded.stop)
+            if (embedded := _ahead.get()) is None:
+                embedded = EmbeddedServer()
+                stack.callback(embedded.stop)
             while_starting()
             server = embedded.wait()
         stack.enter_context(_connected(server))

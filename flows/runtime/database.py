@@ -15,6 +15,13 @@ def is_ready() -> bool:
     return (prefect_home() / "prefect.db").exists() and _stamp().exists()
 
 
+def has_automations() -> bool:
+    if not is_ready():
+        return (prefect_home() / "prefect.db").exists()  # one of another Prefect may have some
+    with closing(sqlite3.connect(prefect_home() / "prefect.db", timeout=60)) as database:
+        return database.execute("SELECT 1 FROM automation").fetchone() is not None
+
+
 def prepare() -> None:
     """Call it in the server's process, before the server starts."""
     database = prefect_home() / "prefect.db"

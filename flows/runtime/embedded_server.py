@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _DRAIN_SECONDS = 10
 _POLL_SECONDS = 0.02
+_ROUTES_OF_A_RUN = ("/flows", "/flow_runs", "/logs", "/artifacts", "/block_types", "/events", "/csrf-token")
 
 
 def run(build_app: Callable[[], "ASGIApp"], host: str = LOOPBACK, port: int = 0) -> None:
@@ -49,10 +50,13 @@ def _api() -> "ASGIApp":
 
     # A run uses few of the server's hundreds of models, so each is built when it is first needed.
     BaseModel.model_config["defer_build"] = True
-    from prefect.server.api.server import create_app
+    os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = str(database.has_automations())  # slow to start
+    from prefect.server.api import server
 
+    # FastAPI builds each group of routes as a request first passes it, so those of a run go first.
+    server.API_ROUTERS = tuple(sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _ROUTES_OF_A_RUN))
     database.prepare()
-    return create_app(ephemeral=True)
+    return server.create_app(ephemeral=True)
 
 
 async def _serve(

@@ -104,8 +104,6 @@ def _run_suites(loaded: Loaded) -> Iterator[SuiteResult]:
         duties = loaded.base_duties.with_columns(day_sign_on=pl.when(pl.col("kind") == "day").then("sign_on"))
         suite = suites.DATED_BASE_DUTIES if scenario.calendar else suites.BASE_DUTIES
         yield run_suite(suite, duties.drop("days"), scenario.base_duties)
-    if scenario.calendar and scenario.calendar.absences and loaded.absences is not None:
-        yield run_suite(suites.ABSENCES, loaded.absences, scenario.calendar.absences)
     if scenario.calendar and scenario.calendar.roster and loaded.roster is not None:
         yield run_suite(suites.ROSTER, loaded.roster, scenario.calendar.roster)
     if loaded.transfers is not None and scenario.transfers:
