@@ -227,9 +227,11 @@ def frame(schema: pa.Schema, rows: Iterable[Sequence[Any] | Mapping[str, Any]] =
 
 def conform(table: pl.DataFrame, schema: pa.Schema) -> pl.DataFrame:
     """Put the table's columns in the schema's order and types; a missing one is null, or has its default."""
+    if (wanted := polars_schema(schema)) == table.schema:  # as it mostly is, and a run conforms hundreds of tables
+        return _with_defaults(table)
     columns = (
         (pl.col(name) if name in table.columns else pl.lit(None)).cast(dtype).alias(name)
-        for name, dtype in polars_schema(schema).items()
+        for name, dtype in wanted.items()
     )
     return _with_defaults(table.with_columns(columns).select(schema.names))
 
