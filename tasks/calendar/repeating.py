@@ -48,10 +48,10 @@ def plan_repeating(dates: Dates, waves: Waves, in_force: CalendarPlan | None) ->
             for kind in ready
         )
         # A plan between two kinds of day is an amendment, and takes about a third as long.
-        later = (
+        to_come = (
             len(waiting) - len(ready) + len({pair for pair in dates.pairs.values() if pair.today != pair.tomorrow}) / 3
         )
-        plans.update(zip(ready, waves.run(list(lines), later), strict=True))
+        plans.update(zip(ready, waves.run(list(lines), to_come), strict=True))
     return {kind: plans[kind] for kind in wanted} | {kind: plans[held] for kind, held in first_days.items()}
 
 

@@ -115,7 +115,7 @@ def _normal_service(loaded: "Loaded", today: str, tomorrow: str) -> StageInput |
 def _stand_ins(loaded: "Loaded", file: str) -> pl.DataFrame:
     """BASE_DUTIES for a table that cannot be read yet, so that other files are not faulted for naming its duties."""
     named = loaded.plans.get(file, loaded.base_duties)
-    duties = [] if named is None else named["duty"].drop_nulls().unique(maintain_order=True)
+    duties = named["duty"].drop_nulls().unique(maintain_order=True).to_list() if named is not None else []
     return tables.frame(
         tables.BASE_DUTIES, [(duty, next(iter(loaded.scenario.depots)), "day", 0, DAY) for duty in duties]
     )
@@ -150,7 +150,7 @@ def _completed(
     pairs = list(product(day_types or ("",), repeat=2))
     by_key = {key: {row["duty"]: row for row in duties.iter_rows(named=True)} for key, duties in worked.items()}
     on = {pair: by_key.get(base_plan_key(worked, *pair), {}) for pair in pairs}
-    rows, listed = [], set[tuple[str, tuple[str, str]]]()
+    rows, listed = [], set[tuple[str, tuple[str, ...]]]()
     for row in base_duties.iter_rows(named=True):
         fitting = [pair for pair in pairs if not day_types or starts_on(row["days"], *pair)]
         listed.update((row["duty"], pair) for pair in fitting)

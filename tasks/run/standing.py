@@ -14,8 +14,7 @@ from data_contracts.messages import msg
 from data_contracts.overrides import Override, apply_overrides, check_dates, with_ids
 from data_contracts.problems import InputRefused
 from tasks.calendar import calendar_input
-from tasks.ingest.crew_tables import read_base_duties
-from tasks.ingest.day_types import period_of
+from tasks.ingest.base_plan import duties_named
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage
 from tasks.ledger import Ledger, open_ledger
@@ -118,7 +117,7 @@ def settle_overrides(
 def _still_standing(overrides: list[Override], snapshot: Snapshot) -> list[Override]:
     scenario = snapshot.scenario
     try:
-        duties = set(read_base_duties(snapshot.locate(scenario.base_duties), 0, period_of(scenario))["duty"])
+        duties = duties_named(scenario, snapshot.locate)
     except InputRefused:  # validation will say what is wrong with the file
         return overrides
     return [override for override in overrides if override.stands(scenario, duties)]

@@ -4,7 +4,8 @@ import pytest
 
 from data_contracts import tables
 from data_contracts.problems import InputRefused
-from tasks.ingest.scenario import load_scenario
+from tasks.ingest.base_plan import duties_named
+from tasks.ingest.scenario import load_scenario, locate_in
 from tasks.validate import validate
 from tests.support.scenarios import SCENARIO, write_scenario
 
@@ -63,3 +64,8 @@ def test_an_absence_by_name_finds_a_duty_that_only_the_table_has(tmp_path):
 def test_a_table_for_an_unknown_day_type_is_refused(tmp_path):
     with pytest.raises(InputRefused, match=r"base_plan.*sunday"):
         validate(load(tmp_path, 'base_plan = { sunday = "table.csv" }\n' + SCENARIO + CALENDAR))
+
+
+def test_an_override_may_name_a_duty_that_only_the_table_has(tmp_path):
+    scenario = load(tmp_path, base_duties="duty\nA-02\n").scenario
+    assert duties_named(scenario, locate_in(tmp_path)) == {"A-01", "A-02", "A-03"}
