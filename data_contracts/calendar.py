@@ -76,15 +76,23 @@ class Calendar(Model):
 
     def midnight(self, date: datetime.date) -> int:
         """When the date's service day starts, in Unix seconds: at noon less twelve hours, as in GTFS."""
-        return int(datetime.datetime.combine(date, datetime.time(12), self.zone).timestamp()) - 12 * HOUR
+        return _midnight(date, self.zone)
 
     def moment(self, date: datetime.date, seconds: int) -> datetime.datetime:
         """A time of the date's service day, such as 29:15, as the zone's clocks show it."""
-        return datetime.datetime.fromtimestamp(self.midnight(date) + seconds, self.zone)
+        return moment_of(date, seconds, self.zone)
 
     def clock_change(self, date: datetime.date) -> int:
         """The seconds by which the date's service day is longer than 24 hours: -3600 before summer time starts."""
         return self.midnight(date + ONE_DAY) - self.midnight(date) - DAY
+
+
+def _midnight(date: datetime.date, zone: ZoneInfo) -> int:
+    return int(datetime.datetime.combine(date, datetime.time(12), zone).timestamp()) - 12 * HOUR
+
+
+def moment_of(date: datetime.date, seconds: int, zone: ZoneInfo) -> datetime.datetime:
+    return datetime.datetime.fromtimestamp(_midnight(date, zone) + seconds, zone)
 
 
 def is_valid_on(date: datetime.date, valid_from: datetime.date | None, valid_until: datetime.date | None) -> bool:

@@ -77,7 +77,7 @@ class CalendarInput:
     def horizon_on(self, date: datetime.date) -> int | None:
         """The horizon on the date's clock."""
         horizon = self.present.horizon
-        return horizon and int(horizon.timestamp()) - self.calendar.midnight(date)
+        return int(horizon.timestamp()) - self.calendar.midnight(date) if horizon else None
 
     def leaving_on(self, date: datetime.date) -> dict[str, int]:
         """The duties whose crews leave in mid-duty, each with that time on the date's clock."""

@@ -7,14 +7,16 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from data_contracts.clock import parse_clock
 from data_contracts.messages import msg
 from data_contracts.names import fold
-from data_contracts.problems import refusal
+from data_contracts.problems import InputRefused, refusal
 
 _DATES_NAMED = 3
 _YEAR_FIRST = re.compile(
     r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2})日?(?: ?\(\w+\))?(?:[T ]0?0:00(?::00)?)?|(\d{4})(\d\d)(\d\d)"
 )
+_MOMENT = re.compile(r"(?P<date>.+?)[ T]?(?<![0-9])(?P<time>[0-9]{1,2}:[0-9:]+)(\.[0-9]+)?(?P<offset>Z|[+-][0-9:]+)?")
 _YEAR_LAST = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}")
 
 
@@ -37,6 +39,21 @@ def given_date(text: str, source: str) -> datetime.date:
         return parse_date(text)
     except ValueError as error:
         raise refusal(source, "", str(error), msg("command.history.year_first"), text) from None
+
+
+def given_moment(text: str, zone: datetime.tzinfo, source: str) -> datetime.datetime:
+    """A date and a time on the zone's clocks, as "2025-12-17 14:00" or "2025-12-17 25:10". Raises InputRefused."""
+    match = _MOMENT.fullmatch(fold(text))
+    try:
+        if match is None:
+            raise ValueError(text)
+        if match["offset"]:
+            return datetime.datetime.fromisoformat(match[0]).astimezone(zone).replace(microsecond=0)
+        midnight = datetime.datetime.combine(parse_date(match["date"]), datetime.time(), zone)
+        wall_clock = midnight + datetime.timedelta(seconds=parse_clock(match["time"]))
+        return datetime.datetime.fromtimestamp(wall_clock.timestamp(), zone)
+    except (ValueError, OverflowError, OSError):
+        raise InputRefused.of(source, "", "now.no_moment", text) from None
 
 
 def in_words(dates: Sequence[datetime.date]) -> str:

@@ -38,6 +38,7 @@ class Misfit:
     left: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DATED_UNCOVERED))
     absent: tuple[str, ...] = ()  # issued duties that have lost their crew
     reassigned: tuple[str, ...] = ()  # duties that the roster now gives to another person
+    deadline: datetime.datetime | None = None  # after it the proposal is stale; None in an exercise
 
     @property
     def to_call(self) -> dict[str, str]:
@@ -57,4 +58,5 @@ class Misfit:
             left,
             tuple(dict.fromkeys(duty for part in parts for duty in part.absent)),
             tuple(dict.fromkeys(duty for part in parts for duty in part.reassigned)),
+            min(filter(None, (part.deadline for part in parts)), default=None),
         )

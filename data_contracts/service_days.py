@@ -38,6 +38,6 @@ def trip_rows(trips: pl.DataFrame, changes: ClockChanges = ()) -> pl.DataFrame:
             rows = np.flatnonzero((daily | (listed == service_day)) & in_reach)
             found.append(np.stack(np.broadcast_arrays(rows, day, service_day, shift)))
     table = np.hstack(found).astype(np.int32)
-    rows, days, service_days, shifts = map(pl.Series, table[:, np.argsort(table[3] != 0, kind="stable")])
-    moved = trips[rows].with_columns(pl.col("start", "end") + shifts, day=days, service_day=service_days)
+    chosen, days, service_days, shifts = map(pl.Series, table[:, np.argsort(table[3] != 0, kind="stable")])
+    moved = trips[chosen].with_columns(pl.col("start", "end") + shifts, day=days, service_day=service_days)
     return moved.unique(ROW_KEY, keep="first", maintain_order=True)

@@ -22,10 +22,12 @@ def plan_dates(run: CalendarRun, cluster: Cluster, page: RunPage, issuing: Dates
             plan, cuts = solve_dates(run, start, solve_wave)  # a task for each distinct plan
             return verify_dates(data, start, plan, cuts)
 
-        kept = chain_from(issuing.start if issuing else run.start())
+        kept = chain_from(issuing.start if issuing else run.timed(run.start(), run.issued_plans))
         if issuing:
             issuing.check(run, kept)
-        amended = chain_from(ChainStart(kept.plan, kept.start.issued, amend_issued=True)) if kept.may_not_fit else None
+        amended, held = None, kept.start.issued
+        if kept.may_not_fit:
+            amended = chain_from(run.timed(ChainStart(kept.plan, held, amend_issued=True), held))
     kept, amended = choose(kept, amended)
     if run.manifest.what_if:  # it proposes nothing, and shows the calendar as it would be once amended
         kept, amended = amended or kept, None

@@ -2,25 +2,29 @@
 
 import datetime
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from data_contracts.dated import CalendarInput, CalendarPlan
+from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
 from data_contracts.dates import given_date
 from data_contracts.messages import msg
+from data_contracts.present import Present
 from data_contracts.problems import InputRefused
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Progress, Solution
 from kouro.api import Check, Plan, Scenario, as_check, as_plan, given_duties
 from tasks import calendar
+from tasks.calendar.calls import call_sheet
+from tasks.calendar.present import present_at
 from tasks.ingest.csv_file import write_csv
 from tasks.run import outputs
 from tasks.run.dated import checking
 from tasks.run.dated.chains import verify_dates
+from tasks.run.dated.clock import time_of
 from tasks.run.dated.entries import BESIDE_PLANS, free_name
 from tasks.run.dated.solving import weighted
 from tasks.run.dated.stored import ChainStart
@@ -39,6 +43,8 @@ class DatedPlans:
     dates: pl.DataFrame = field(repr=False)  # as calendar.csv
     plans: dict[str, Plan] = field(repr=False)  # by the names in `dates`
     uncovered: pl.DataFrame = field(repr=False)
+    stranded: pl.DataFrame = field(repr=False)  # the crews that have no legal way on
+    calls: pl.DataFrame = field(repr=False)  # the crews whose duties differ from `steady`, the most urgent first
     _chain: CalendarPlan = field(repr=False)
 
     def on(self, date: datetime.date | str) -> Plan:
@@ -67,17 +73,22 @@ def plan_calendar(
     time_limit: float | None = None,
     steady: DatedPlans | None = None,
     change_weight: float | None = None,
+    now: datetime.datetime | str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> DatedPlans:
     """Solve and verify every date, with the settings of `kouro plan`.
 
-    `steady` are the plans in force. Each date's stays if it fits, and is amended if not.
+    `steady` are the plans in force. Each date's stays if it fits, and is amended if not. Crews hold them, so their
+    rows that have begun by `now`, or else by the clock, stay as they are.
     """
     settings = Settings(method=method, effort=effort, seed=seed, threads=threads, time_limit=time_limit)
     data, weight = _calendar(scenario), checked_weight(change_weight, "plan_calendar")
     if steady is not None and not isinstance(steady, DatedPlans):
         raise InputRefused.of("steady", "", "dated.no_plans", found=repr(steady)[:40])
-    start = ChainStart(steady._chain if steady else None)
+    held = steady._chain.by_date() if steady else {}
+    present = _present(data, now, held)
+    past = {date: held[date] for date in present.past if date in held}
+    start = ChainStart(steady._chain if steady else None, present=present, past=past)
 
     def solve(orders: Sequence[calendar.PlanOrder]) -> list[Solution]:
         return [
@@ -85,9 +96,7 @@ def plan_calendar(
             for order in orders
         ]
 
-    chain = calendar.plan_calendar(
-        data, calendar.TimeLimit(settings.time_limit).share_out(solve), in_force=start.in_force
-    )
+    chain = start.plan(data, calendar.TimeLimit(settings.time_limit).share_out(solve))
     verified = verify_dates(data, start, chain, {})
     plans = {
         name: as_plan(one.next_stage, one.data, one.solution, verified.verdicts[name])
@@ -96,7 +105,10 @@ def plan_calendar(
     why = ("cause", "rule", "explanation", "remedy", "proven", "plan")
     uncovered = outputs.trip_table(chain.uncovered, *why, "date").sort("date", maintain_order=True)
     dates = chain.dates.select("date", "stage", "day_type", "plan")
-    return DatedPlans(verified.sums(), dates, plans, uncovered.select("date", pl.exclude("date")), chain)
+    moments = pl.from_epoch(pl.col("since", "reach_by")).dt.convert_time_zone(data.calendar.zone.key)
+    calls = call_sheet(data.at(present), held, chain.by_date()).calls.with_columns(moments)
+    uncovered, stranded = uncovered.select("date", pl.exclude("date")), verified.chain.stranded.drop("cause", "coded")
+    return DatedPlans(verified.sums(), dates, plans, uncovered, stranded, calls, chain)
 
 
 def check_date(
@@ -104,12 +116,24 @@ def check_date(
     plans: DatedPlans,
     date: datetime.date | str,
     duties: Plan | pl.DataFrame | str | os.PathLike[str] | None = None,
+    *,
+    now: datetime.datetime | str | None = None,
 ) -> Check:
-    """Judge the duties that start on a date, while the other dates keep theirs. By default they are its own."""
+    """Judge the duties that start on a date, while the other dates keep theirs. By default they are its own.
+
+    Crews hold `plans`, so their rows that have begun by `now`, or else by the clock, must stay as they are.
+    """
     data, day, chain = _calendar(scenario), _day(date), plans._chain.duties()
+    data = data.at(_present(data, now, plans._chain.by_date()))
     terms = checking.terms_of_date(data, chain, day, "date")
     given = chain[day] if duties is None else given_duties(duties, terms)
     return as_check(terms, checking.check_date(data, chain, day, terms, given), "day")
+
+
+def _present(
+    data: CalendarInput, now: datetime.datetime | str | None, held: Mapping[datetime.date, DatedPlan]
+) -> Present:
+    return present_at(data, time_of(data.calendar, None, str(now) if now else None), held, held)
 
 
 def _calendar(scenario: Scenario) -> CalendarInput:

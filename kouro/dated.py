@@ -7,6 +7,7 @@ from data_contracts.messages import msg
 from kouro import terminal
 from kouro.issued import issue_mark
 from tasks.ingest.csv_file import unmark
+from tasks.run.call_sheet import time_in_words
 from tasks.run.figures import uncovered_trips
 from tasks.run.request import PlanResult
 from tasks.run.summary import gap_in_words
@@ -24,6 +25,8 @@ def print_calendar(result: PlanResult, calendar: CalendarEntry) -> None:
     terminal.say()
     figures, listing = calendar.figures, terminal.short_path(result.folder / CALENDAR_CSV)
     terminal.say(msg("dated.figures", **figures.model_dump()), "bold")
+    if (result.run or calendar.exercise) and (time := time_in_words(calendar)):
+        terminal.say(time)
     terminal.say(msg("dated.listing", file=listing))
     changed = [date for change in result.changed("changed") for date in change.dates]
     if changed and len(changed) < figures.dates:

@@ -4,8 +4,9 @@ from data_contracts.dates import in_words
 from data_contracts.issuing import Issue
 from data_contracts.messages import msg
 from kouro import terminal
+from kouro.calls import print_call_sheet
 from tasks.run.dated.people import reassignments
-from tasks.run.proposals import what_broke, whom_to_call
+from tasks.run.proposals import by_when, what_broke, whom_to_call
 from tasks.run.request import PlanResult
 from tasks.run.summary import issue_in_words
 from tasks.store.manifest import StageEntry
@@ -23,6 +24,7 @@ def print_issue(result: PlanResult) -> None:
         terminal.say(msg("issue.already"), "bold")
     else:
         terminal.say(msg("issue.freed" if result.action == "withdraw" else "issue.held"))
+    print_call_sheet(result)
     if result.uncovered:
         terminal.say(msg("outcome.uncovered", n=result.uncovered), "bold red")
     print_proposals(result)
@@ -43,9 +45,10 @@ def _papers(plan: StageEntry, result: PlanResult) -> str:
 def print_proposals(result: PlanResult) -> None:
     people = reassignments(result.store, result.ledger, result.ledger.proposed)
     for proposal in result.proposals:
+        misfit = proposal.misfit
         terminal.say()
         terminal.say(msg("issue.misfit", what=proposal.subject), "bold red")
-        for text in (*what_broke(proposal.misfit), whom_to_call(proposal.misfit)):
+        for text in filter(None, (*what_broke(misfit), whom_to_call(misfit), by_when(misfit))):
             terminal.say("  " + text)
         for row in people.iter_rows(named=True):
             if row["date"] in proposal.dates:

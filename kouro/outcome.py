@@ -9,6 +9,7 @@ from data_contracts.clock import format_clock
 from data_contracts.messages import msg, sentences
 from data_contracts.solution import Progress, activity
 from kouro import terminal
+from kouro.calls import print_call_sheet
 from kouro.dated import print_calendar
 from kouro.issued import issue_mark, print_proposals
 from kouro.progress import StageProgress
@@ -47,6 +48,7 @@ class TerminalObserver(Observer):
 def print_result(result: PlanResult) -> None:
     terminal.say()
     if result.calendar:
+        print_call_sheet(result)
         print_calendar(result, result.calendar)
     elif all(outcome.stage != CALENDAR for outcome in result.outcomes):
         terminal.note(msg("dated.first_mornings"))  # scripts read the table from the first line of the output

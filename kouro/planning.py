@@ -67,7 +67,7 @@ def _running(request: Mapping[str, Any], verbose: bool, imports: Sequence[str]) 
 def exit_status(result: "PlanResult") -> int:
     if result.errors:
         return terminal.FAILED
-    return terminal.UNCOVERED if result.proposals or result.uncovered else terminal.OK
+    return terminal.UNCOVERED if result.proposals or result.uncovered or result.stranded else terminal.OK
 
 
 def _while_starting(request: Mapping[str, Any], progress: StageProgress, imports: Sequence[str]) -> None:

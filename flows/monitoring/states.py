@@ -82,7 +82,8 @@ def _state_after(page: RunPage, work: Callable[[], PlanResult], planning: bool) 
     undelivered = [] if result.what_if else _emit(page, *events.news(result, links, url))
     if result.errors:
         return _failed_state(page, lines(result.errors), result)
-    name = PROPOSED if result.proposals else UNCOVERED if result.uncovered else "Completed" if result.run else UNCHANGED
+    lacking = result.uncovered or result.stranded
+    name = PROPOSED if result.proposals else UNCOVERED if lacking else "Completed" if result.run else UNCHANGED
     message = sentences(*undelivered[:1], *map(in_short, result.proposals), headline(result))
     return Completed(name=name, message=on_page(message), data=result)
 

@@ -22,6 +22,7 @@ def absent(
     out: options.Out = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     threads: options.Threads = None,
+    now: options.Now = None,
     verbose: options.Verbose = False,
 ) -> None:
     from kouro.planning import plan_and_print
@@ -34,7 +35,7 @@ def absent(
         raise typer.BadParameter(msg("absent.from_missing"), param_hint="--from")
     call = SickCall(scenario)
     start = call.moment(since, "--from") if since else None
-    request = {"scenario": scenario, "out": out, "reason": reason, "language": terminal.speech.for_reports}
+    request = {"scenario": scenario, "out": out, "reason": reason, "now": now, "language": terminal.speech.for_reports}
     if start and not cancel:
         absence = call.absence(name, start, call.moment(to, "--to").date() if to else None, "kouro absent")
         duties = [msg("absent.duty", duty=duty, date=date) for date, duty in call.duties(absence)]

@@ -32,12 +32,16 @@ def check(
     stage: Annotated[str | None, typer.Option(metavar="NAME", help=msg("help.check.stage"))] = None,
     date: Annotated[str | None, typer.Option("--date", metavar="DATE", help=msg("help.check.date"))] = None,
     out: Annotated[Path | None, typer.Option("--out", metavar="OUT", help=msg("help.check.out"))] = None,
+    now: options.Now = None,
 ) -> None:
     if (stage is None) == (date is None):
         raise typer.BadParameter(msg("dated.stage_or_date"))
+    if now and not date:
+        raise typer.BadParameter(msg("now.needs_date"))
     from kouro.outcome import TerminalObserver
     from tasks.ingest.duty_table import read_duty_table, whole_duties
     from tasks.run.dated.checking import check_date, duties_around, store_around, terms_of_date
+    from tasks.run.dated.clock import present_for
     from tasks.run.standing import scenario_as_it_stands
     from tasks.split.stage_input import split_stage
     from tasks.verify import verify
@@ -51,6 +55,10 @@ def check(
             verdict = verify(data, table.plan)
         else:
             calendar, others = standing.calendar(), duties_around(store, standing.ledger, duties)
+            calendar = calendar.at(present_for(store, standing.ledger, calendar, now))
+            if day in calendar.present.past:
+                terminal.say(msg("now.not_judged", date=day))
+                return
             data = terms_of_date(calendar, others, day, "--date")
             table = whole_duties(rows, data, duties.name)
             verdict = check_date(calendar, others, day, data, table.plan)
@@ -60,6 +68,7 @@ def check(
 
 
 def _print_verdict(verdict: "Verdict", data: "StageInput", plan: "pl.DataFrame", date: datetime.date | None) -> None:
+    from data_contracts.causes import read_finding
     from tasks.ingest.plan_file import breach_rows
 
     breaches = verdict.breaches
@@ -68,6 +77,9 @@ def _print_verdict(verdict: "Verdict", data: "StageInput", plan: "pl.DataFrame",
         whose = msg("command.check.duty", duty=breach["duty"]) if breach["duty"] else msg("command.check.plan")
         where = [whose, row_place(row)] if row else [whose]
         terminal.say(msg("command.check.breach", where=where, rule=breach["rule"], message=breach["message"]))
+    for crew in verdict.stranded.iter_rows(named=True):
+        finding = read_finding(crew)
+        terminal.say(msg("now.check.stranded", duty=crew["duty"], station=crew["station"], why=finding.explanation))
     for trip in data.trips[list(verdict.uncovered)].iter_rows(named=True):
         what = msg("command.check.job") if trip["job"] else msg("command.check.train", trains=trip["trains"])
         journey = terminal.journey(trip)
@@ -75,10 +87,10 @@ def _print_verdict(verdict: "Verdict", data: "StageInput", plan: "pl.DataFrame",
             journey = msg("dated.on", date=date + datetime.timedelta(trip["day"] - 1), text=journey)
         terminal.say(msg("command.check.uncovered", vehicle=trip["vehicle"], journey=journey, what=what))
     terminal.print_table(*_figures(verdict.figures), text_columns=())
-    if verdict.legal and not verdict.uncovered:
+    if verdict.legal and not verdict.uncovered and verdict.stranded.is_empty():
         terminal.say(msg("command.check.good"), "green")
         return
-    count, short = breaches.height, len(verdict.uncovered)
+    count, short = breaches.height + verdict.stranded.height, len(verdict.uncovered)
     found = msg("command.check.breaches", n=count) if count else msg("command.check.legal")
     left = msg("command.check.short", n=short) if short else msg("command.check.covered")
     terminal.say(msg("command.check.result", breaches=found, cover=left), "red")

@@ -28,6 +28,7 @@ def issue(
     by: Annotated[str | None, typer.Option(metavar="NAME", help=msg("help.issue.by"))] = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.issue.reason"))] = "",
     replaces: Annotated[str | None, typer.Option(metavar="RUN", help=msg("help.issue.replaces"))] = None,
+    now: options.Now = None,
     verbose: options.Verbose = False,
 ) -> None:
     from kouro.planning import issue_and_print
@@ -43,6 +44,7 @@ def issue(
         "accept_uncovered": accept_uncovered,
         "withdraw": withdraw,
         "reason": reason,
+        "now": now,
         "replaces": replaces,
         "language": terminal.speech.asked,
     }

@@ -45,6 +45,7 @@ def plan(
     steady: Annotated[bool, typer.Option("--steady", help=msg("help.plan.steady"))] = False,
     fresh: Annotated[bool, typer.Option("--fresh", help=msg("help.plan.fresh"))] = False,
     change_weight: Annotated[float | None, typer.Option(metavar="DAYS", help=msg("help.plan.change_weight"))] = None,
+    now: options.Now = None,
     verbose: options.Verbose = False,
 ) -> None:
     from kouro.planning import plan_and_print
@@ -66,6 +67,7 @@ def plan(
         "settings": settings | {"time_limit": time_limit},
         "language": terminal.speech.for_reports,
         "reason": reason,
+        "now": now,
         "what_if": what_if or (bool(close) and not keep),
         "name": name,
         "overrides": overrides,

@@ -38,6 +38,8 @@ class RunInputs(ScenarioCopy):
         """A scenario may gain or lose its calendar only while crews hold nothing."""
         file, dated = self.snapshot.file, self.snapshot.scenario.calendar is not None
         stages = [slot for slot in self.ledger.issued if isinstance(slot, str)]
+        if self.request.now and not dated:
+            raise InputRefused.of("--now", "", "now.no_calendar")
         if dated and stages and not self.request.what_if:
             raise InputRefused.of(file, "calendar", "dated.stages_issued", stages=stages)
         if not dated and self.ledger.issued_dates and not self.request.what_if:

@@ -14,6 +14,7 @@ from data_contracts.issuing import Misfit
 from data_contracts.messages import msg, sentences
 from tasks.ledger import Ledger
 from tasks.ledger.changes import by_stage
+from tasks.run.call_sheet import moment_in_words
 from tasks.run.records import load_proposal
 from tasks.run.request import WaitingProposal
 from tasks.store.out import Store
@@ -91,7 +92,12 @@ def whom_to_call(misfit: Misfit) -> str:
     return msg("issue.call", n=len(duties), duties=duties) if duties else msg("issue.call_nobody")
 
 
+def by_when(misfit: Misfit) -> str:
+    return msg("now.deadline", at=moment_in_words(misfit.deadline)) if misfit.deadline else ""
+
+
 def in_short(proposal: WaitingProposal) -> str:
     """The proposal in a few sentences, for a run's state and its event."""
     misfit = proposal.misfit
-    return sentences(msg("issue.misfit", what=proposal.subject), *what_broke(misfit)[:4], whom_to_call(misfit))
+    why = msg("issue.misfit", what=proposal.subject), *what_broke(misfit)[:4]
+    return sentences(*why, whom_to_call(misfit), by_when(misfit))

@@ -16,9 +16,10 @@ from data_contracts.solution import Solution
 from data_contracts.stage_record import StageRecord
 from tasks.ingest.stage_tables import StageTables
 from tasks.ledger import Ledger, LogEntry
+from tasks.run.call_sheet import calls_of
 from tasks.run.dated.listing import on_dates, only
 from tasks.run.dated.people import absences_then, roster_as_issued, roster_told
-from tasks.run.dated.stored import PlanStore
+from tasks.run.dated.stored import PlanStore, StoredStart
 from tasks.run.outputs import trip_table
 from tasks.run.scenario_steps import Validated
 from tasks.run.steps import Split, Verified, stored_plan
@@ -121,7 +122,7 @@ class Records:
         return CalendarRecord(
             scenario=manifest.scenario,
             run=entry.run,
-            data=store.get(CalendarInput, entry.data),
+            data=store.get(CalendarInput, entry.data).at(store.get(StoredStart, entry.start).present),
             plan=whole,
             chain=store.get(ChainVerdict, entry.chain),
             verdicts={plan.name: store.get(Verified, plan.verified).verdict for plan in plans},
@@ -130,6 +131,8 @@ class Records:
             what_if=manifest.what_if,
             warnings=store.get(Validated, manifest.validated).warnings,
             made=manifest.started,
+            horizon=entry.horizon,
+            calls=calls_of(store, entry),
         )
 
     def _dated(self, entry: StageEntry) -> StageRecord:

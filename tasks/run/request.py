@@ -73,6 +73,7 @@ class RunRequest(Model):
     by: str = Field(default_factory=current_user)
     via: str = Field(default_factory=lambda: msg("via.command_line"))
     reason: str = ""
+    now: str | None = None  # such as "2025-12-17 14:00", in the calendar's time zone; by default the clock
 
 
 class PlanRequest(RunRequest):
@@ -157,6 +158,11 @@ class PlanResult:
 
     def changed(self, *kinds: Kind) -> list[Change]:
         return [change for change in self.changes if change.kind in kinds]
+
+    @property
+    def stranded(self) -> int:
+        """The crews that have no legal way on under the plans in force."""
+        return self.calendar.figures.stranded if self.calendar and self.action != "withdraw" else 0
 
     @property
     def uncovered(self) -> int:

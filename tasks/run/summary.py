@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from urllib.parse import quote
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -13,8 +14,9 @@ from data_contracts.messages import Language, listed, msg, say, sentences
 from tasks.ingest.csv_file import unmark
 from tasks.ledger.changes import Change
 from tasks.run import outputs
+from tasks.run.call_sheet import call_in_words, calls_of, stranded_in_words, stranded_of, time_in_words
 from tasks.run.compare import Comparison, Pairs, compare_runs
-from tasks.run.proposals import what_broke, whom_to_call
+from tasks.run.proposals import by_when, what_broke, whom_to_call
 from tasks.run.records import load_uncovered
 from tasks.run.request import PlanResult, StageOutcome, WaitingProposal
 from tasks.solve import was_cut
@@ -23,6 +25,7 @@ from tasks.store.artifacts import Damaged
 from tasks.store.manifest import StageEntry
 from tasks.store.names import BY_DATE, INDEX
 
+_CALLS_SHOWN = 30
 _HEADERS = ("stage", "date", "plan", "trips", "uncovered", "work_days", "deadheads", "mean_work", "gap")
 _TRIP_COLUMNS = ("date", "trains", "from", "start", "to", "end", "explanation", "remedy")
 _CHANGES = ("date", "until", "effort", "trips", "uncovered", "work_days", "deadheads")
@@ -81,6 +84,7 @@ def run_summary(
     remarks = [remark for outcome in result.outcomes for remark in _remarks(outcome)]
     sections = {
         msg("summary.failures"): _bullets(result.errors, language),
+        msg("now.heading"): _bullets(_of_the_day(result), language),
         msg("issue.proposals"): "\n\n".join(_proposal(proposal, url, language) for proposal in result.proposals),
         msg("summary.summary"): _summary(result, links, url, language),
         msg("summary.uncovered"): "\n\n".join(say(part, language) for part in _uncovered(result, language)),
@@ -113,12 +117,25 @@ def as_text(value: object) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
+def _of_the_day(result: PlanResult) -> Iterator[str]:
+    """The run's time, its most urgent calls and its stranded crews. A run's page names duties, and no people."""
+    if result.calendar is None or result.action != "plan" or not (result.run or result.proposals):
+        return
+    calendar = result.ledger.proposed or result.calendar
+    zone = ZoneInfo(calendar.time_zone or "UTC")
+    yield from filter(None, [time_in_words(calendar)])
+    for call in calls_of(result.store, calendar).head(_CALLS_SHOWN).iter_rows(named=True):
+        yield call_in_words(call, zone, msg("now.who", duty=call["duty"], date=call["date"]))
+    for crew in stranded_of(result.store, calendar).iter_rows(named=True):
+        yield sentences(*stranded_in_words(crew, zone, msg("now.who", duty=crew["duty"], date=crew["date"])))
+
+
 def _proposal(proposal: WaitingProposal, url: str | None, language: Language) -> str:
     link = notice_link(proposal, url)
     parts = [
         as_text(say(msg("issue.misfit", what=proposal.subject), language)),
         _bullets(what_broke(proposal.misfit), language),
-        as_text(say(whom_to_call(proposal.misfit), language)),
+        as_text(say(sentences(whom_to_call(proposal.misfit), by_when(proposal.misfit)), language)),
         f"[{say(msg('issue.open_notice'), language)}]({link})" if link else "",
         as_text(say(msg("issue.how_in_ui", run=proposal.run), language)),
     ]

@@ -41,6 +41,10 @@ def named_runs(store: Store) -> dict[str, str]:
     return {file.read_text("utf-8", errors="replace"): file.parent.name for file in files if file.is_file()}
 
 
+def started(run: str) -> datetime.datetime:
+    return datetime.datetime.strptime(run[:-5], _TIME).replace(tzinfo=datetime.UTC)
+
+
 def resolve_run(store: Store, wanted: str) -> str:
     """A run by its id, by the start or the end of one, as `latest`, or by a what-if's name."""
     ids = run_ids(store)

@@ -152,6 +152,7 @@ class CalendarFigures(Stored):
     deadheads: int
     cost: float
     solve_seconds: float  # of the plans that the run solved
+    stranded: int = 0  # crews
 
 
 class CalendarEntry(Stored):
@@ -176,6 +177,15 @@ class CalendarEntry(Stored):
     issues: tuple[IssuedDates, ...] = Field(default=(), exclude=True)
     file: Artifact | None = None  # the edited file that was issued
     without_eve: tuple[str, ...] = ()  # stages
+    time_zone: str | None = None
+    exercise: bool = False
+    now: datetime.datetime | None = None  # None in an exercise that was given no time
+    horizon: datetime.datetime | None = None
+    calls: Artifact | None = None  # CALLS
+    deadlines: dict[datetime.date, datetime.datetime] = Field(
+        default_factory=dict
+    )  # after which a date's plan is stale
+    good_until: datetime.datetime | None = None  # after it, the same input would be planned otherwise
 
     def by_date(self) -> dict[datetime.date, StageEntry]:
         plans = {date: plan for plan in self.plans for date in plan.dates}
@@ -188,7 +198,7 @@ class CalendarEntry(Stored):
 
     def artifacts(self) -> Iterator[Artifact]:
         yield from (self.data, self.start, self.plan, self.chain, self.published)
-        yield from filter(None, [self.file])
+        yield from filter(None, [self.file, self.calls])
         for plan in self.plans:
             yield from (plan.split, plan.solved, plan.verified, plan.published)
 

@@ -1,21 +1,25 @@
 """A run that plans a calendar: whether it has work to do, and what its dates are solved from."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.calendar import Calendar
 from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
 from data_contracts.messages import msg
 from data_contracts.settings import Settings
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, TimeLimit, calendar_input
 from tasks.calendar.dates import Dates
+from tasks.calendar.present import present_at
 from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables
 from tasks.run import steady
+from tasks.run.dated.clock import time_of
 from tasks.run.dated.people import reassigned
 from tasks.run.dated.stored import ChainStart, PlanStore
 from tasks.run.inputs import RunInputs
@@ -79,10 +83,37 @@ class CalendarRun(LedgerRun):
     def change_weight(self) -> float | None:
         return self.request.change_weight if self.steady_stages else None
 
+    @cached_property
+    def now(self) -> datetime.datetime | None:
+        """None in an exercise that was given no time."""
+        return time_of(self.calendar, self.store, self.request.now)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        assert self.scenario.calendar is not None
+        return self.scenario.calendar
+
+    def timed(
+        self, start: ChainStart, held: Mapping[datetime.date, DatedPlan], horizon: datetime.datetime | None = None
+    ) -> ChainStart:
+        """The start with what is past now, and with the plans that crews hold for the dates under way."""
+        in_force = self._in_force.by_date() if self.now and self._in_force else {}
+        present = present_at(self.data, self.now, held, in_force, horizon)
+        past = {date: plan for date in present.past if (plan := held.get(date) or in_force.get(date))}
+        return replace(start, present=present, past=past)
+
+    def _is_still_good(self, entry: CalendarEntry) -> bool:
+        """Whether the clock has moved on from the entry's time, if at all, without passing anything that matters."""
+        if self.now is None:
+            return entry.now is None
+        return (entry.now or self.now) <= self.now <= (entry.good_until or self.now)
+
     def unchanged(self) -> bool:
         """Whether planning again would publish the very same calendar, and the same proposal."""
         before, calendar = self.before, self.before.calendar
         if calendar is None or self.request.what_if or not self._answers(calendar):
+            return False
+        if not all(map(self._is_still_good, (calendar, before.proposed or calendar))):
             return False
         if before.proposed and self.change_weight not in (None, before.proposed.change_weight):
             return False

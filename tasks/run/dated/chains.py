@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -36,19 +36,30 @@ class VerifiedChain:
             "plans": self.plan.dates["plan"].n_unique(),
             "uncovered": max(self.plan.uncovered.height, self.chain.uncovered.height),
             **{name: int(dates[name].sum()) for name in ("trips", "work_days", "deadheads")},
+            "stranded": self.chain.stranded.height,
             "cost": round(float(dates["cost"].sum()), 6),
         }
 
     @property
     def may_not_fit(self) -> bool:
-        """Whether an amendment of the issued dates might be needed, or cover more."""
-        return bool(self.start.issued) and not (self.chain.legal and self.plan.uncovered["proven"].all())
+        """Whether an amendment of the issued dates might be needed, cover more, or bring a stranded crew home."""
+        sound = self.chain.legal and self.chain.stranded.is_empty() and self.plan.uncovered["proven"].all()
+        return bool(self.start.issued) and not sound
+
+    @property
+    def shortfall(self) -> tuple[int, int, int]:
+        """The crews that are stranded, those of them that have no way home, and the uncovered trips."""
+        stranded = self.chain.stranded
+        return stranded.height, stranded.filter(rule="depot").height, self.plan.uncovered.height
 
 
 def verify_dates(data: CalendarInput, start: ChainStart, plan: CalendarPlan, cuts: Mapping[int, int]) -> VerifiedChain:
     """Raises IllegalPlan. What an issued date breaks is no fault of the solver's, and stays in the verdict."""
-    chain, frozen = verify_chain(data, plan.duties()), start.frozen
+    chain, frozen = verify_chain(data.at(start.present), plan.duties()), start.frozen
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in plan.plans.items()}
+    current = plan.dates.filter(~pl.col("date").is_in(list(start.present.past)))["plan"]
+    for name in set(plan.dates["plan"]).difference(current):  # the plans of past dates are not judged
+        verdicts[name] = replace(verdicts[name], breaches=verdicts[name].breaches.clear())
     issued = set(plan.dates.filter(pl.col("date").is_in(list(frozen)))["plan"])
     faults = [message for name, verdict in verdicts.items() if name not in issued for message in verdict.messages]
     faults += [breach_text(row) for row in chain.breaches.iter_rows(named=True) if row["date"] not in frozen]
@@ -79,7 +90,7 @@ def differing_dates(before: PlansByDate, after: PlansByDate) -> list[datetime.da
 
 def choose(kept: VerifiedChain, amended: VerifiedChain | None) -> tuple[VerifiedChain, VerifiedChain | None]:
     """The chain to put in force, and the one to propose. `kept` leaves the issued dates alone; `amended` may not."""
-    if amended is None or (kept.chain.legal and amended.plan.uncovered.height >= kept.plan.uncovered.height):
+    if amended is None or (kept.chain.legal and amended.shortfall >= kept.shortfall):
         return kept, None
     if kept.start.issued.keys().isdisjoint(differing_dates(kept.start.issued, amended.plan.by_date())):
         return amended, None  # such as when only the vehicles have other names

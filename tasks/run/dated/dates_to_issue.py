@@ -11,9 +11,11 @@ from data_contracts.breach import read_breach
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarPlan, DatedPlan
 from data_contracts.messages import Message, msg
+from data_contracts.present import Present
 from data_contracts.problems import InputRefused
 from tasks.calendar import date_input
 from tasks.ledger import Ledger
+from tasks.run.call_sheet import moment_in_words
 from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
 from tasks.run.dated.stored import ChainStart
@@ -23,6 +25,7 @@ from tasks.run.request import IssueRequest
 from tasks.store import history
 from tasks.store.artifacts import Artifact
 from tasks.store.manifest import CalendarEntry
+from tasks.verify import verify
 from tasks.verify.in_force import unproven
 
 
@@ -67,23 +70,39 @@ def dates_to_issue(run: CalendarRun, request: IssueRequest) -> DatesToIssue:
         dates = [date for date in issued if date in ledger.waiting]
     else:
         dates = chosen_dates(request, replace(ledger, calendar=source), plan.dates["date"].to_list())
+    if not request.file:
+        _check_in_time(run, source, dates)
+    # A plan that has been made keeps its own horizon, since its notice was for the time until this issue.
+    horizon = None if request.file or run.now is None else max(run.now, source.horizon or run.now)
+    start = run.timed(ChainStart(plan), issued, horizon)
     file, edited = None, None
     if request.file:
         file, rows = read_copy(run.store, request.file)
         dates = dates if request.date else _dates_of_file(request.file, dates, ledger)
-        plan, edited = _with_file(run, request, plan, dates, rows)
+        if not (dates := [date for date in dates if date not in start.present.past]):
+            raise InputRefused.of(request.file.name, "", "now.past")
+        plan, edited = _with_file(run, request, plan, dates, rows, start.present)
     check_replaces(run.store, ledger, request, dates)
-    chosen = {date: edited or one for date, one in plan.by_date().items() if date in dates}
+    chosen = {date: start.past.get(date) or edited or one for date, one in plan.by_date().items() if date in dates}
     as_it_was = source is in_force and in_force.key == run.key and not edited
     return DatesToIssue(
         request,
         tuple(dates),
         new=bool(differing_dates(issued, chosen)) or not run.reassigned.keys().isdisjoint(dates),
-        start=ChainStart(plan, issued | chosen),
+        start=replace(start, in_force=plan, issued=issued | chosen),
         amended=in_force.amended if as_it_was else tuple(run.data.starts),
         edited=edited,
         file=file,
     )
+
+
+def _check_in_time(run: CalendarRun, source: CalendarEntry, dates: list[datetime.date]) -> None:
+    """In an exercise, an issue that is given no time is made at the time for which its plans were made."""
+    run.now = run.now or source.now
+    deadline = min((source.deadlines[date] for date in dates if date in source.deadlines), default=None)
+    if run.now and deadline and run.now > deadline:
+        what = msg("dated.the_proposal", run=source.run) if source is run.before.proposed else msg("dated.the_plan")
+        raise InputRefused.of(what, "", "now.stale", deadline=moment_in_words(deadline), now=moment_in_words(run.now))
 
 
 def _source(
@@ -125,11 +144,19 @@ def _dates_of_file(file: Path, dates: list[datetime.date], ledger: Ledger) -> li
 
 
 def _with_file(
-    run: CalendarRun, request: IssueRequest, plan: CalendarPlan, dates: list[datetime.date], rows: pl.DataFrame
+    run: CalendarRun,
+    request: IssueRequest,
+    plan: CalendarPlan,
+    dates: list[datetime.date],
+    rows: pl.DataFrame,
+    present: Present,
 ) -> tuple[CalendarPlan, DatedPlan]:
     first, name = dates[0], plan.dates.filter(date=dates[0])["plan"].item()
     repeats, service = plan.plans[name].repeats and request.date is None, run.data.service_on(first)
-    data = service.data if repeats and service else date_input(run.data, plan.duties(), first)
+    repeats &= not present.is_under_way(first)
+    data = service.data if repeats and service else date_input(run.data.at(present), plan.duties(), first)
     duties = duties_to_issue(rows, data, request, run.observer)
+    if (stranded := verify(data, duties).stranded).height and not request.accept_uncovered:
+        raise InputRefused.of(msg("dated.the_plan"), "", "now.strands", n=stranded.height, duties=stranded["duty"])
     edited = DatedPlan.of(run.data.kind(first), run.data.kind(first + ONE_DAY), repeats, data, unproven(data, duties))
     return replace(plan, plans=plan.plans | {name: edited}) if repeats else plan, edited

@@ -10,13 +10,16 @@ import polars as pl
 
 from data_contracts.dated import CalendarPlan
 from data_contracts.names import fold
+from tasks.calendar.calls import CallSheet, call_sheet
 from tasks.calendar.dates import Dates
+from tasks.calendar.present import first_to_pass
 from tasks.ingest.plan_file import with_trains
 from tasks.ledger import Ledger, transitions
 from tasks.ledger.model import fingerprint
 from tasks.ledger.transitions import Planned, Signature
 from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
+from tasks.run.dated.clock import is_exercise
 from tasks.run.dated.dates_to_issue import DatesToIssue
 from tasks.run.dated.listing import renamed
 from tasks.run.proposals import proposal_of
@@ -48,6 +51,7 @@ class _Entries:
     def __init__(self, run: CalendarRun, issuing: DatesToIssue | None) -> None:
         self._run, self._store, self._issuing = run, run.store, issuing
         self._before = {plan.fingerprint: plan for plan in reversed(run.before.plans) if plan.dated}
+        self._sheets: dict[int, CallSheet] = {}
         self._fingerprint = cache(lambda plan: fingerprint(plan.solution.duties))
 
     def named(self, verified: VerifiedChain, proposing: bool) -> VerifiedChain:
@@ -105,7 +109,7 @@ class _Entries:
         issues = {
             date: ledger.issued[date].issue for dates in alike.values() for date in dates if date in ledger.issued
         }
-        folders = list(BESIDE_PLANS)
+        folders, deadlines = list(BESIDE_PLANS), self._call_sheet(amended).deadlines if self._run.now else {}
         for dates in alike.values():
             first = dates[0]
             folders.append(free_name(folder_name(names[first]), folders))
@@ -119,7 +123,8 @@ class _Entries:
                 crews=self._run.data.base_duties_on(first)["duty"].to_list(),
                 absent=days.away[first].union(self._run.data.terms_on(first).unavailable),
             )
-            proposal = replace(proposal, folder=folders[-1], reassigned=reassigned.get(first, ()))
+            deadline = min((deadlines[date] for date in dates if date in deadlines), default=None)
+            proposal = replace(proposal, folder=folders[-1], reassigned=reassigned.get(first, ()), deadline=deadline)
             # A date that is not issued only makes room for the amendment of one that is.
             amends = max((issues[date] for date in dates if date in issues), key=lambda one: one.at, default=None)
             update = {
@@ -130,7 +135,14 @@ class _Entries:
             yield self._plan(amended, names[first], dates, folders[-1]).model_copy(update=update)
 
     def calendar(self, verified: VerifiedChain) -> CalendarEntry:
-        run, stages = self._run, list(self._run.validated.tables)
+        run, stages, present = self._run, list(self._run.validated.tables), verified.start.present
+        calls, deadlines = self._call_sheet(verified)
+        troubled = {
+            *verified.plan.uncovered["date"],
+            *verified.chain.stranded["date"],
+            *verified.chain.breaches["date"],
+        }
+        passing = first_to_pass(run.data, [date for date in troubled if date <= run.calendar.until])
         return CalendarEntry(
             run=run.manifest.run,
             key=run.key,
@@ -149,7 +161,24 @@ class _Entries:
             chain=self._store.put("chain", verified.chain),
             published=UNDRAWN,
             file=self._issuing and self._issuing.file,
+            time_zone=run.calendar.time_zone,
+            exercise=is_exercise(run.calendar, run.store),
+            now=present.now,
+            horizon=present.horizon,
+            calls=self._store.put("calls", calls) if calls.height else None,
+            deadlines=deadlines,
+            good_until=min(filter(None, (*deadlines.values(), passing)), default=None),
         )
+
+    def _call_sheet(self, verified: VerifiedChain) -> CallSheet:
+        """The calls of the dates that are being issued are yet to be made, but their plans cannot go stale."""
+        if id(verified.start) not in self._sheets:
+            run, start = self._run, verified.start
+            held = start.issued if start.amend_issued else run.issued_plans
+            calls, deadlines = call_sheet(run.data.at(start.present), held, verified.plan.by_date())
+            chosen = self._issuing.dates if self._issuing and not start.amend_issued else ()
+            self._sheets[id(start)] = CallSheet(calls, {day: at for day, at in deadlines.items() if day not in chosen})
+        return self._sheets[id(verified.start)]
 
     def _plan(self, verified: VerifiedChain, name: str, dates: Sequence[datetime.date], folder: str) -> StageEntry:
         run, plan, verdict = self._run, verified.plan.plans[name], verified.verdicts[name]

@@ -53,6 +53,11 @@ def reassignments(store: Store, ledger: Ledger, proposed: CalendarEntry | None) 
     return people.filter(pl.col("date").is_in([date for plan in ledger.proposals for date in plan.dates]))
 
 
+def people_of(store: Store, calendar: CalendarEntry) -> dict[tuple[datetime.date, str], str]:
+    """Who has each duty on each date, by the roster that the calendar was planned with."""
+    return {(date, duty): crew for date, crew, duty in _read(store, roster_of(calendar))["date", "crew", "duty"].rows()}
+
+
 def _read(
     store: Store, stored: Artifact | None, file: str = ROSTER_FILE, schema: pa.Schema = tables.ROSTER
 ) -> pl.DataFrame:

@@ -9,7 +9,7 @@ from itertools import count
 from data_contracts.breach import breach_text
 from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict
 from data_contracts.solution import Solution
-from tasks.calendar import PlanOrder, plan_calendar
+from tasks.calendar import PlanOrder
 from tasks.ingest.plan_file import plan_bytes, read_plan
 from tasks.run.dated.solving import weighted
 from tasks.run.dated.stored import ChainStart, PlanStore
@@ -43,7 +43,7 @@ def replay_calendar(
     for plan in entry.plans:
         published = read_plan(store.root / plan.published.path / DUTIES_CSV, store.get(Split, plan.split).data)
         duties |= dict.fromkeys(plan.dates, published)
-    rows = verify_chain(store.get(CalendarInput, entry.data), duties).breaches.iter_rows(named=True)
+    rows = verify_chain(store.get(CalendarInput, entry.data).at(start.present), duties).breaches.iter_rows(named=True)
     # Issued dates that no longer fit were the run's finding, and stand in its stored verdict.
     found = store.get(ChainVerdict, entry.chain).breaches.select("date", "duty", "rule").rows()
     known = {row for row in found if row[0] in start.frozen}
@@ -77,4 +77,4 @@ def _plan_again(entry: CalendarEntry, data: CalendarInput, start: ChainStart, ob
     def solve(orders: Sequence[PlanOrder]) -> list[Solution]:
         return [solve_one(order) for order in orders]
 
-    return plan_calendar(data, solve, in_force=start.in_force, issued=start.issued, amend_issued=start.amend_issued)
+    return start.plan(data, solve)

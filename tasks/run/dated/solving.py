@@ -6,7 +6,7 @@ from dataclasses import replace
 from data_contracts.dated import CalendarInput, CalendarPlan
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
-from tasks.calendar import PlanOrder, plan_calendar
+from tasks.calendar import PlanOrder
 from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.stored import ChainStart, put_input
 from tasks.run.steps import StageJob
@@ -33,10 +33,7 @@ def solve_dates(run: CalendarRun, start: ChainStart, solve_wave: SolveWave) -> t
             cuts.append(solution.search.cut_at)
         return solutions
 
-    limited = run.time_limit.share_out(solve)
-    plan = plan_calendar(
-        run.data, limited, in_force=start.in_force, issued=start.issued, amend_issued=start.amend_issued
-    )
+    plan = start.plan(run.data, run.time_limit.share_out(solve))
     return plan, {number: cut for number, cut in enumerate(cuts) if cut is not None}
 
 

@@ -8,9 +8,11 @@ import polars as pl
 from pydantic import BaseModel
 
 from data_contracts import tables
-from data_contracts.dated import CalendarPlan, DatedPlan
+from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
+from data_contracts.present import Present
 from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
+from tasks.calendar import Solve, plan_calendar
 from tasks.ledger import LogEntry
 from tasks.run.dated.listing import only
 from tasks.run.steps import Split
@@ -25,10 +27,22 @@ class ChainStart:
     in_force: CalendarPlan | None = None
     issued: Mapping[datetime.date, DatedPlan] = field(default_factory=dict)
     amend_issued: bool = False
+    present: Present = field(default_factory=Present)
+    past: Mapping[datetime.date, DatedPlan] = field(default_factory=dict)  # the plans that past dates keep
 
     @property
     def frozen(self) -> set[datetime.date]:
-        return set() if self.amend_issued else set(self.issued)
+        return set(self.present.past).union(() if self.amend_issued else self.issued)
+
+    def plan(self, data: CalendarInput, solve: Solve) -> CalendarPlan:
+        return plan_calendar(
+            data.at(self.present),
+            solve,
+            amend_issued=self.amend_issued,
+            in_force=self.in_force,
+            issued=self.issued,
+            past=self.past,
+        )
 
 
 class StoredPlan(BaseModel, frozen=True):
@@ -51,14 +65,20 @@ class StoredCalendar:
     uncovered: pl.DataFrame
 
 
+_StoredDates = tuple[tuple[StoredPlan, tuple[datetime.date, ...]], ...]
+
+
 @dataclass(frozen=True)
 class StoredStart:
     in_force: StoredCalendar | None
-    issued: tuple[tuple[StoredPlan, tuple[datetime.date, ...]], ...]
+    issued: _StoredDates
     amend_issued: bool
+    present: Present = field(default_factory=Present)
+    past: _StoredDates = ()
 
     def artifacts(self) -> Iterator[Artifact]:
-        for plan in (*(self.in_force.plans.values() if self.in_force else ()), *(plan for plan, _ in self.issued)):
+        in_force = self.in_force.plans.values() if self.in_force else ()
+        for plan in (*in_force, *(plan for plan, _ in (*self.issued, *self.past))):
             yield from (plan.split, plan.solved)
 
 
@@ -117,17 +137,23 @@ class PlanStore:
         return self._listings[artifact.path]
 
     def put_start(self, start: ChainStart) -> Artifact:
-        dates: dict[DatedPlan, list[datetime.date]] = {}
-        for date, plan in sorted(start.issued.items(), key=lambda item: item[0]):
-            dates.setdefault(plan, []).append(date)
-        issued = tuple((self.put(plan), tuple(own)) for plan, own in dates.items())
         in_force = self._listed(start.in_force) if start.in_force else None
-        return self._store.put("start", StoredStart(in_force, issued, start.amend_issued))
+        issued, past = self._put_dates(start.issued), self._put_dates(start.past)
+        return self._store.put("start", StoredStart(in_force, issued, start.amend_issued, start.present, past))
 
     def get_start(self, artifact: Artifact) -> ChainStart:
         stored = self._store.get(StoredStart, artifact)
-        issued = {date: self.get(plan) for plan, dates in stored.issued for date in dates}
-        return ChainStart(self._whole(stored.in_force) if stored.in_force else None, issued, stored.amend_issued)
+        in_force = self._whole(stored.in_force) if stored.in_force else None
+        issued, past = (
+            {date: self.get(plan) for plan, own in one for date in own} for one in (stored.issued, stored.past)
+        )
+        return ChainStart(in_force, issued, stored.amend_issued, stored.present, past)
+
+    def _put_dates(self, plans: Mapping[datetime.date, DatedPlan]) -> _StoredDates:
+        dates: dict[DatedPlan, list[datetime.date]] = {}
+        for date, plan in sorted(plans.items(), key=lambda item: item[0]):
+            dates.setdefault(plan, []).append(date)
+        return tuple((self.put(plan), tuple(own)) for plan, own in dates.items())
 
     def _listed(self, calendar: CalendarPlan) -> StoredCalendar:
         plans = {name: self.put(plan) for name, plan in calendar.plans.items()}
