@@ -56,6 +56,7 @@ nav:
       - reports.md
       - uncovered.md
       - steady.md
+      - now.md
       - what-ifs.md
       - editor.md
       - operations.md
