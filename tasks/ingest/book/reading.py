@@ -60,6 +60,10 @@ def read_scenario_sheets(path: Path) -> tuple[TomlFile, dict[str, Cell]]:
         _read_bans(sheet, stages, settings)
     if sheet := book.optional("calendar"):
         _read_calendar(sheet, settings)
+    for named, text in list(settings.entries.items()):
+        if named[-1] == "file" and (names := book.several(text)):
+            more = {(*named[:-1], "more_files", number): name for number, name in enumerate(names[1:])}
+            settings.entries |= {named: names[0]} | more
     for named, text in settings.entries.items():
         is_stage = named[-1] == "keep_close_to" and (text == PREVIOUS or text in stages)
         if layout.SCENARIO.at(named).names_file and not is_stage:
@@ -106,6 +110,12 @@ class _Book:
             if difflib.get_close_matches(name, [header_key(other)], cutoff=0.8):
                 raise InputRefused.of(self.file, sheet_place(other), "book.misnamed", name=name)
         return sheet if sheet and sheet.rows else None
+
+    def several(self, text: str) -> list[str]:
+        """The sheets or files of a cell such as "down, up", unless a sheet has that very name."""
+        names = read_value(text, Slot(tuple[str, ...]))
+        is_list = not self.find(text) and all(self.find(name) or _A_FILE.search(name) for name in names)
+        return names if is_list and len(names) > 1 else []
 
     def name_of(self, text: str, key: Key) -> str:
         """A sheet goes before a file beside the workbook."""

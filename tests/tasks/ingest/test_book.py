@@ -19,16 +19,17 @@ from tasks.starter.convert import convert
 from tasks.validate import validate
 from tests.support.english import english_in
 from tests.support.exports import WEDNESDAY, write_feed
-from tests.support.scenarios import FULL_PLAN, RULES, SCENARIO, write_scenario
+from tests.support.scenarios import BASE_DUTIES, FULL_PLAN, RULES, SCENARIO, write_scenario
 
 EVERY_KIND_OF_KEY = """\
 # Kept with the scenario.
 name = "=1+1"  # and with its key
 language = "ja"
+encoding = "cp932"
 steady = true
 deadhead_weight = 0.25
-timetable = { file = "normal.csv", min_turnaround = 4, day_starts = "02:30" }
-timetables = { "Sat. & Sun." = "first.csv" }
+timetable = { file = "normal.csv", min_turnaround = 4, day_starts = "02:30", leave_out = ["7", "8"] }
+timetables = { "Sat. & Sun." = ["first.csv", "more.csv"] }
 stations = "stations.csv"
 base_duties = "base_duties.csv"
 base_plan = { weekday = "usual.csv" }
@@ -37,7 +38,7 @@ rules = "rules.toml"
 
 [depots.A]
 station = "A"
-range = ["A", "B", "C"]
+range = ["A – B", "C"]
 also_at = ["C"]
 rules = "depot a.toml"
 
@@ -48,6 +49,7 @@ draft = { turn_back = ["B"], without_types = ["rapid"] }
 unavailable = ["A-02"]
 lost_transfers = [["A", "C"]]
 max_work_days = { A = 3 }
+running = true
 
 [[stages]]
 name = "full"  # if the bridge holds
@@ -63,8 +65,12 @@ bans = [{ duty = "A-02", trains = ["101", "102"] }, { duty = "A-01", trains = ["
 name = "again"
 date = 2026-08-25
 starts = "14:00"
+first_day = { file = "first.csv", without_remarks = ["a, b"], keep_apart = true }
+rules = "depot a.toml"
+closed = [["A", "B"]]
+amend = true
 closes = [["B", "C"]]
-draft = { slow = [{ section = ["A", "B"], minutes = 4 }] }
+draft = { slow = [{ section = ["A", "B"], minutes = 4 }], own_timetable = false }
 
 [calendar]
 until = 2026-08-31
@@ -72,6 +78,12 @@ week = ["weekday", "weekday", "weekday", "weekday", "weekday", "Sat. & Sun.", "S
 dates = { 2026-08-14 = "Sat. & Sun." }
 absent = { 2026-08-21 = ["A-01"] }
 absences = "absences.csv"
+cycles = "cycles.csv"
+positions = "positions.csv"
+days_off = ["RDO", "1-2"]
+other_work = ["office"]
+time_zone = "Asia/Tokyo"
+notice = 15
 """
 
 
@@ -84,11 +96,11 @@ def meaning(path):
         table = settings
         for part in above:
             table = table[part]
-        table.pop(last, None)
+        table[last] = None
     tables = [loaded.stations, loaded.base_duties, loaded.transfers, loaded.absences, loaded.roster]
     tables += [*loaded.jobs.values(), *loaded.plans.values(), *(one.calls for one in loaded.timetables.values())]
-    rows = [table.drop("row").rows() for table in tables if table is not None]
-    return settings, loaded.rules, loaded.depot_rules, rows
+    rows = [table.drop("row", "file", strict=False).rows() for table in tables if table is not None]
+    return settings, loaded.stage_rules, loaded.rules, loaded.depot_rules, rows
 
 
 @pytest.fixture(scope="module")
@@ -124,13 +136,22 @@ def put(sheet, place, value):
 
 def test_convert_goes_both_ways_without_loss(tmp_path):
     night = 'max_work = 480\nnight = [{ from = "22:00", to = "29:00", max_spread = 600 }]'
+    weekly = "max_days_in_a_row = 6\nperiods = [{ days = 7, max_work = 2400 }, { days = 28, max_driving = 6000 }]\n"
     folder = write_scenario(
         tmp_path / "folder",
         scenario=EVERY_KIND_OF_KEY,
-        rules='empty_stock = ["a, b", "[]"]\n' + RULES.replace("max_work = 480", night),
+        rules='empty_stock = ["a, b", "[]"]\n' + weekly + RULES.replace("max_work = 480", night),
         usual="duty,train 1,train 2\nA-01,101,102\n",
         pinned="".join(FULL_PLAN.splitlines(keepends=True)[:3]),
-        absences="date,duty\n2026-08-24,A-03\n",
+        absences="date,duty,crew,from,to\n2026-08-24,A-03,,,\n,,Abe,2026-08-10 09:00,2026-08-12\n",
+        cycles="cycle,1,2,3\nK,A-01,RDO,office\n",
+        positions="crew,position,date\nAbe,1,2026-08-10\n",
+        more="train,A,B\n301,12:00,12:30\n",
+        stations="station,relief,beds,bed_count,bed_price,valid_until\nA,yes,yes,3,7500,\nB,no,no,,,\nC,yes,yes,,,2026-09-30\n",
+        transfers="from,to,mode,minutes,fare,valid_from\nA,C,taxi,50,12.5,2026-07-10\n",
+        base_duties=BASE_DUTIES.replace("sign_off", "sign_off,sign_on_at,sign_off_at").replace(
+            "15:00\n", "15:00,A,C\n"
+        ),
     )
     (folder / "depot a.toml").write_text("meals = []\n[day]\nmax_work = 470\n")
     assert convert(folder, tmp_path / "book.xlsx") == []
@@ -139,6 +160,15 @@ def test_convert_goes_both_ways_without_loss(tmp_path):
     text = (tmp_path / "back" / "scenario.toml").read_text("utf-8")
     assert 'name = "full"  # if the bridge holds' in text
     assert text.startswith('# Kept with the scenario.\n\nname = "=1+1"  # and with its key\n')
+
+
+def test_a_cell_may_name_a_sheet_for_each_direction(edited):
+    def change(book):
+        for row in ["train", "A", "B"], ["301", "12:00", "12:30"]:
+            (book["more"] if "more" in book else book.create_sheet("more")).append(row)
+        book["stages"]["C2"] = "first, more"
+
+    assert load_scenario(edited(change)).scenario.stages[0].timetable.files == ("[first]", "[more]")
 
 
 def test_a_feed_stays_beside_the_workbook(cli, tmp_path):
