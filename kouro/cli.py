@@ -10,6 +10,7 @@ import re
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Annotated, cast
 
 import typer
@@ -19,6 +20,7 @@ import kouro
 from data_contracts.failures import explain
 from data_contracts.messages import Language, msg
 from data_contracts.problems import InputRefused
+from flows.runtime.connection import starting_ahead
 from kouro import commands, terminal, usage
 from kouro.commands.options import LanguageChoice
 from tasks.ingest.language import Speech
@@ -28,6 +30,7 @@ _ORDER = (
     "demo init convert import base validate plan check issue absent compare adopt "
     "tradeoff report history diff replay serve"
 )
+_FLOW_COMMANDS = {"plan", "issue", "absent", "adopt"}
 _GC_THRESHOLD = 100_000  # at Python's own, a quarter of the time of the imports goes to the collector
 
 
@@ -56,8 +59,10 @@ def build_app() -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     terminal.speech = Speech.about(None, _asked_language(arguments))
+    runs_flow = bool(_FLOW_COMMANDS & {*arguments[:1]}) and not {"-h", "--help"} & {*arguments}
     try:
-        status = _with_language(build_app()).main(list(arguments), prog_name="kouro", standalone_mode=False)
+        with starting_ahead() if runs_flow else nullcontext():
+            status = _with_language(build_app()).main(list(arguments), prog_name="kouro", standalone_mode=False)
     except typer.TyperException as error:
         usage.print_error(error)
         return error.exit_code

@@ -19,17 +19,13 @@ if TYPE_CHECKING:
     from tasks.run.request import Observer, PlanResult
 
 # What a run is sure to need. Importing it while the server starts costs no time.
-_OF_EVERY_RUN = (
-    "fastapi.encoders",
-    "tasks.report",
-    "tasks.report.dated",
-)  # Prefect encodes its parameters with FastAPI
-_SLOW_IMPORTS = ("flows.plan", *_OF_EVERY_RUN, "solver.solve")
+_OF_EVERY_RUN = ("fastapi.encoders", "tasks.report.dated")  # Prefect encodes a flow's parameters with FastAPI
+_OF_A_FIRST_RUN = ("great_expectations",)  # which waits much longer, for the database to be built
 
 
 def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster | None = None) -> int:
     """Run a `PlanRequest`, given as its fields so that the server can start before anything slow is imported."""
-    with compiling_ahead(), _running(request, verbose, _SLOW_IMPORTS) as observer:
+    with compiling_ahead(), _running(request, verbose, ("flows.plan", "solver.solve")) as observer:
         from flows.plan import plan
         from kouro.outcome import print_result
         from tasks.run.request import PlanRequest
@@ -41,7 +37,7 @@ def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster |
 
 def issue_and_print(request: Mapping[str, Any], verbose: bool) -> int:
     """The same for an `IssueRequest`."""
-    with _running(request, verbose, ("flows.issue", *_OF_EVERY_RUN)) as observer:
+    with _running(request, verbose, ("flows.issue",)) as observer:
         from flows.issue import issue
         from kouro.issued import print_issue
         from tasks.run.request import IssueRequest
@@ -75,5 +71,5 @@ def _while_starting(request: Mapping[str, Any], progress: StageProgress, imports
     from tasks.run.snapshot import open_scenario
 
     open_scenario(request["scenario"])  # a slip in the scenario file need not wait for the server
-    for module in imports:
+    for module in (*imports, *_OF_EVERY_RUN, *(() if database.is_ready() else _OF_A_FIRST_RUN)):
         importlib.import_module(module)
