@@ -17,7 +17,7 @@ from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.cells import names_half_day, read_times
 from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid, cell_at
 from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog, UnreadableTrain
-from tasks.ingest.long_form import spelt_alike
+from tasks.ingest.long_form import small_hours, spelt_alike
 from tasks.ingest.merged_cells import shown
 from tasks.ingest.midnight import past_midnight
 from tasks.ingest.remarks import is_about_days
@@ -79,6 +79,8 @@ def read_grid(grids: Sequence[Grid], source: TimetableSource, log: ImportLog) ->
         raise InputRefused.of(source.file, "", "timetable.grid_empty")
     # Numbers may repeat, so the midnight rule tells trains apart by their run.
     moved = past_midnight(calls.with_columns(train="run"), parse_clock(source.day_starts))
+    for warning in small_hours(moved, source.file, parse_clock(source.day_starts)):
+        log.warn(warning.message, warning.remedy, warning.place, warning.value)
     return moved.with_columns(calls["train"])
 
 

@@ -220,4 +220,4 @@ def _likelihood(grid: Grid) -> tuple[int, int, float]:
 def _numbered(labels: Sequence[str]) -> float:
     """From 0 for names to 2 for plain numbers, with 1 for such as 101M or S1."""
     marks = [2 if label.isdecimal() else bool(_NUMBERED.fullmatch(fold(label))) for label in labels]
-    return sum(marks) / len(marks) if marks else 1
+    return sum(marks) / max(len(marks), 1)

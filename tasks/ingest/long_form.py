@@ -80,7 +80,7 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: Import
     calls = tables.conform(calls, tables.TIMETABLE).with_columns(calls["row"])
     if problems:
         raise PartlyRead(problems, calls)
-    for warning in warnings + _small_hours(calls, file, day_starts):
+    for warning in warnings + small_hours(calls, file, day_starts):
         log.warn(warning.message, warning.remedy, warning.place, warning.value)
     return calls
 
@@ -154,7 +154,7 @@ def spelt_alike(calls: pl.DataFrame, file: str) -> Iterator[Problem]:
                 yield Problem(file, row_place(row, column), message, msg("timetable.alike.remedy"), name)
 
 
-def _small_hours(calls: pl.DataFrame, file: str, day_starts: int) -> list[Problem]:
+def small_hours(calls: pl.DataFrame, file: str, day_starts: int) -> list[Problem]:
     """With no train across midnight, nothing shows whether 00:10 opens the day or closes it."""
     early = calls.filter(pl.col("departure") < day_starts)
     if early.is_empty() or not calls.select(pl.col("departure").max().is_between(DAY - 2 * HOUR, DAY - 1)).item():

@@ -138,7 +138,9 @@ def read_table(
     names = [column.name for column in columns if column.type is None]
     limits.check_names(file, table.select(*names, "row"))
     table = on_one_line(table, *names)
-    problems += _failed_formulas(table, names, file)
+    if failed := _failed_formulas(table, names, file):
+        problems += failed
+        table = table.with_columns(pl.when(~pl.col(name).str.contains(FORMULA_ERROR)).then(name) for name in names)
     for cell_type in dict.fromkeys(column.type for column in columns if column.type):
         names = [column.name for column in columns if column.type == cell_type]
         table, unreadable = _convert(table, names, cell_type, file)

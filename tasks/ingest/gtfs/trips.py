@@ -18,7 +18,7 @@ from tasks.ingest.gtfs.feed import EXPORT_AGAIN, Feed, open_feed, whole_number
 from tasks.ingest.gtfs.links import read_links, turnarounds, without_shared_blocks
 from tasks.ingest.gtfs.routes import read_routes
 from tasks.ingest.gtfs.stations import read_stations
-from tasks.ingest.imported import Imported, ImportLog
+from tasks.ingest.imported import Imported, ImportLog, UnreadableTrain
 from tasks.ingest.trains import STARTS_TRAIN, finish_export
 from tasks.ingest.vehicles import linking
 
@@ -102,7 +102,7 @@ def _trips_of_the_day(
     feed: Feed, trips: pl.DataFrame, routes: pl.DataFrame, source: TimetableSource, log: ImportLog
 ) -> pl.DataFrame:
     unknown = feed.few_unknown("trips", trips, "route_id", routes["route_id"], msg("gtfs.route_not_listed"))
-    log.skip(trips.filter(pl.col("route_id").is_in(unknown))["trip_id"], msg("gtfs.no_known_route"), _CHECK_FEED)
+    routeless = trips.filter(pl.col("route_id").is_in(unknown))
     about = routes.select("route_id", "route_short_name", "route_long_name", *_OF_ROUTE)
     trips = trips.join(about, on="route_id", maintain_order="left")
     for reason, count in sorted(Counter(trips["left_out"].drop_nulls()).items()):
@@ -112,15 +112,25 @@ def _trips_of_the_day(
     if trains.is_empty():
         raise InputRefused.of(feed.file("trips"), "", "gtfs.no_trips", remedy=EXPORT_AGAIN)
 
-    calendar = ServiceCalendar(feed, dict.fromkeys(trips["service_id"], 0) | Counter(trains["service_id"]))
+    calendar = ServiceCalendar(
+        feed, dict.fromkeys((*trips["service_id"], *routeless["service_id"]), 0) | Counter(trains["service_id"])
+    )
     date = calendar.choose_day(source.date, log)
     undated = ~pl.col("service_id").is_in(list(calendar.known))
-    log.skip(trips.filter(undated)["trip_id"], msg("gtfs.no_calendar"), _CHECK_FEED)
+    log.skip(_unreadable(trips.filter(undated)), msg("gtfs.no_calendar"), _CHECK_FEED)
+    due = routeless.filter(undated | pl.col("service_id").is_in(list(calendar.services(date))))
+    log.skip(_unreadable(due.with_columns(bus=False)), msg("gtfs.no_known_route"), _CHECK_FEED)
     dated = trips.filter(~undated)
     running = dated.filter(pl.col("service_id").is_in(list(calendar.services(date))))
-    log.leave_out(dated.height - running.height, msg("gtfs.not_running", date=date))
+    log.leave_out(dated.height - running.height + routeless.height - due.height, msg("gtfs.not_running", date=date))
     daily = pl.col("service_id").is_in(calendar.daily)
     return running.with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32), daily=daily)
+
+
+def _unreadable(trips: pl.DataFrame) -> list[UnreadableTrain]:
+    """Under the names that they would have had as trains."""
+    named = trips.select(pl.coalesce("trip_short_name", "trip_id"), "bus")
+    return [UnreadableTrain(name, type=BUS if bus else None) for name, bus in named.iter_rows()]
 
 
 def _stop_times(feed: Feed, trips: pl.DataFrame, known: pl.Series, log: ImportLog) -> pl.DataFrame:
@@ -139,7 +149,7 @@ def _stop_times(feed: Feed, trips: pl.DataFrame, known: pl.Series, log: ImportLo
     elsewhere = again & pl.col("stop_id").ne_missing(pl.col("stop_id").shift())
     feed.refuse_where("stop_times", calls, elsewhere, "stop_sequence", msg("gtfs.same_sequence"))
     untimed = trips.join(calls, on="run", how="anti", maintain_order="left")
-    log.skip(untimed["trip_id"], msg("gtfs.no_stop_times"), _CHECK_FEED)
+    log.skip(_unreadable(untimed), msg("gtfs.no_stop_times"), _CHECK_FEED)
     boarding = {
         f"gtfs_{name}": pl.when(whole_number(name).is_between(0, 3)).then(whole_number(name)) for name in _BOARDING
     }

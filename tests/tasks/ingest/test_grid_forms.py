@@ -33,7 +33,7 @@ def save(tmp_path):
         "train,A,B,,C\n,dep,arr,dep,arr\n101,6:10,6:22,6:22,6:34\n102,7:24,7:12,7:12,7:00\n103,8:10,,,8:30\n",
         "```csv\nC,B,A,train\n6:34,6:22,6:10,101.0\n7:00,7:12,7:24,102.0\n8:30,,8:10,1.03E+02\n```\n",
         "train,101,102,103\nA,6:10,7:24,8:10\nB,6:22,7:12,0:00\nC,6:34,7:00,8:30\n",
-        "列車番号,,101,102,103\n始発駅作業,,,,\n,,600,,\nA,発,610,724,810\nB,発,622,712,820?\nC,着,634,700,830\n",
+        "列車番号,,101,102,103\n終着駅,,C,A,C\n始発駅作業,,,,\n,,600,,\nA,発,610,724,810\nB,発,622,712,820?\nC,着,634,700,830\n",
     ],
 )
 def test_rows_or_columns_in_both_directions(save, text):
@@ -55,6 +55,14 @@ def test_where_a_grid_could_be_read_either_way_it_says_which_and_the_corner_deci
     assert "each column was taken as a train" in warnings_of(read(save(text.format("train"))))
     imported = read(save(text.format("train \\ station")))
     assert (list(trains_of(imported)), imported.warnings) == (["T1", "T2"], ())
+
+
+def test_headings_above_a_classic_grid_raise_no_doubt(save):
+    assert read(save("train,,1M,3M\nto,,B,B\nA,dep,7:00,8:00\nB,arr,7:30,8:30\n")).warnings == ()
+
+
+def test_small_hours_that_may_end_the_day_get_a_warning(save):
+    assert "write 24:10" in warnings_of(read(save("train,1,3\nA,23:00,0:10\nB,23:30,0:40\n")))
 
 
 def test_a_wrong_cell_of_a_row_is_named_where_it_stands(save):

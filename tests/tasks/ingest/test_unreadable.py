@@ -9,7 +9,7 @@ from data_contracts.messages import say
 from tasks.calendar.inputs import load_calendar
 from tasks.split.stage_input import load_stage
 from tasks.verify import verify
-from tests.support.exports import CASES, oudia
+from tests.support.exports import CASES, FEED, WEDNESDAY, oudia, read, write_feed
 from tests.support.runs import edit
 from tests.support.stages import make_plan
 
@@ -57,6 +57,14 @@ def test_leaving_it_out_keeps_a_sound_train_of_the_same_number(tmp_path):
 def test_the_untimed_end_of_an_oudia_train_is_uncovered(tmp_path):
     (tmp_path / "short.oud").write_text(oudia(["Ressyabangou=71 EkiJikoku=1;700,1;740,1"]), "utf-8")
     assert unreadable(load_stage(scenario(tmp_path, "short.oud"), "one")) == ["71"]
+
+
+def test_a_trip_of_no_known_route_counts_only_on_its_own_days(tmp_path):
+    routes = FEED["routes"] + "".join(f"r{number},k,,,2\n" for number in range(40))
+    trips = FEED["trips"] + "lost,sun,t9,\n" + "".join(f"r{number},sun,s{number},\n" for number in range(40))
+    feed = write_feed(tmp_path, routes=routes, trips=trips)
+    assert read(feed, date=WEDNESDAY).unreadable == ()
+    assert "t9" in [train.name for train in read(feed, date="2026-07-12").unreadable]
 
 
 def test_no_edited_plan_may_work_it(tmp_path):
