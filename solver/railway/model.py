@@ -17,7 +17,7 @@ from solver.railway.objective import used, work_days
 from solver.railway.pricing import RailwayPricer
 from solver.railway.records import Costs, DutyNetwork
 from solver.railway.rules.beds import beds_left
-from solver.railway.rules.cover import crewed_already, ridden_by_pinned, rides
+from solver.railway.rules.cover import crewed_already, needed_by_pins, rides
 from solver.railway.timetable import Timetable
 
 
@@ -113,7 +113,7 @@ class StageModel:
             capacities=np.array(list(self.beds.values()), dtype=np.int64),
             lines=partial(separate_lines, self.network, self.tasks),
             rides=partial(rides, self.network.nodes, self.taken),
-            required=np.flatnonzero((ridden_by_pinned(self.stage) | timetable.is_so_far) & ~self.taken),
+            required=np.flatnonzero((needed_by_pins(self.stage) | timetable.is_so_far) & ~self.taken),
         )
 
     def costless(self) -> CoveringProblem:

@@ -18,6 +18,7 @@ from tasks.duties.cells import name_key
 
 Trip = dict[str, Any]  # a row of TRIPS
 _RENAMED = re.compile(r"(.+)-[0-9]+")  # an import names the second train 102D as 102D-2
+NEXT_MORNING = DAY + 3 * HOUR  # an earlier train ends a crew's evening
 _STRAY = 6 * HOUR  # a reading so far outside the base hours is on the wrong day
 
 
@@ -236,8 +237,10 @@ def _added(score: tuple[int, ...], step: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def longest_night(journeys: Sequence[Journey]) -> tuple[int, int]:
-    """The longest gap that ends after midnight, with the place of the journey that follows it. Zeros if none does."""
+    """The longest gap that ends the next morning, with the place of the journey that follows it. Zeros if none does."""
     gaps = (
-        (after.start - before.end, at) for at, (before, after) in enumerate(pairwise(journeys), 1) if after.start >= DAY
+        (after.start - before.end, at)
+        for at, (before, after) in enumerate(pairwise(journeys), 1)
+        if after.start >= NEXT_MORNING
     )
     return max(gaps, default=(0, 0))

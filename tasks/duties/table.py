@@ -17,7 +17,7 @@ from data_contracts.problems import Problem, row_place
 from data_contracts.stage_input import StageInput
 from data_contracts.verdict import Verdict
 from tasks.duties.cells import Mention, mentions, name_key
-from tasks.duties.placing import Entry, Hours, Journey, Reading, Timetable, longest_night
+from tasks.duties.placing import NEXT_MORNING, Entry, Hours, Journey, Reading, Timetable, longest_night
 from tasks.duties.routing import Router
 from tasks.duties.trips import ends, starts
 from tasks.verify import Activity, DutyChecker
@@ -25,7 +25,6 @@ from tasks.verify import Activity, DutyChecker
 _Row = dict[str, Any]
 _BASE_CELLS = ("depot", "kind", "sign_on", "sign_off")
 _PLAN_ROWS = tables.PLAN.append(DUTY_TABLE.field("row"))
-_SMALL_HOURS = 3 * HOUR
 _LEEWAY = 4 * HOUR  # around the trains of a duty without hours, in which its rides from and to the depot are sought
 
 
@@ -200,7 +199,7 @@ class _TableReader:
             overnight = too_long or (
                 in_bed and gap >= (night.before_sleep + night.min_sleep + night.after_sleep) * MINUTE
             )
-        if base["kind"] == "overnight" and journeys[0].start >= DAY + _SMALL_HOURS:
+        if base["kind"] == "overnight" and journeys[0].start >= NEXT_MORNING:
             morning = 0  # a pin, or an eve's duty, may have the second day alone
         elif not (overnight and morning) or any(entry.day == 2 for entry, _ in placed):
             morning = len(placed)

@@ -32,7 +32,7 @@ def crewed_already(stage: StageInput) -> Flags:
     return pinned | ~needs_crew
 
 
-def ridden_by_pinned(stage: StageInput) -> Flags:
+def needed_by_pins(stage: StageInput) -> Flags:
     """The trips that must get a crew: a pinned duty rides them, or they are pinned to a crew that is to be planned."""
     crews = stage.base_duties.filter(~pl.col("duty").is_in(stage.terms.unavailable))["duty"].to_list()
     own = worked_trips(stage, stage.pinned_trains.filter(pl.col("duty").is_in(crews)))

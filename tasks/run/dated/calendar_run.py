@@ -81,7 +81,7 @@ class CalendarRun(LedgerRun):
 
     @property
     def change_weight(self) -> float | None:
-        return self.request.change_weight if self.steady_stages else None
+        return self.request.change_weight if self.steady_stages or self.scenario.base_plan else None
 
     @cached_property
     def now(self) -> datetime.datetime | None:
@@ -114,6 +114,8 @@ class CalendarRun(LedgerRun):
         if calendar is None or self.request.what_if or not self._answers(calendar):
             return False
         if not all(map(self._is_still_good, (calendar, before.proposed or calendar))):
+            return False
+        if not self.steady_stages and self.change_weight != calendar.change_weight and self.scenario.base_plan:
             return False
         if before.proposed and self.change_weight not in (None, before.proposed.change_weight):
             return False

@@ -112,6 +112,16 @@ def test_a_night_shift_has_the_mornings_train_on_its_own_clock(tmp_path):
     assert duties(table).rows() == make_plan("D1 work 1 V2 A 22:00 C 23:00", "D1 work 1 V3 C 29:00 A 29:55").rows()
 
 
+def test_a_train_just_after_midnight_comes_before_the_sleep(tmp_path):
+    stage = make_stage(
+        ["V1 A 20:00 B 21:00", "V1 B 00:10 C 01:00", "V2 C 07:00 A 08:00"], ["N1 A overnight 19:00 09:00"]
+    )
+    assert (
+        duties(read(tmp_path, "duty,trains\nN1,T1 T2\n", stage)).rows()[1:]
+        == make_plan("N1 work 1 V1 B 24:10 C 25:00", "N1 ride 2 V2 C 07:00 A 08:00").rows()
+    )
+
+
 def test_a_duty_that_the_base_duties_lack_takes_its_depot_kind_and_hours_from_its_trains(tmp_path):
     stage = make_stage(TRAINS, ["C1 C day 05:00 12:00"], depots={"C": {"station": "C"}, "A": {"station": "A"}})
     bases = read(tmp_path, FORMS["by train"], stage).base_duties.select("duty", "depot", "kind", "sign_on", "sign_off")
