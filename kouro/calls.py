@@ -3,9 +3,10 @@
 import datetime
 from zoneinfo import ZoneInfo
 
+from data_contracts.calls import call_in_words, stranded_in_words
 from data_contracts.messages import msg
 from kouro import terminal
-from tasks.run.call_sheet import call_in_words, calls_of, stranded_in_words, stranded_of
+from tasks.run.call_sheet import calls_of, stranded_of
 from tasks.run.dated.people import people_of
 from tasks.run.request import PlanResult
 

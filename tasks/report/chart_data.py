@@ -17,7 +17,13 @@ def chart_data(plan: PlanView, words: Words) -> dict[str, Any]:
         for duty in plan.duties.values()
     ]
     templates = words.templates("report.chart")
-    return {"words": templates, "trips": trips_data(plan, words), "duties": duties, "lines": plan_lines(plan, words)}
+    return {
+        "words": templates,
+        "horizon": plan.record.data.terms.horizon,
+        "trips": trips_data(plan, words),
+        "duties": duties,
+        "lines": plan_lines(plan, words),
+    }
 
 
 def trips_data(plan: PlanView, words: Words) -> list[dict[str, Any]]:

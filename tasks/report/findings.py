@@ -34,7 +34,7 @@ class BreachRow(NamedTuple):
 
 
 def headline(record: StageRecord, words: Words) -> tuple[str, str]:
-    """The verdict's tone (good, short, illegal or waiting) and its sentence."""
+    """The verdict's tone (good, short, stranded, illegal or waiting) and its sentence."""
     if record.misfit and not record.proposed:
         return "waiting", words(
             "answer.waiting_dates" if record.waiting else "answer.waiting", dates=words.dates(list(record.waiting))
@@ -42,6 +42,8 @@ def headline(record: StageRecord, words: Words) -> tuple[str, str]:
     figures, breaches = record.verdict.figures, record.verdict.breaches.height
     if breaches:
         return "illegal", words("answer.illegal", n=breaches)
+    if stranded := record.verdict.stranded.height:
+        return "stranded", words("answer.stranded", n=stranded)
     if figures.uncovered:
         return "short", words("answer.short", n=figures.uncovered, trips=figures.trips)
     return "good", words("answer.covered", n=figures.trips)

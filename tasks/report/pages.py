@@ -1,6 +1,7 @@
 """Fills the HTML templates. Everything is escaped but our own styles and scripts."""
 
 import datetime
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote
@@ -8,6 +9,7 @@ from urllib.parse import quote
 from jinja2 import ChoiceLoader, Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from data_contracts.calls import call_in_words, stranded_in_words
 from data_contracts.issuing import Misfit
 from data_contracts.stage_record import StageRecord
 from tasks.report.findings import left_uncovered, word_breach
@@ -54,7 +56,15 @@ def page_environment(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals["asset"] = lambda name: Markup(read_asset(name))
-    helpers = page_title, date_href, event_labels, issue_sentences, left_uncovered, revision_labels, Misfit.together
+    helpers: tuple[Callable[..., object], ...] = (
+        page_title,
+        date_href,
+        event_labels,
+        issue_sentences,
+        left_uncovered,
+        revision_labels,
+    )
+    helpers += call_in_words, stranded_in_words, Misfit.together
     environment.globals.update({helper.__name__: helper for helper in helpers})
     environment.globals["worded_breaches"] = lambda rows, words: [word_breach(row, words) for row in rows.to_dicts()]
     environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)

@@ -7,6 +7,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.breach import breach_text
+from data_contracts.calls import moment_in_words
 from data_contracts.causes import read_finding
 from data_contracts.changes import differing_duties
 from data_contracts.clock import DAY
@@ -14,7 +15,6 @@ from data_contracts.issuing import Misfit
 from data_contracts.messages import msg, sentences
 from tasks.ledger import Ledger
 from tasks.ledger.changes import by_stage
-from tasks.run.call_sheet import moment_in_words
 from tasks.run.records import load_proposal
 from tasks.run.request import WaitingProposal
 from tasks.store.out import Store

@@ -176,8 +176,11 @@ def _write_listings(records: Records, manifest: Manifest, run: Path, latest: Pat
     summary = {"scenario": manifest.scenario, "run": manifest.run, **ledger.calendar.figures.model_dump()}
     for folder in run / PLANS, latest:
         (folder / "summary.json").write_bytes(json_bytes(summary | {"issued_dates": issued}))
-    if ledger.proposed:
+    if calendar.proposal:
+        from tasks.report.dated import write_stranded
+
         _write_amendments(records.store, ledger, proposed)
+        write_stranded(calendar.proposal.record, proposed / BY_DATE, ledger.calendar.language)
 
 
 def _write_amendments(store: Store, ledger: Ledger, folder: Path) -> None:

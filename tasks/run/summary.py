@@ -8,13 +8,14 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from data_contracts.calls import call_in_words, stranded_in_words
 from data_contracts.clock import format_clock
 from data_contracts.dates import in_words
 from data_contracts.messages import Language, listed, msg, say, sentences
 from tasks.ingest.csv_file import unmark
 from tasks.ledger.changes import Change
 from tasks.run import outputs
-from tasks.run.call_sheet import call_in_words, calls_of, stranded_in_words, stranded_of, time_in_words
+from tasks.run.call_sheet import calls_of, stranded_of, time_in_words
 from tasks.run.compare import Comparison, Pairs, compare_runs
 from tasks.run.proposals import by_when, what_broke, whom_to_call
 from tasks.run.records import load_uncovered

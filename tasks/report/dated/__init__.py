@@ -16,11 +16,11 @@ from tasks.report.dated.schedule_files import write_schedules
 from tasks.report.dated.schedules import crew_schedules
 from tasks.report.dated.suppliers import orders_by_supplier, write_suppliers
 from tasks.report.dated.tods import write_dated_tods
-from tasks.report.dated.uncovered import uncovered_by_date, write_uncovered
+from tasks.report.dated.uncovered import uncovered_by_date, write_stranded, write_uncovered
 from tasks.report.words import Words, words_in
 from tasks.store.names import BY_DATE
 
-__all__ = ["BY_DATE", "ENTRIES", "dated_record", "record_of_date", "write_calendar_reports"]
+__all__ = ["BY_DATE", "ENTRIES", "dated_record", "record_of_date", "write_calendar_reports", "write_stranded"]
 
 
 def write_calendar_reports(
@@ -34,6 +34,7 @@ def write_calendar_reports(
     view, words = CalendarView(record), words_in(language)
     uncovered, bookings = uncovered_by_date(record, words), needs_by_date(view, words)
     write_uncovered(uncovered, folder / "uncovered.csv")
+    write_stranded(record, folder, language)
     write_dated_bookings(view, bookings, folder, words)
     write_date_pages(view, bookings, uncovered, folder / "dates", words)
     write_dated_tods(view, folder / "tods", words)
@@ -55,5 +56,5 @@ def _write_calls_and_orders(view: CalendarView, folder: Path, words: Words) -> N
             sheets.write_issue(event, told, own / "calls.html")
             write_suppliers(view, event, orders_by_supplier(told, event, sheets.duties, words), own, words)
             told |= told_in(event)
-    if view.record.proposal:
-        sheets.write_proposal(folder / "proposal.html")
+    if view.record.proposal or view.record.calls.height:
+        sheets.write_waiting(folder / "calls.html")

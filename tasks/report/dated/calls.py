@@ -33,6 +33,10 @@ class Call(NamedTuple):
     change: str  # a `Change`; or "given" and "taken", where the duty goes to another person
     duty: AmendedDuty
 
+    @property
+    def is_reassigned(self) -> bool:
+        return self.change in ("given", "taken")
+
 
 class DateCalls(NamedTuple):
     calls: list[Call]
@@ -50,18 +54,23 @@ class CallSheets:
         self.duties = cache(_duties)
         self._normal, self._compared = cache(_as_in_normal_times), cache(self._compare)
 
-    def write_proposal(self, path: Path) -> None:
-        view, proposal = self._view, self._view.record.proposal
-        assert proposal is not None
-        old, new = view.record.plan.by_date(), proposal.record.plan.by_date()
-        people = people_by_date(proposal.record.data.roster)
-        by_date = {
-            date: self._of_date(
-                Told(old[date], view.people[date]), Told(new[date], people[date]), view.dates[date].absent
-            )
-            for date in sorted(proposal.misfits)
-        }
-        self._write(by_date, None, path)
+    def write_waiting(self, path: Path) -> None:
+        """The calls for the waiting proposal; or with none, for a date that is under way but was never issued."""
+        view = self._view
+        wanted = view.record.proposal.record if view.record.proposal else view.record
+        old, new, people = view.record.plan.by_date(), wanted.plan.by_date(), people_by_date(wanted.data.roster)
+        by_date = {}
+        for date in sorted({*view.waiting, *wanted.calls["date"]}):
+            held = Told(old[date] if date in view.waiting else self._normal(new[date]), view.people[date])
+            by_date[date] = self._of_date(held, Told(new[date], people[date]), view.dates[date].absent)
+        urgent = None
+        if wanted.horizon:  # these calls have their own order, and a row that only follows its train is no news
+            calls = {(date, call.duty.duty): call for date, own in by_date.items() for call in own.calls}
+            urgent = [(row, calls.get((row["date"], row["duty"]))) for row in wanted.calls.to_dicts()]
+            told = set(wanted.calls["date", "duty"].rows())
+            for date, own in by_date.items():
+                own.calls[:] = [call for call in own.calls if call.is_reassigned or (date, call.duty.duty) in told]
+        self._write(by_date, None, path, urgent=urgent, stranded=wanted.chain.stranded.to_dicts())
 
     def write_issue(self, event: IssueEvent, before: Mapping[datetime.date, Told], path: Path) -> None:
         """Before a date's first issue its crews hold the base plan. With none, they get their cards and no call."""
@@ -71,7 +80,7 @@ class CallSheets:
                 by_date[date] = self._of_date(before[date], told, absent[date])
             elif told.plan.data.base_plan.height:
                 by_date[date] = self._of_date(Told(self._normal(told.plan), told.people), told, absent[date])
-        self._write({date: own for date, own in by_date.items() if any(own)}, event, path)
+        self._write({date: own for date, own in by_date.items() if any(own)}, event, path, urgent=None, stranded=())
 
     def _of_date(self, old: Told, new: Told, absent: Collection[str]) -> DateCalls:
         differing = differing_duties(old.plan.solution.duties, new.plan.solution.duties)
@@ -93,7 +102,9 @@ class CallSheets:
         depot = next((depot for depots in bases for depot in depots), "")
         return AmendedDuty(name, depot, "changed", old, new, side_by_side(old, new, self._words))
 
-    def _write(self, by_date: dict[datetime.date, DateCalls], event: IssueEvent | None, path: Path) -> None:
+    def _write(
+        self, by_date: dict[datetime.date, DateCalls], event: IssueEvent | None, path: Path, **context: object
+    ) -> None:
         # Many dates share a change, so each duty's old and new activities are set out once, for all its calls.
         details: dict[int, list[tuple[datetime.date, Call]]] = defaultdict(list)
         for date, own in by_date.items():
@@ -102,7 +113,7 @@ class CallSheets:
         places = {
             (date, call.person, call.duty.duty): n for n, own in enumerate(details.values(), 1) for date, call in own
         }
-        context = {
+        context |= {
             "details": details.values(),
             "places": places,
             "view": self._view,

@@ -55,12 +55,16 @@ def write_date_pages(
 
 def date_headline(view: CalendarView, day: DateView, words: Words) -> tuple[str, str]:
     """The date's tone and its sentence. While a proposal waits, what crews hold is not called good."""
+    if day.date in view.record.data.present.past:
+        return "past", words("date.past")
     if day.date in view.waiting:
         return "waiting", words("date.waiting")
     if view.waits_overnight(day.date):
         return "waiting", words("date.waiting_overnight")
     if breaches := (view.record.chain.breaches["date"] == day.date).sum():
         return "illegal", words("answer.illegal", n=breaches)
+    if stranded := view.stranded_on(day.date):
+        return "stranded", words("answer.stranded", n=len(stranded))
     if day.uncovered:
         return "short", words("date.short", n=day.uncovered, trips=day.trips)
     if day.date == view.record.data.lead_in:
@@ -86,7 +90,7 @@ class _DatePages:
         absences = [self._absence(date, DatedDuty(0, duty)) for duty in day.absent]
         if before := view.dates.get(date - ONE_DAY):
             absences += [
-                self._absence(date, DatedDuty(-1, duty)) for duty in before.absent if self._stays(before, duty)
+                self._absence(date, DatedDuty(-1, duty)) for duty in before.absent if view.lasts_into(date, duty)
             ]
         return DateSummary(day, *date_headline(view, day, words), issue, absences, self._differences.on(date))
 
@@ -125,6 +129,7 @@ class _DatePages:
                 [duties[duty], one.what, one.origin, clock(one.start), one.destination, clock(one.end)]
                 for duty, one in booked
             ],
+            "horizon": view.horizon_on(date),
             "uncovered": [self._uncovered_row(date, trip) for trip in self._uncovered[date]],
         }
 
@@ -134,18 +139,15 @@ class _DatePages:
         for days_later in -1, 0:
             if day := view.dates.get(date + datetime.timedelta(days_later)):
                 names = view.base_duties(day.date) | view.plan(day.plan).duties
-                found += [DatedDuty(days_later, name) for name in names if days_later == 0 or self._stays(day, name)]
+                found += [
+                    DatedDuty(days_later, name) for name in names if days_later == 0 or view.lasts_into(date, name)
+                ]
         aboard = (duty for crews in (*working.works.values(), *working.rides.values()) for duty in crews)
         order = "absent", "used", "standby", "unavailable"
         return sorted(
             dict.fromkeys([*found, *aboard]),
             key=lambda duty: order.index(view.status(date + datetime.timedelta(duty.days_later), duty.name)),
         )
-
-    def _stays(self, day: DateView, name: str) -> bool:
-        """Whether a duty lasts into the next date."""
-        duty = self._view.plan(day.plan).duties.get(name) or self._view.base_duties(day.date).get(name)
-        return duty is not None and duty.last_day == 2
 
     def _person(self, date: datetime.date, duty: DatedDuty) -> str:
         return self._view.people[date + datetime.timedelta(duty.days_later)].get(duty.name, "")

@@ -4,13 +4,14 @@ import datetime
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
 import polars as pl
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import changed_duties
+from data_contracts.clock import DAY
 from data_contracts.dated import CalendarRecord
 from data_contracts.issuing import Issue
 from data_contracts.service_days import ClockChanges
@@ -55,6 +56,7 @@ class CalendarView:
         self.record, self.calendar = record, record.data.calendar
         self._plan, self.unusual, self.base_duties = cache(self._read), cache(self._unusual), cache(self._base_duties)
         self.changed, self._clock_changes = cache(self._changed), cache(record.data.clock_changes)
+        self._first_train = cache(self._first_departure)
         self.people = people_by_date(record.data.roster)
         misfits = record.proposal.misfits if record.proposal else {}
         self.waiting = {date: replace(misfits[date], folder=self._proposed_folder(date)) for date in sorted(misfits)}
@@ -103,13 +105,32 @@ class CalendarView:
         record = self.record.proposal.record
         return record.folders[record.plan.dates.filter(date=date)["plan"].item()]
 
+    def horizon_on(self, date: datetime.date) -> int | None:
+        """The run's horizon on the clock of a date that is under way."""
+        horizon = self.record.horizon
+        seconds = int(horizon.timestamp()) - self.calendar.midnight(date) if horizon else -1
+        return seconds if seconds >= 0 and date not in self.record.data.present.past else None
+
+    def stranded_on(self, date: datetime.date) -> list[dict[str, Any]]:
+        """The rows of DATED_STRANDED whose duties start on the date, or that are stranded on it."""
+        rows = self.record.chain.stranded.to_dicts()
+        return [row for row in rows if date in (row["date"], self.calendar.moment(row["date"], row["time"]).date())]
+
     def waits_overnight(self, date: datetime.date) -> bool:
         """Whether the proposal for the day before concerns a crew that is still at work on this date."""
         if (misfit := self.waiting.get(date - ONE_DAY)) is None:
             return False
-        bases = self.base_duties(date - ONE_DAY)
         concerned = {*misfit.changed, *misfit.breaches["duty"], *self.dates[date - ONE_DAY].absent}
-        return any(bases[duty].sign_off > bases[duty].midnight for duty in concerned & bases.keys())
+        return any(self.lasts_into(date, duty) for duty in concerned)
+
+    def lasts_into(self, date: datetime.date, name: str) -> bool:
+        """Whether a duty of the day before, an overnight one or a night shift, lasts until this date's trains run."""
+        duty = self.plan_on(date - ONE_DAY).duties.get(name) or self.base_duties(date - ONE_DAY).get(name)
+        return duty is not None and (duty.last_day == 2 or duty.sign_off > DAY + self._first_train(date))
+
+    def _first_departure(self, date: datetime.date) -> int:
+        service = self.record.data.service_on(date)
+        return min(service.data.trips["start"] if service else (), default=DAY)
 
     def _read(self, name: str, changes: ClockChanges) -> PlanView:
         record = dated_record(self.record, name)

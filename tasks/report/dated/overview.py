@@ -49,7 +49,7 @@ class CalendarOverview:
         """The tone of the stage's dates together, and their uncovered trips."""
         days = [day for day in self.view.dates.values() if (day.stage or day.eve_of) == stage]
         tones = {self.tones[day.date] for day in days}
-        worst = next((tone for tone in ("waiting", "illegal", "short") if tone in tones), "good")
+        worst = next((tone for tone in ("waiting", "illegal", "stranded", "short") if tone in tones), "good")
         return worst, sum(day.uncovered for day in days)
 
 
@@ -74,6 +74,8 @@ def _headline(record: CalendarRecord, uncovered: int, words: Words) -> tuple[str
         return "waiting", words("index.dates_waiting", n=len(record.proposal.misfits))
     if not record.chain.legal:
         return "illegal", words("calendar.illegal", n=record.chain.breaches.height)
+    if record.chain.stranded.height:
+        return "stranded", words("answer.stranded", n=record.chain.stranded.height)
     if uncovered:
         return "short", words("calendar.short", n=uncovered, **values)
     return "good", words("calendar.covered", **values)

@@ -1,4 +1,4 @@
-"""The trips that nobody works, each with its date, cause and remedy."""
+"""The trips that nobody works and the crews that are stranded, each with its date, cause and remedy."""
 
 import datetime
 from pathlib import Path
@@ -8,6 +8,7 @@ import polars as pl
 
 from data_contracts.causes import read_finding
 from data_contracts.dated import CalendarRecord
+from data_contracts.messages import Language, say
 from tasks.ingest.csv_file import clock_columns, write_csv
 from tasks.report.words import Words
 
@@ -61,3 +62,15 @@ def write_uncovered(trips: list[DatedTrip], path: Path) -> None:
     names = [{"origin": "from", "destination": "to"}.get(name, name) for name in DatedTrip._fields]
     table = pl.DataFrame(trips, schema=names, orient="row", infer_schema_length=None)
     write_csv(clock_columns(table, "start", "end"), path)
+
+
+def write_stranded(record: CalendarRecord, folder: Path, language: Language) -> None:
+    """stranded.csv. Its times count from the start of the duty's date, so 29:15 is on the next morning."""
+    stranded = record.chain.stranded
+    findings = [read_finding(row) for row in stranded.iter_rows(named=True)]
+    table = stranded.select("date", "duty", "station", "time", "rule", "goes_to", "arrives").with_columns(
+        pl.Series(name, [say(getattr(one, name), language) for one in findings], pl.String)
+        for name in ("explanation", "remedy")
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    write_csv(clock_columns(table, "time", "arrives"), folder / "stranded.csv")

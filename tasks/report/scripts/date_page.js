@@ -5,11 +5,14 @@ function crewsOf({ duties, people, working, timetable }, date) {
   const crews = duties.map(([duty, daysLater, name, depot, status, hours, sleep, work, card], place) => {
     const starts = new Date(Date.parse(date) + daysLater * DAY * 1000).toISOString().slice(0, 10);
     const href = card.replace("#", `?date=${starts}#`);
-    return { duty, name, person: people[place], depot, status, hours, sleep, work, href, steps: /** @type {any[]} */ ([]) };
+    const steps = /** @type {any[]} */ ([]);
+    return { duty, name, person: people[place], depot, status, hours, sleep, work, href, steps };
   });
   const board = (kind, place, trip) => crews[place].steps.push({ ...timetable.trips[trip], kind, trip, shift: 0 });
   working.works.forEach((places, trip) => places.forEach((place) => board("work", place, trip)));
-  for (const [trip, places] of Object.entries(working.rides)) places.forEach((place) => board("ride", place, Number(trip)));
+  for (const [trip, places] of Object.entries(working.rides)) {
+    for (const place of places) board("ride", place, Number(trip));
+  }
   for (const [place, from, start, to, end] of working.transfers) {
     crews[place].steps.push({ kind: "transfer", from, start, to, end, shift: 0 });
   }
@@ -22,15 +25,15 @@ const listed = (texts) => texts.filter(Boolean).join(say("comma"));
 const labelOf = (crew) => (crew.status === "absent" ? say("absent_crew", { duty: crew.name }) : crew.name);
 
 /** The date's trips, each with those who work it and those who ride it. @param {DateParts} parts */
-function tripsOf({ timetable, working }, crews) {
-  const uncovered = new Set(working.uncovered);
+function crewedTrips({ timetable, working }, crews) {
+  const left = new Set(working.uncovered);
+  const crewsAt = (places = []) => places.map((place) => crews[place]);
   return timetable.trips.map((trip, number) => {
-    const [works, rides] = [working.works[number], working.rides[number] ?? []].map((all) => all.map((at) => crews[at]));
-    const nobody = uncovered.has(number) ? "uncovered" : trip.bus ? "run_by_others" : "not_counted";
-    const label = listed(works.map(labelOf)) || say(nobody);
+    const [works, rides, uncovered] = [crewsAt(working.works[number]), crewsAt(working.rides[number]), left.has(number)];
+    const label = listed(works.map(labelOf)) || say(uncovered ? "uncovered" : trip.bus ? "run_by_others" : "not_counted");
     const people = listed(works.map((crew) => crew.person));
-    const crew = `${label} ${people}`.trim();
-    return { ...trip, works, rides, label, people, crew, duties: works.map((one) => one.name), uncovered: uncovered.has(number) };
+    const duties = works.map((crew) => crew.name);
+    return { ...trip, works, rides, label, people, duties, uncovered, crew: `${label} ${people}`.trim() };
   });
 }
 
@@ -50,13 +53,16 @@ function trainRows(trips) {
     names: [leg.train, ...namesOf([...leg.trip.works, ...leg.trip.rides])],
     crews: [...leg.trip.works, ...leg.trip.rides],
     bad: leg.trip.uncovered || leg.trip.works.some((crew) => crew.status === "absent"),
-    cells: [leg.train, leg.from, clock(leg.start), leg.to, clock(leg.end), leg.trip.label, leg.trip.people, leg.riders, leg.trip.vehicle],
+    cells: [leg.train, leg.from, clock(leg.start), leg.to, clock(leg.end),
+      leg.trip.label, leg.trip.people, leg.riders, leg.trip.vehicle],
   }));
 }
 
-/** Fills a section's table. `classes` has each column's. @param {string} id @param {TableRow[]} rows @param {string[]} classes */
+// Fills a section's table. `classes` has each column's.
+/** @param {string} id @param {TableRow[]} rows @param {string[]} classes */
 function fillTable(id, rows, classes) {
-  const lines = d3.select(`#${id} tbody`).selectAll("tr").data(rows).join("tr").classed("bad", (row) => row.bad ?? false);
+  const lines = d3.select(`#${id} tbody`).selectAll("tr").data(rows).join("tr")
+    .classed("bad", (row) => row.bad ?? false);
   lines.selectAll("td").data((row) => row.cells).join("td").attr("class", (_, column) => classes[column] || null)
     .text((cell) => cell);
   return { section: byId(id), rows, lines };
@@ -65,11 +71,12 @@ function fillTable(id, rows, classes) {
 /** @param {string} date @param {DateParts} parts */
 function datePage(date, parts) {
   const crews = crewsOf(parts, date);
-  const trips = tripsOf(parts, crews);
+  const trips = crewedTrips(parts, crews);
   const trains = trainRows(trips);
   const journeyCells = ["", "", "", "to", ""];
   const tables = [
-    fillTable("uncovered", parts.uncovered.map((cells) => ({ cells, names: cells[0].split(" ") })), [...journeyCells, "long", "long"]),
+    fillTable("uncovered", parts.uncovered.map((cells) => ({ cells, names: cells[0].split(" ") })),
+      [...journeyCells, "long", "long"]),
     fillTable("trains", trains, [...journeyCells, "who", "who", "riders", "minor"]),
     fillTable("crews", crews.map((crew) => ({
       names: [...namesOf([crew]), ...trains.filter((row) => row.crews.includes(crew)).map((row) => row.cells[0])],
@@ -82,10 +89,12 @@ function datePage(date, parts) {
       cells: [...booking, crews[place].name, crews[place].person, ""],
     })), journeyCells),
   ];
-  tables[2].lines.filter((row) => Boolean(row.href)).select("td:last-child").append("a").attr("href", (row) => row.href ?? "").text(say("to_card"));
+  tables[2].lines.filter((row) => Boolean(row.href)).select("td:last-child").append("a")
+    .attr("href", (row) => row.href ?? "").text(say("to_card"));
   tables[3].lines.select("td:last-child").append("i").attr("class", "box");
 
-  Object.assign(plan, { trips, lines: parts.timetable.lines, duties: crews.filter((crew) => crew.steps.length) });
+  Object.assign(plan, { trips, horizon: parts.horizon, lines: parts.timetable.lines });
+  plan.duties = /** @type {any[]} */ (crews.filter((crew) => crew.steps.length));
   for (const duty of plan.duties) dutiesByName.set(duty.name, duty);
   byId("diagram").hidden = !trips.length;
   if (trips.length) trainDiagram();
@@ -97,7 +106,8 @@ function datePage(date, parts) {
       lines.property("hidden", (row) => !row.names.some(wanted));
       section.hidden = !section.querySelector("tbody tr:not([hidden])");
     }
-    fieldById("found").value = search.value.trim() && tables.every(({ section }) => section.hidden) ? say("not_on_date") : "";
+    const nothing = search.value.trim() && tables.every(({ section }) => section.hidden);
+    fieldById("found").value = nothing ? say("not_on_date") : "";
     const meant = crews.filter((crew) => search.value.trim() && namesOf([crew]).some(wanted));
     fieldById("diagram-search").value = meant.length ? meant[meant.length - 1].name : search.value;
     byId("diagram-search").dispatchEvent(new Event("input"));

@@ -139,10 +139,15 @@ class TimeChart {
     if (boundary < this.width - 90) caption(Math.max(0, boundary), say("day", { n: 2 }), "start");
   }
 
-  drawGrid(canvas, top, bottom) {
+  // What lies before the horizon has begun, and is shaded.
+  drawGrid(canvas, top, bottom, horizon = plan.horizon) {
     const line = (time) => `M${this.x(time)},${top}V${bottom}`;
     canvas.append("path").attr("class", "grid").attr("d", this.ticks.map(line).join(""));
     if (this.secondDay < Infinity) canvas.append("path").attr("class", "grid day-start").attr("d", line(this.secondDay));
+    if (typeof horizon !== "number" || this.x(horizon) <= 0) return;
+    canvas.append("rect").attr("class", "begun").attr("y", top).attr("height", bottom - top)
+      .attr("width", Math.min(this.width, this.x(horizon)));
+    canvas.append("path").attr("class", "horizon").attr("d", line(horizon));
   }
 
   // Scrolls the box, and not the page, until a stretch of its content is in view.

@@ -49,7 +49,7 @@ function trainDiagram() {
       .append("g").attr("transform", `translate(0,${MARGIN})`).classed("dimmed", choice.duty !== null);
 
     drawClosed(canvas, line, width);
-    chart.drawGrid(canvas, 0, bottom);
+    chart.drawGrid(canvas, 0, bottom, plan.horizon && plan.horizon - ((line.day ?? 1) - 1) * DAY);
     canvas.append("path").attr("class", "grid").attr("d", line.y.map((y) => `M0,${y}H${width}`).join(""));
 
     const runs = line.runs.filter(({ points }) => x(points.at(-1)[0]) >= 0 && x(points[0][0]) <= width);
@@ -78,7 +78,7 @@ function trainDiagram() {
     const runAt = (event) => nearestRun(runs, x, d3.pointer(event, canvas.node()));
     const point = (event, run) => {
       pointed.attr("d", run ? trace(run) : null);
-      frame.style("cursor", run ? "pointer" : null);
+      frame.style("cursor", run ? "pointer" : "auto");
       tip.property("hidden", !run);
       if (!run) return;
       const trip = plan.trips[run.trip];

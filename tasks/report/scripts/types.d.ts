@@ -55,7 +55,7 @@ interface Duty {
 /** `day` and `title` are set where each day of a plan has lines of its own. */
 interface Line { stations: string[]; y: number[]; closed: number[]; runs: any[]; panel: any; day?: number; title?: string }
 
-interface ChartData { words: Record<string, string>; trips: Trip[]; duties: Duty[]; lines: Line[] }
+interface ChartData { words: Record<string, string>; trips: Trip[]; duties: Duty[]; lines: Line[]; horizon?: number | null }
 
 /** A month's date pages, from date_pages.py. Each date names its parts by their places in `parts`. */
 interface MonthData extends ChartData { dates: Record<string, Record<string, number>>; parts: any[] }
@@ -68,6 +68,7 @@ interface DateParts {
   working: { works: number[][]; rides: Record<number, number[]>; transfers: [number, string, number, string, number][]; uncovered: number[] };
   bookings: [number, ...string[]][];
   uncovered: string[][];
+  horizon: number | null;
 }
 
 /** The search finds a row by any of its `names`. */

@@ -9,13 +9,13 @@ import polars as pl
 
 from data_contracts.breach import read_breach
 from data_contracts.calendar import ONE_DAY
+from data_contracts.calls import moment_in_words
 from data_contracts.dated import CalendarPlan, DatedPlan
 from data_contracts.messages import Message, msg
 from data_contracts.present import Present
 from data_contracts.problems import InputRefused
 from tasks.calendar import date_input
 from tasks.ledger import Ledger
-from tasks.run.call_sheet import moment_in_words
 from tasks.run.dated.calendar_run import CalendarRun
 from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
 from tasks.run.dated.stored import ChainStart

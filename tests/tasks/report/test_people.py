@@ -61,7 +61,7 @@ def test_a_call_sheet_names_people_and_calls_nobody_who_is_absent(calendar, sick
     draw(issued(proposed, WEEK[1:4], before=held), tmp_path / "issued")
     [stand_in] = sick.plan.duties()[july(9)].filter(start=36_000)["duty"]
     person = sick.data.roster.filter(date=july(9), duty=stand_in)["crew"].item()
-    for sheet in tmp_path / "waiting/by-date/proposal.csv", tmp_path / "issued/by-date/issues/run-2/calls.csv":
+    for sheet in tmp_path / "waiting/by-date/calls.csv", tmp_path / "issued/by-date/issues/run-2/calls.csv":
         calls = [(row["date"][-2:], row["crew"].lstrip("'"), row["duty"], row["change"]) for row in rows(sheet)]
         assert calls == [("09", person, stand_in, "added"), ("11", "Cy", "N1", "taken"), ("11", "Eri", "N1", "given")]
         assert "Absent, so not to be called: N1 Di." in sheet.with_suffix(".html").read_text("utf-8")
