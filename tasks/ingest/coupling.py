@@ -12,6 +12,7 @@ from tasks.ingest.imported import ImportLog, some_of
 
 _TRAMS = (0, *range(900, 1000))  # GTFS route types; trams of two lines often follow each other within a minute
 _LISTED = 20
+_MANY_HOPS = 3
 # On parallel tracks, two trains may share one hop's times by chance. These minutes rule that out.
 _SEVERAL_HOPS, _ONE_HOP, _MID_ROUTE = 5 * MINUTE, 20 * MINUTE, 30 * MINUTE
 
@@ -19,12 +20,13 @@ _SEVERAL_HOPS, _ONE_HOP, _MID_ROUTE = 5 * MINUTE, 20 * MINUTE, 30 * MINUTE
 def with_one_crew_a_run(calls: pl.DataFrame, log: ImportLog, trust_vehicles: bool) -> pl.DataFrame:
     """Drop each train that lies wholly within another, and give a portion's coupled stretch the type COUPLED.
 
-    With `trust_vehicles`, two trains that both name a vehicle are only warned of: such a table says what the trips are.
+    With `trust_vehicles`, two trains that both name a vehicle keep their crews: such a table says what the trips are.
     """
     stretches = _shared_stretches(calls)
     if trust_vehicles:
         named = pl.col("vehicle").is_not_null() & pl.col("vehicle_carrier").is_not_null()
-        _warn(stretches.filter(named), "coupling.same_times", log)
+        striking = (pl.col("shared") >= _MANY_HOPS) | (pl.col("train") == pl.col("train_carrier"))
+        _warn(stretches.filter(named & striking), "coupling.same_times", log)
         stretches = stretches.filter(~named)
     if stretches.is_empty():
         return calls

@@ -57,9 +57,9 @@ def test_a_train_listed_again_in_oudia_is_one_train(tmp_path):
 
 @pytest.mark.parametrize(("vehicle", "trains"), [("-", ["1"]), ("V2", ["1", "2"])])
 def test_a_table_that_gives_both_trains_a_vehicle_is_only_warned_of(tmp_path, vehicle, trains):
-    imported = table(tmp_path, "V1 1 A 07:00 B 07:10 C 07:20", f"{vehicle} 2 B 07:10 C 07:20")
+    imported = table(tmp_path, "V1 1 A 07:00 B 07:10 C 07:20 D 07:30", f"{vehicle} 2 A 07:00 B 07:10 C 07:20 D 07:30")
     assert list(trains_of(imported)) == trains
-    assert "2 with 1 from B to C" in warnings_of(imported)
+    assert "2 with 1 from A to D" in warnings_of(imported)
 
 
 def test_long_trains_that_share_one_hop_by_chance_keep_their_crews(tmp_path):
