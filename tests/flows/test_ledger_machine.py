@@ -4,6 +4,7 @@ The machine keeps its own notes of what crews were told, from the files in `late
 LEDGER_EXAMPLES=30 searches for longer.
 """
 
+import datetime
 import json
 import os
 import shutil
@@ -29,6 +30,7 @@ from data_contracts.overrides import Absence, StageDate, Unavailable
 from data_contracts.problems import InputRefused
 from tasks.ingest.plan_file import read_plan
 from tasks.ledger import read_ledger
+from tasks.run.dated.stored import StoredStart
 from tasks.run.steps import Split
 from tasks.store.out import Store
 from tasks.verify import verify, verify_chain
@@ -39,6 +41,12 @@ from tests.support.runs import edit, run_flow, run_issue
 STAGES = st.sampled_from(["first", "full"])
 DATES = st.sampled_from([july(day) for day in (10, 13, 15, 17)])
 DUTIES = st.sampled_from(["A-01", "A-04", "A-03"])
+# Before a day's first sign-on, on its first train, between two duties, and while a crew sleeps out.
+MOMENTS = [
+    datetime.datetime.combine(july(day), datetime.time(*time))
+    for day, *time in [(10, 5), (10, 7, 5), (13, 12), (15, 7, 30), (16, 2), (17, 19)]
+]
+NOTICE = datetime.timedelta(minutes=10)
 
 
 def listed(place):
@@ -55,6 +63,12 @@ def what_crews_do(folder):
     return sorted(read_plan(folder / "duties.csv").select("duty", *WHAT_CREWS_DO).rows())
 
 
+def begun_by(horizon, date, duties):
+    """The rows of `what_crews_do` that start before the horizon."""
+    midnight = datetime.datetime.combine(date, datetime.time())
+    return [row for row in duties if midnight + datetime.timedelta(row[2] - 1, row[4]) < horizon]
+
+
 class Planner(RuleBasedStateMachine):
     def __init__(self, first_run):
         super().__init__()
@@ -64,6 +78,7 @@ class Planner(RuleBasedStateMachine):
         self.dated = (self.store.latest / "calendar.csv").exists()
         self.told, self.revisions = {}, {}  # by slot: the duties that crews hold, and how often they were issued
         self.person, self.person_told, self.until = PEOPLE["A-01"], None, july(17)  # the person of A-01 on 10 July
+        self.now, self.past = None, {}  # the clock, and the rows of each date that can change no more
         if not self.dated:
             edit(self.scenario / "base_duties.csv", "A-03", f"{SPARE}A-03")
 
@@ -76,7 +91,7 @@ class Planner(RuleBasedStateMachine):
 
     def plan(self, **request):
         try:
-            result = run_flow(self.scenario, self.store.root, **request)
+            result = run_flow(self.scenario, self.store.root, now=self.now and str(self.now), **request)
         except InputRefused:
             return
         assert not result.errors
@@ -86,7 +101,8 @@ class Planner(RuleBasedStateMachine):
     def issue(self, stage, through):
         waiting = listed(self.store.proposed).keys()
         try:
-            result = run_issue(self.scenario, self.store.root, stage=stage, through=through, accept_uncovered=True)
+            request = {"stage": stage, "through": through, "now": self.now and str(self.now)}
+            result = run_issue(self.scenario, self.store.root, accept_uncovered=True, **request)
         except InputRefused:
             assert listed(self.store.proposed).keys() == waiting
             return
@@ -113,12 +129,23 @@ class Planner(RuleBasedStateMachine):
         slot, waiting = data.draw(st.sampled_from(sorted(self.told))), listed(self.store.proposed).keys()
         run_issue(self.scenario, self.store.root, withdraw=True, **{"date" if self.dated else "stage": slot})
         del self.told[slot]
+        self.past.pop(slot, None)  # crews hold nothing for it any more
         assert waiting & self.told.keys() == listed(self.store.proposed).keys() & self.told.keys()
 
     @rule(date=DATES, stage=STAGES, duty=DUTIES)
     def absence(self, date, stage, duty):
         self.plan(overrides=[Absence(date=date, duty=duty) if self.dated else Unavailable(stage=stage, duty=duty)])
 
+    @precondition(lambda self: self.dated and self.now != MOMENTS[-1])
+    @rule(data=st.data(), steady=st.booleans())
+    def time_passes(self, data, steady):
+        self.now = data.draw(st.sampled_from([moment for moment in MOMENTS if not self.now or moment > self.now]))
+        for date, folder in listed(self.store.latest).items():
+            if date in self.told or date < self.now.date() - datetime.timedelta(1):
+                self.past[date] = begun_by(self.now + NOTICE, date, what_crews_do(folder))
+        self.plan(steady=steady)
+
+    @precondition(lambda self: not self.now)  # or else begun rows would follow the other stage's trains
     @rule(day=st.sampled_from([("first", 9), ("first", 11), ("full", 14), ("full", 16)]))
     def move_a_stage(self, day):
         self.plan(overrides=[StageDate(stage=day[0], date=july(day[1]))])
@@ -152,7 +179,8 @@ class Planner(RuleBasedStateMachine):
         return (set(self.verdict().breaches["date"]) | other_person) & self.told.keys() & shown.keys()
 
     def verdict(self):
-        data = self.store.get(CalendarInput, read_ledger(self.store).calendar.data)
+        calendar = read_ledger(self.store).calendar
+        data = self.store.get(CalendarInput, calendar.data).at(self.store.get(StoredStart, calendar.start).present)
         plans = {folder: read_plan(folder / "duties.csv") for folder in set(listed(self.store.latest).values())}
         return verify_chain(data, {date: plans[folder] for date, folder in listed(self.store.latest).items()})
 
@@ -160,6 +188,12 @@ class Planner(RuleBasedStateMachine):
     def an_issued_slot_changes_only_by_an_issue(self):
         shown = listed(self.store.latest)
         assert all(what_crews_do(shown[slot]) == duties for slot, duties in self.told.items() if slot in shown)
+
+    @invariant()
+    def nothing_before_the_horizon_ever_changes(self):
+        for shown in map(listed, (self.store.latest, self.store.proposed)):
+            for date in self.past.keys() & shown.keys():
+                assert begun_by(self.now + NOTICE, date, what_crews_do(shown[date])) == self.past[date]
 
     @invariant()
     def only_a_withdrawal_ends_an_issue(self):
