@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from data_contracts import tables
-from data_contracts.clock import DAY, MINUTE
+from data_contracts.clock import DAY, HOUR, MINUTE
 from data_contracts.rules import Rules
 from data_contracts.service_days import LAST_START
 from data_contracts.stage_input import StageInput
@@ -70,7 +70,7 @@ class StageIndex:
             trip._replace(start=trip.start - shift, end=trip.end - shift)
             for day, shift in self._service_days(given)
             for trip in self.trips
-            if trip.day in (None, day) and trip.start >= shift
+            if trip.day in (None, day) and (not shift or abs(trip.start - shift - given.start) < 3 * HOUR)
         )
         best = max(trips, key=likeness, default=None)
         return best if best and likeness(best)[0] >= 3 else None

@@ -14,6 +14,7 @@ from tasks.verify.timeline import Timeline
 _OF_THE_PRESENT = ("begun", "horizon")
 # Even a stranded crew cannot take a train that does not run, or be in two places.
 _IMPOSSIBLE = ("activity", "trip", "ride", "transfer", "transfer_hours", "continuity", "min_connection", "unavailable")
+_OF_RESTS = ("meals", "breaks", "max_without_break")  # which no quicker way would keep
 
 
 def is_over(duty: Timeline, stage: StageIndex) -> bool:
@@ -62,5 +63,7 @@ def _remedy(duty: Timeline, breach: Breach, begun: int, homes: Sequence[str], st
         return msg("now.stranded.taxi_or_bed", station=station, home=homes[0])
     if breach.rule == "depot":
         return msg("now.stranded.taxi", station=station, home=homes[0])
+    if breach.rule in _OF_RESTS:
+        return msg("now.stranded.give_a_rest", station=station)
     ready = max(last.end, stage.terms.horizon or 0)
     return msg("now.stranded.quicker", station=station, home=homes[0], minutes=(duty.steps[-1].end - ready) // MINUTE)
