@@ -1,11 +1,13 @@
 """A scenario's people: its roster, as a list or as cycles with dated exceptions, and who is absent."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
+from data_contracts import tables
 from data_contracts.calendar import Calendar
 from data_contracts.problems import InputRefused, Problem, named, row_place
 from tasks.ingest.absences import Rostered, read_absences
@@ -65,7 +67,18 @@ def read_people(
     absences = None
     if not (problems and entries is None):  # names can be judged only against a roster that was read
         absences = table(calendar.absences, lambda sheets: read_absences(sheets, period, marks.duties, hours, entries))
+    if calendar.cycles and roster is not None:
+        absences = _with_empty_dates(absences, set(roster["date"]), period, hours)
     return People(roster, other_work, absences, tuple(problems))
+
+
+def _with_empty_dates(
+    absences: pl.DataFrame | None, staffed: set[datetime.date], period: Period, hours: BaseHours
+) -> pl.DataFrame:
+    """Cycles cover every date. One on which all are off has no row in the roster, so its duties count as absent."""
+    vacant = [(date, duty) for date in period.dates_between(*period) if date not in staffed for duty in hours.on(date)]
+    own = tables.frame(tables.ABSENCES, vacant).with_columns(row=pl.lit(None, pl.Int32))
+    return own if absences is None else pl.concat([absences, own])
 
 
 def _from(file: str | None, entries: pl.DataFrame | None) -> pl.DataFrame | None:

@@ -76,12 +76,13 @@ def calendar_warnings(loaded: Loaded) -> Iterator[Problem]:
         rows = loaded.absences.filter(pl.col("duty").is_null()).select("date", "row").iter_rows()
         idle = [_Entry(date, "", calendar.absences, row_place(row)) for date, row in rows]
         yield from _first_of([one for one in idle if not period.holds(one.date)], "absence.outside")
-        yield from _first_of([one for one in idle if period.holds(one.date)], "absence.unrostered")
+        unrostered = [one for one in idle if period.holds(one.date) and not calendar.cycles]
+        yield from _first_of(unrostered, "absence.unrostered")
     for entries in absences, turns:
         planned = [one for one in entries if period.first <= one.date <= period.last]
         yield from _first_of([one for one in planned if one.duty not in starts.on(one.date)], "dates.does_not_start")
     if loaded.roster is not None and (file := calendar.positions or calendar.roster):
-        covered = {date for date in loaded.roster["date"] if period.first <= date <= period.last}
+        covered = set(period.dates_between(*period) if calendar.cycles else filter(period.holds, loaded.roster["date"]))
         if not covered:
             yield Problem.of(file, "", "dates.roster_unused", first=period.first, last=period.last)
         staffed = {(turn.date, turn.duty) for turn in turns}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from data_contracts.clock import DAY, MINUTE, format_clock
+from data_contracts.clock import DAY, HOUR, MINUTE, format_clock
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import Problem, row_place, stage_place
@@ -79,6 +79,9 @@ def stage_warnings(scenario: ScenarioSpec, file: str) -> Iterator[Problem]:
 
 def base_duty_warnings(duties: pl.DataFrame, rules: Rules, file: str) -> Iterator[Problem]:
     """A sign-off of 34:00 may mean 10:00 on day 2, but not if that would leave no time to sleep."""
+    if duties["sign_on"].lt(13 * HOUR).all():  # 9:00 to 5:00 may be a day's work, and no night shift
+        for duty, row in duties.filter("next_morning").select("duty", "row").head(1).iter_rows():
+            yield Problem.of(file, row_place(row, "sign_off"), "table.twelve_hours", duty=duty)
     could_sleep = pl.col("sign_off") - pl.col("sign_on") > rules.overnight.min_sleep * MINUTE
     late = duties.filter(pl.col("kind") == "overnight", pl.col("sign_off") >= DAY, could_sleep)
     for duty, sign_off, row in late.select("duty", "sign_off", "row").iter_rows():

@@ -10,6 +10,7 @@ from data_contracts.problems import InputRefused
 from tasks.ingest.calendar_tables import calendar_tables
 from tasks.ingest.scenario import load_scenario
 from tasks.starter.convert import convert
+from tasks.validate import validate
 from tasks.validate.calendar import calendar_errors
 from tasks.validate.roster import roster_warnings
 from tests.support.runs import edit
@@ -77,6 +78,13 @@ def test_exceptions_replace_entries_and_take_duties_also_in_a_workbook(tmp_path)
     assert days(loaded) == {"Abe": "-3--13", "Baba": "---3--", "Chiba": "--1---"}
     convert(tmp_path / "folder", tmp_path / "book.xlsx")
     assert days(load_scenario(tmp_path / "book.xlsx")) == days(loaded)
+
+
+def test_on_a_date_when_all_are_off_no_duty_has_a_crew(tmp_path):
+    loaded = dated(tmp_path, cycles="1,2\nA-01,off\n", positions="crew,position,date\nAbe,1,2026-07-08\n")
+    first = calendar_tables(loaded).absences.head(3)
+    assert [(date.day, duty) for date, duty in first["date", "duty"].rows()] == [(9, "A-01"), (9, "A-02"), (9, "A-03")]
+    assert "dates.vacant" in {warning.code for warning in validate(loaded).warnings}
 
 
 def test_a_person_may_move_to_another_position(tmp_path):

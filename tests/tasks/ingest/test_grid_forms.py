@@ -97,6 +97,11 @@ def test_a_12_hour_clock_without_am_and_pm_is_refused(save, text):
     assert "12-hour clock" in refusal_of(save(text))
 
 
+def test_base_duties_that_may_be_on_a_12_hour_clock_get_a_warning(tmp_path):
+    folder = write_scenario(tmp_path, base_duties="duty,depot,kind,sign_on,sign_off\nA-01,A,day,9:00,5:00\n")
+    assert "12-hour clock" in warnings_of(validate(load_scenario(folder)))
+
+
 def test_decimal_hours_are_no_dotted_times(save):
     assert "not a clock time" in refusal_of(save("train,1,3\nA,6.25,7.5\nB,6.75,8.25\n"))
 
