@@ -49,6 +49,9 @@ class ServiceDay:
     draft: bool = False
     gtfs: dict[str, pl.DataFrame] = field(default_factory=dict)
     pinned_trains: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.DUTIES))  # as `pinned`
+    # On the date on which a stage starts during the day: that time, and the TRACK until then.
+    starts: int | None = None
+    track_before: pl.DataFrame = field(default_factory=lambda: tables.frame(tables.TRACK))
 
 
 @dataclass(frozen=True)

@@ -52,10 +52,12 @@ def calendar_input(loaded: Loaded) -> CalendarInput:
     for kind in dict.fromkeys(data.kind(date) for date, _ in data.since):
         stage = find_stage(scenario, kind.stage or "")
         if data.is_first_day(kind):
-            own = first_day_tables(loaded, stage, track)
+            before = data.days[data.kind(stage.date - ONE_DAY).stage or ""][kind.day_type].track
+            own = _service_day(first_day_tables(loaded, stage, track))
+            own = replace(own, starts=data.start_times[stage.name], track_before=before)
         else:
-            own = stage_tables(loaded, stage, track, kind.day_type, kind.since)
-        data.days[stage.name][kind.name] = _service_day(own)
+            own = _service_day(stage_tables(loaded, stage, track, kind.day_type, kind.since))
+        data.days[stage.name][kind.name] = own
     return with_usual_crews(data)
 
 

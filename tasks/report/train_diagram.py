@@ -1,13 +1,13 @@
 """The data of the train diagram (ダイヤ図): each line's stations, and each train's path along it."""
 
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from statistics import median
 from typing import Any
 
 from data_contracts.dated import ServiceDay
 from data_contracts.stage_record import StageRecord
-from tasks.report.network import Call, Network, calls_by_train, link
+from tasks.report.network import Call, Link, Network, calls_by_train, link
 from tasks.report.plan import PlanView, TrainLeg, TripView
 from tasks.report.words import Words
 
@@ -41,8 +41,7 @@ def diagram_lines(service: StageRecord | ServiceDay, trips: list[TripView]) -> l
         heights = _heights(stations, network)
         for (one, other), (top, bottom) in zip(pairwise(stations), pairwise(heights), strict=True):
             drawn_at[one, other], drawn_at[other, one] = (len(lines), top, bottom), (len(lines), bottom, top)
-        shut = [place for place, hop in enumerate(pairwise(stations)) if link(*hop) in closed]
-        lines.append({"stations": stations, "y": heights, "closed": shut, "runs": []})
+        lines.append({"stations": stations, "y": heights, "closed": _bands(stations, closed, service), "runs": []})
 
     trains = calls_by_train(service)
     for trip in trips:
@@ -58,6 +57,22 @@ def diagram_lines(service: StageRecord | ServiceDay, trips: list[TripView]) -> l
                     run += start, from_y
                 run += end, to_y
     return lines
+
+
+def _bands(stations: list[str], closed: set[Link], service: StageRecord | ServiceDay) -> list[list[int | None]]:
+    """`[first station, last station, from, until]` for each closed stretch. One that is closed all day has no times."""
+    starts, before = None, closed
+    if isinstance(service, ServiceDay) and service.starts is not None:
+        rows = service.track_before.filter("closed").select("from", "to").rows()
+        starts, before = service.starts, {link(*hop) for hop in rows}
+    states = [(link(*hop) in before, link(*hop) in closed) for hop in pairwise(stations)]
+    bands, first = [], 0
+    for (earlier, later), hops in groupby(states):
+        last = first + len(list(hops))
+        if earlier or later:
+            bands.append([first, last, None if earlier else starts, None if later else starts])
+        first = last
+    return bands
 
 
 def _heights(stations: list[str], network: Network) -> list[int]:

@@ -80,7 +80,7 @@ class _PlanWriter:
         old = self._before.get(drawn_from) if entry.dated else None
         if old and not self.records.store.damaged(*old.artifacts()):
             return old
-        changed = entry.search.changed_duties if entry.amended else None
+        changed = entry.search.changed_duties if entry.amended or not entry.dated else None
         if record.previous_plan is not None:
             changed = len(changed_duties(record.previous_plan, record.solution.duties, record.data))
         path, folder = f"runs/{manifest.run}/{place}/{entry.folder}", self._folder / place / entry.folder

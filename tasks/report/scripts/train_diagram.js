@@ -48,7 +48,7 @@ function trainDiagram() {
     const canvas = frame.append("svg").attr("x", left).attr("width", width)
       .append("g").attr("transform", `translate(0,${MARGIN})`).classed("dimmed", choice.duty !== null);
 
-    drawClosed(canvas, line, width);
+    drawClosed(canvas, line, x, width);
     chart.drawGrid(canvas, 0, bottom, plan.horizon && plan.horizon - ((line.day ?? 1) - 1) * DAY);
     canvas.append("path").attr("class", "grid").attr("d", line.y.map((y) => `M0,${y}H${width}`).join(""));
 
@@ -116,13 +116,14 @@ function trainDiagram() {
     return letters.join("");
   }
 
-  function drawClosed(canvas, line, width) {
-    for (const first of line.closed.filter((place) => !line.closed.includes(place - 1))) {
-      let last = first;
-      while (line.closed.includes(last)) last += 1;
-      const [top, bottom] = [line.y[first], line.y[last]];
-      canvas.append("rect").attr("class", "closed").attr("y", top).attr("width", width).attr("height", bottom - top);
-      canvas.append("text").attr("class", "closed halo").attr("x", width / 2).attr("y", (top + bottom) / 2 + 4)
+  function drawClosed(canvas, line, x, width) {
+    const within = (time, otherwise) => (time === null ? otherwise : Math.max(0, Math.min(width, x(time))));
+    for (const [first, last, from, until] of line.closed) {
+      const [top, bottom, left, right] = [line.y[first], line.y[last], within(from, 0), within(until, width)];
+      if (left >= right) continue;
+      canvas.append("rect").attr("class", "closed").attr("x", left).attr("y", top)
+        .attr("width", right - left).attr("height", bottom - top);
+      canvas.append("text").attr("class", "closed halo").attr("x", (left + right) / 2).attr("y", (top + bottom) / 2 + 4)
         .text(say("closed"));
     }
   }

@@ -53,7 +53,7 @@ interface Duty {
 }
 
 /** `day` and `title` are set where each day of a plan has lines of its own. */
-interface Line { stations: string[]; y: number[]; closed: number[]; runs: any[]; panel: any; day?: number; title?: string }
+interface Line { stations: string[]; y: number[]; closed: number[][]; runs: any[]; panel: any; day?: number; title?: string }
 
 interface ChartData { words: Record<string, string>; trips: Trip[]; duties: Duty[]; lines: Line[]; horizon?: number | null }
 

@@ -7,6 +7,7 @@ from data_contracts.changes import changed_duties
 from data_contracts.overrides import Closure
 from tasks.calendar import calendar_input, plan_calendar
 from tasks.ingest.scenario import load_inputs, locate_in, read_scenario
+from tasks.report.train_diagram import diagram_lines
 from tasks.verify import verify_chain
 from tests.support.calendars import Solver, july
 from tests.support.scenarios import NORMAL, SCENARIO, write_scenario
@@ -116,3 +117,8 @@ def test_a_pinned_train_is_with_its_duty_on_every_date_on_which_that_has_a_crew(
     assert workers == dict.fromkeys(range(5, 15), "A-02") | {9: "A-03"}
     moved = plan.duties() | {july(7): plan.duties()[july(9)]}
     assert verify_chain(data, moved).breaches["date", "rule"].rows() == [(july(7), "pinned")]
+
+
+def test_the_train_diagram_of_that_date_shows_the_section_closed_from_noon(storm):
+    (line,) = diagram_lines(storm[0].service_on(july(8)), [])
+    assert (line["stations"], line["closed"]) == (["A", "B", "C"], [[1, 2, 43200, None]])

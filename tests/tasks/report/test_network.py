@@ -23,7 +23,7 @@ def network(record, links, trains=()):
 
 def test_a_closed_section_is_shaded(folder):
     [line] = plan_lines(read_plan(make_record(folder, "first", [])), words_in("en"))
-    assert (line["stations"], line["closed"]) == (["A", "B", "C"], [1])
+    assert (line["stations"], line["closed"]) == (["A", "B", "C"], [[1, 2, None, None]])
 
 
 def test_an_express_is_drawn_through_the_stations_that_it_passes(record):
