@@ -67,7 +67,9 @@ class Dates:
         for rest in tight_rests(data, absent):
             for date in {rest.before.date, rest.after.date}:
                 self.rests[date].append(rest)
-        self.all_periods = list(tight_periods(data, absent))
+        # An absent crew may have worked a part of its duty, if that had begun.
+        begun = {*data.present.holding, *self.past}
+        self.all_periods = list(tight_periods(data, {turn for turn in absent if turn.date not in begun}))
         self.periods: dict[datetime.date, list[CrewPeriod]] = defaultdict(list)
         for period in self.all_periods:
             for date in {turn.date for turn in period.turns}:

@@ -9,7 +9,7 @@ from data_contracts import tables
 from data_contracts.clock import format_clock, parse_clock
 from tasks.calendar import plan_calendar
 from tasks.calendar.calls import call_sheet
-from tasks.calendar.present import present_at
+from tasks.calendar.present import plan_rows, present_at
 from tasks.verify import verify, verify_chain
 from tests.support.calendars import Solver, july, make_calendar
 from tests.support.stages import make_plan, make_rules
@@ -136,3 +136,20 @@ def test_a_date_for_which_crews_hold_nothing_is_planned_whole():
     present = present_at(data, at("14:00"), {}, {})
     assert (present.past, present.holding) == ((), ())
     assert plan_calendar(data.at(present), Solver()).uncovered.is_empty()
+
+
+def test_crews_who_were_issued_nothing_work_the_base_plan():
+    base_plan = plan_rows(plan_calendar(calendar(), Solver()).by_date()[TODAY])
+    data = replace(calendar(CUT_BACK, transfers=["A B 30"]), base_plans={"weekday": base_plan})
+    data = data.at(present_at(data, at("13:40"), {}, {}))
+    duties = plan_calendar(data, Solver()).duties()
+    assert verify_chain(data, duties).legal
+    assert duties[july(7)].equals(base_plan.drop("trains"))  # it is past, and its last train no longer runs
+    assert duties[TODAY]["start"].to_list() == [parse_clock(time) for time in ("09:00", "10:30", "13:00", "13:50")]
+
+
+def test_the_hours_of_a_crew_that_left_in_mid_duty_count_towards_its_week():
+    more = {"roster": ["8 Ann D1", "8 Bob D2", "9 Ann D1", "9 Bob D2"]}
+    data = calendar(rules=make_rules(periods=[{"days": 2, "max_driving": 300}]), **more)
+    data = replace(data, absences=tables.frame(tables.ABSENCES, [(TODAY, "D1", None, parse_clock("11:00"))]))
+    assert Amended(data, at("11:00"), calendar(**more)).rows() == [*MORNING, "D2 work A 13:00 C", "D2 work C 14:30 A"]

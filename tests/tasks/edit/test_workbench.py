@@ -195,3 +195,10 @@ def test_no_edit_loses_or_doubles_a_trip_and_no_suggestion_adds_a_breach(edits, 
         after = desk.after(taker.edit)
         assert trip in desk.bench.trips.numbers(after.duties[taker.duty], "work")
         assert set(after.verdict.breaches["duty"]) <= set(afresh.breaches["duty"]) - {taker.duty}
+
+
+def test_a_trip_takes_the_clock_of_the_duty_that_it_is_moved_to():
+    stage = make_stage(["V1 A 05:15 A 06:00"], ["early A day 04:30 11:00", "night A day 23:00 31:00"])
+    bench = Workbench(stage, duties_of(make_plan("early work 1 V1 A 05:15 A 06:00")))
+    step = bench.step(bench.judge(bench.in_force, frozenset()), Move(trips=(0,), to="night"))
+    assert duties_table(step.duties).equals(make_plan("night work 1 V1 A 29:15 A 30:00"))
