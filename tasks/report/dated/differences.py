@@ -35,7 +35,9 @@ class Differences:
 
     def _of_trains(self, before: DayKind, now: DayKind) -> Iterator[Difference]:
         words, (old, new) = self._words, map(self._view.record.data.service, (before, now))
-        if now.stage != before.stage:
+        if new and new.starts is not None:
+            yield self._said("closure.stage_starts", stage=now.stage, at=new.starts)
+        elif now.stage != before.stage:
             yield self._said("date.new_stage", stage=now.stage)
         elif now.day_type != before.day_type:
             yield self._said("date.new_day_type", day_type=now.day_type, before=before.day_type)
