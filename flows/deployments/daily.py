@@ -10,12 +10,13 @@ from prefect import State
 from data_contracts.clock import parse_clock
 from data_contracts.messages import msg
 from data_contracts.overrides import Absence, Closure, StageDate, Unavailable
+from data_contracts.problems import InputRefused
 from data_contracts.scenario import TimeOfDay
-from flows.deployments.entered import form_flow, refusal, require
+from flows.deployments.entered import blame_form, form_flow, refusal, require
 from flows.deployments.planning import Entered, plan_from_form
 from flows.deployments.served import ServedScenario
 from flows.monitoring.form_words import TAKE_BACK_FORM
-from tasks.run.absent import SickCall
+from tasks.run.absent import SickCall, absence_to_cancel
 from tasks.run.snapshot import open_scenario
 
 _STEADY = {"steady": True}  # a daily job changes no duty without need, whatever the scenario's default
@@ -40,6 +41,7 @@ def report_absence(
     last_date: datetime.date | None = None,
     requested_by: str = "",
     reason: str = "",
+    now: str = "",
 ) -> State:
     """Record that a crew is away, and plan around it.
 
@@ -53,6 +55,7 @@ def report_absence(
         last_date: The person's last date away. Empty for one day.
         requested_by: Your name. It is kept in the history.
         reason: Why you plan. It is kept in the history.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -71,7 +74,7 @@ def report_absence(
         absence = SickCall(served.path).absence(person.strip(), start, last_date, msg("form.name"))
         return Entered({"person": [absence]}, _STEADY)
 
-    return plan_from_form(scenario, requested_by, reason, read)
+    return plan_from_form(scenario, requested_by, reason, now, read)
 
 
 @form_flow("close a section", _named(msg("form.job.closure")))
@@ -85,6 +88,7 @@ def close_section(
     what_if: bool = False,
     requested_by: str = "",
     reason: str = "",
+    now: str = "",
 ) -> State:
     """Close the track between two stations, and plan with the trains that are left.
 
@@ -98,6 +102,7 @@ def close_section(
         what_if: Only try it out. The plans in force stay as they are.
         requested_by: Your name. It is kept in the history.
         reason: Why you plan. It is kept in the history.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -106,7 +111,7 @@ def close_section(
         closure = Closure(section=(from_station, to_station), date=date, starts=time, until=until)
         return Entered({"closure": [closure]}, _STEADY | {"what_if": what_if})
 
-    return plan_from_form(scenario, requested_by, reason, read)
+    return plan_from_form(scenario, requested_by, reason, now, read)
 
 
 @form_flow("move a reopening", _named(msg("form.job.reopening")))
@@ -117,6 +122,7 @@ def move_reopening(
     what_if: bool = False,
     requested_by: str = "",
     reason: str = "",
+    now: str = "",
 ) -> State:
     """Give a stage another date, and plan with it.
 
@@ -127,6 +133,7 @@ def move_reopening(
         what_if: Only try it out. The plans in force stay as they are.
         requested_by: Your name. It is kept in the history.
         reason: Why you plan. It is kept in the history.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -134,21 +141,36 @@ def move_reopening(
         assert date is not None
         return Entered({"date": [StageDate(stage=stage, date=date)]}, _STEADY | {"what_if": what_if})
 
-    return plan_from_form(scenario, requested_by, reason, read)
+    return plan_from_form(scenario, requested_by, reason, now, read)
 
 
 @form_flow(TAKE_BACK_FORM, _named(msg("form.job.take_back")))
-def take_back(scenario: str = "", override: str = "", requested_by: str = "", reason: str = "") -> State:
+def take_back(
+    scenario: str = "",
+    override: str = "",
+    person: str = "",
+    requested_by: str = "",
+    reason: str = "",
+    now: str = "",
+) -> State:
     """End one override, and plan without it. The others stand.
 
     Args:
         scenario: The name of the scenario.
         override: The absence, closure or date to take back. The list has all that stand.
+        person: Or who is back, since the list names nobody.
         requested_by: Your name. It is kept in the history.
         reason: Why you plan. It is kept in the history.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
 
     def read(served: ServedScenario) -> Entered:
+        if person.strip() and not override:
+            try:
+                absence = absence_to_cancel(served.overrides(), person, None)
+            except InputRefused as refused:
+                raise InputRefused(blame_form(refused.problems, (), ["person"])) from None
+            return Entered(request=_STEADY | {"take_back": (absence.id,)})
         require(override=override)
         # The list gives the override in words, with its id at the end. A script gives the id alone.
         ids = re.findall(r"\b[0-9a-f]{6}\b", override)[-1:]
@@ -156,4 +178,4 @@ def take_back(scenario: str = "", override: str = "", requested_by: str = "", re
             raise refusal("override", "form.not_standing", override)
         return Entered(request=_STEADY | {"take_back": tuple(ids)})
 
-    return plan_from_form(scenario, requested_by, reason, read)
+    return plan_from_form(scenario, requested_by, reason, now, read)

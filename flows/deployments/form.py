@@ -48,7 +48,7 @@ FORMS = (
     ),
     Form(daily.close_section, msg("form.job.closure"), ["from_station", "to_station", "date"], ["time"]),
     Form(daily.move_reopening, msg("form.job.reopening"), ["stage", "date"]),
-    Form(daily.take_back, msg("form.job.take_back"), ["override"]),
+    Form(daily.take_back, msg("form.job.take_back"), with_calendar=["person"]),
     ISSUE,
 )
 
@@ -82,7 +82,7 @@ class Choices:
     def schema(self, form: Form) -> Schema:
         schema: Schema = copy.deepcopy(form.flow.parameters.model_dump_for_openapi())
         fields = schema["properties"]
-        for name in form.without_calendar if self._dated else form.with_calendar:
+        for name in form.without_calendar if self._dated else (*form.with_calendar, "now"):
             del fields[name]
         schema["required"] = [name for name in form.required if name in fields]
         for part in (schema, *schema.get("definitions", {}).values()):

@@ -29,6 +29,7 @@ def issue(
     withdraw: bool = False,
     through: datetime.date | None = None,
     date: datetime.date | None = None,
+    now: str = "",
 ) -> State:
     """Record that crews have a stage's plan. From then on, runs propose amendments and never replace it.
 
@@ -42,6 +43,7 @@ def issue(
         withdraw: Free the stage again, so that runs may replace its plan.
         through: With a calendar: all dates up to this one, of the stage if one is chosen.
         date: With a calendar: this date alone.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
     page = form_page(scenario)
 
@@ -53,7 +55,7 @@ def issue(
         chosen_stages(served, [stage] if stage and not withdraw else [], "stage")
         request = IssueRequest(
             scenario=served.path,
-            out=served.out,
+            out=served.asked,
             stage=stage or None,
             through=through,
             date=date,
@@ -63,6 +65,7 @@ def issue(
             by=issued_by.strip(),
             via=msg("via.prefect"),
             reason=reason,
+            now=now.strip() or None,
         )
         return issue_steps(request, page)
 

@@ -69,6 +69,7 @@ def plan(
     closures: list[ClosedSection] = [],  # noqa: B006
     what_if_name: str = "",
     adopt_what_if: str = "",
+    now: str = "",
 ) -> State:
     """Plan crew duties from the scenario's files as they are now. Only what has changed is solved again.
 
@@ -90,6 +91,7 @@ def plan(
         closures: Sections to close, each from a date.
         what_if_name: A name for the what-if, by which it can be compared and adopted.
         adopt_what_if: The name of a what-if to put in force. Its changes and settings replace those of this form.
+        now: Leave it empty for the clock. For an exercise, the time to take in its place, such as 2025-12-17 14:00.
     """
 
     def read(served: ServedScenario) -> Entered:
@@ -117,4 +119,4 @@ def plan(
         }
         return Entered(overrides, request, None if effort == "as before" else effort)
 
-    return plan_from_form(scenario, requested_by, reason, read)
+    return plan_from_form(scenario, requested_by, reason, now, read)

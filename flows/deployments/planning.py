@@ -12,7 +12,7 @@ from prefect.states import Completed
 
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
-from data_contracts.overrides import Override
+from data_contracts.overrides import Override, with_ids
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.settings import Settings
 from flows.deployments.entered import blame_form, form_page, with_note
@@ -37,7 +37,7 @@ class Entered:
     effort: str | None = None  # by default, each stage keeps its last
 
 
-def plan_from_form(scenario: str, by: str, reason: str, read: Callable[[ServedScenario], Entered]) -> State:
+def plan_from_form(scenario: str, by: str, reason: str, now: str, read: Callable[[ServedScenario], Entered]) -> State:
     page, scheduled = form_page(scenario), _is_scheduled()
     try:
         served, cluster = find_served(scenario), served_cluster()
@@ -53,6 +53,7 @@ def plan_from_form(scenario: str, by: str, reason: str, read: Callable[[ServedSc
             by=by.strip() or ("schedule" if scheduled else "not given"),
             via=msg("via.schedule") if scheduled else msg("via.prefect"),
             reason=reason,
+            now=now.strip() or None,
             **entered.request,
         )
     except Exception as failure:
@@ -76,8 +77,8 @@ def plan_from_form(scenario: str, by: str, reason: str, read: Callable[[ServedSc
 def _not_kept(served: ServedScenario, request: PlanRequest) -> list[str]:
     standing: set[str] = set()
     with suppress(InputRefused, Failure, OSError):  # which may be why the run failed
-        standing = set(map(str, served.overrides()))
-    return [override for override in map(str, request.overrides) if override not in standing]
+        standing = set(with_ids(served.overrides()))
+    return [str(override) for override in request.overrides if with_ids([override])[0] not in standing]
 
 
 def _run(

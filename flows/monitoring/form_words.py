@@ -21,6 +21,7 @@ _FIELDS = {
     "date": "date",
     "effort": "effort",
     "fresh": "fresh",
+    "now": "now",
     "run": "run",
     "stage": "stage",
     "steady": "steady",

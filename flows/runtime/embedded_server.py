@@ -54,7 +54,8 @@ def _api() -> "ASGIApp":
     from prefect.server.api import server
 
     # FastAPI builds each group of routes as a request first passes it, so those of a run go first.
-    server.API_ROUTERS = tuple(sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _ROUTES_OF_A_RUN))
+    routers = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _ROUTES_OF_A_RUN)
+    server.API_ROUTERS = tuple(routers)  # type: ignore[assignment]
     database.prepare()
     return server.create_app(ephemeral=True)
 

@@ -31,6 +31,7 @@ def edit(
     stage: Annotated[str | None, typer.Option(metavar="NAME", help=msg("help.edit.stage"))] = None,
     date: Annotated[str | None, typer.Option("--date", metavar="DATE", help=msg("help.edit.date"))] = None,
     out: options.Out = None,
+    now: options.Now = None,
     port: Annotated[int | None, typer.Option(min=0, max=65535, metavar="N", help=msg("help.edit.port"))] = None,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help=msg("help.serve.host"))] = LOOPBACK,
     url: Annotated[str | None, typer.Option("--url", metavar="URL", help=msg("help.serve.url"))] = None,
@@ -45,7 +46,7 @@ def edit(
     day = given_date(date, "--date") if date else None
     (served,) = list_served([scenario], out)
     site = _site(host, port, options.password(), url)
-    editors = Editors(EditingSetup([served], site.password, prefect_variables(), terminal.speech.for_reports))
+    editors = Editors(EditingSetup([served], site.password, prefect_variables(), terminal.speech.for_reports, now))
     if stage or day:
         editor = editors.open(folder_name(served.name), stage, day)
         if editor.state().to_undo:

@@ -63,18 +63,25 @@ class Router:
         return Routed(faults, strain, len(activities) - len(worked(activities)), activities)
 
     def route(self, duty: str, work: Iterable[Activity], known: Sequence[Activities], stopped: Set[int]) -> Routed:
-        """A way that the crew has in one of its `known` duties stays, unless another spares it a breach."""
-        trips = tuple(sorted(work, key=starts))
-        if not trips or duty not in self._bases:
+        """A way that the crew has in one of its `known` duties stays, unless another spares it a breach.
+
+        The rows that have begun stay too, and the duty goes on from the last of them.
+        """
+        begun = self._checker.stage.begun.get(duty, ())
+        trips = tuple(sorted((trip for trip in work if trip not in begun), key=starts))
+        if not (trips or begun) or duty not in self._bases:
             return self.judge(duty, trips, stopped)
         for activities in known:
-            if worked(activities) == trips and not (same := self.judge(duty, activities, stopped)).faults:
+            if (
+                worked(activities) == (*worked(begun), *trips)
+                and not (same := self.judge(duty, activities, stopped)).faults
+            ):
                 return same
-        gaps, kept = list(pairwise((None, *trips, None))), self._known_ways(known, stopped)
+        gaps, kept = list(pairwise((begun[-1] if begun else None, *trips, None))), self._known_ways(known, stopped)
         options = {gap: self._ways(duty, gap, stopped) for gap in gaps if gap not in kept}
         passable = all(options.values())
         ways = [kept[gap] if gap in kept else next(iter(options[gap]), ()) for gap in gaps]
-        best = self.judge(duty, _joined(ways, trips), stopped)
+        best = self.judge(duty, begun + _joined(ways, trips), stopped)
         if not best.faults or not passable or self._past_mending(duty, best.activities):
             return best
         options |= {gap: self._ways(duty, gap, stopped) for gap in gaps if gap in kept and not _is_stay(gap, kept[gap])}
@@ -83,7 +90,7 @@ class Router:
             for way in options[gaps[place]]:
                 if best.faults and way != ways[place]:
                     tried = [*ways[:place], way, *ways[place + 1 :]]
-                    if (other := self.judge(duty, _joined(tried, trips), stopped))[:2] < best[:2]:
+                    if (other := self.judge(duty, begun + _joined(tried, trips), stopped))[:2] < best[:2]:
                         best, ways = other, tried
         return best
 
@@ -109,6 +116,7 @@ class Router:
         rules = self._rules[depot]
         place = self._bases[duty]["sign_off_at" if gap[0] else "sign_on_at"]
         leg = Leg(*gap, (place,) if place else self._terms.depots[depot].homes, 2 in self.days(duty), earliest, latest)
+        leg = replace(leg, has_begun=duty in self._checker.stage.begun)
         ways = self._network.ways(leg, rules, stopped)
         if not ways and None in gap:
             wider = replace(leg, earliest=max(0, earliest - _OVERRUN), latest=latest + _OVERRUN)

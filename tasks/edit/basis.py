@@ -1,12 +1,15 @@
 """What a draft is judged against: the scenario's files as they are now, and the plan in force."""
 
 import datetime
+import math
 import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from data_contracts.calendar import ONE_DAY, Calendar
+from data_contracts.clock import HOUR, MINUTE
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import Language
 from data_contracts.stage_record import StageRecord
@@ -15,6 +18,7 @@ from tasks.ingest.scenario import locate_beside, named_files, read_scenario, sce
 from tasks.ingest.stage_tables import find_stage
 from tasks.ledger import Ledger, open_ledger
 from tasks.report.edited import unplanned_record, with_duties
+from tasks.run.dated.clock import present_for, time_of
 from tasks.run.records import Records
 from tasks.run.request import Observer
 from tasks.run.standing import StandingScenario, scenario_as_it_stands
@@ -32,6 +36,7 @@ class EditTarget:
     store: Store
     stage: str | None
     date: datetime.date | None = None
+    now: str | None = None  # as typed, in place of the clock
 
     @property
     def draft_file(self) -> Path:
@@ -43,10 +48,11 @@ class EditTarget:
 class Basis:
     record: StageRecord  # the duties in force, under the inputs as they are now
     language: Language
-    inputs: str  # a hash of all that the verifier reads
+    inputs: str  # a hash of all that the verifier reads, but for the clock
     stranded: Stranded
     ledger: Ledger
     issued: bool  # crews hold these duties, on every date that has them
+    expires: float  # in Unix seconds: when the clock has moved the horizon enough to matter
 
 
 def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]], Language]:
@@ -62,11 +68,13 @@ def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]],
 
 def load_basis(target: EditTarget) -> Basis:
     with scenario_as_it_stands(target.scenario, target.store, Observer()) as standing:
-        record, stranded = _in_force(target, standing)
+        now, expires = _clock(target, standing.validated.scenario.calendar)
+        record, stranded = _in_force(target, standing, now)
     record = with_duties(record, amending(record.data, record.solution.duties).in_force)
     data = record.data
     tables = data.trips, data.stations, data.base_duties, data.transfers, data.pinned, data.pinned_trains
-    inputs = hash_value(data.terms, [table.rows() for table in tables], sorted(stranded))
+    timeless = data.terms.model_copy(update={"horizon": None, "halted": ()})
+    inputs = hash_value(timeless, [table.rows() for table in tables], sorted(stranded))
     ledger = standing.ledger
     slots = (
         [target.date]
@@ -74,10 +82,24 @@ def load_basis(target: EditTarget) -> Basis:
         else [slot for plan in ledger.plans if plan.name == target.stage for slot in plan.slots]
     )
     issued = all(map(ledger.is_as_issued, slots))
-    return Basis(record, standing.validated.scenario.language, inputs, stranded, ledger, issued)
+    return Basis(record, standing.validated.scenario.language, inputs, stranded, ledger, issued, expires)
 
 
-def _in_force(target: EditTarget, standing: StandingScenario) -> tuple[StageRecord, Stranded]:
+def _clock(target: EditTarget, calendar: Calendar | None) -> tuple[str | None, float]:
+    """The time to edit at, and until when it serves. It is the next whole minute, so no edit is judged too early."""
+    if target.now and calendar is None:
+        raise InputRefused.of("--now", "", "now.no_calendar")
+    clock = time_of(calendar, target.store, target.now) if calendar else None
+    if target.now or clock is None or target.date is None:
+        return target.now, math.inf
+    minute = (clock.timestamp() // MINUTE + 1) * MINUTE
+    is_near = target.date <= clock.date() + 2 * ONE_DAY
+    return datetime.datetime.fromtimestamp(minute, clock.tzinfo).isoformat(" ", "minutes"), minute + HOUR * (
+        not is_near
+    )
+
+
+def _in_force(target: EditTarget, standing: StandingScenario, now: str | None) -> tuple[StageRecord, Stranded]:
     store, stage, scenario = target.store, target.stage or "", standing.validated.scenario
     if target.stage:
         find_stage(scenario, target.stage, standing.file)
@@ -85,6 +107,9 @@ def _in_force(target: EditTarget, standing: StandingScenario) -> tuple[StageReco
     data = standing.calendar() if target.date or scenario.calendar else None
     if data and ledger.calendar:
         if target.date:
+            data = data.at(present_for(store, ledger, data, now))
+            if target.date in data.present.past:
+                raise InputRefused.of("--date", "", "editor.past", found=str(target.date))
             return plan_of_date(records, data, target.date, target.stage)
         return repeating_plan(records, data, stage), {}
     if scenario.calendar or stage not in ledger.in_force:

@@ -123,7 +123,7 @@ class Editor:
         with self._mutex:
             self.target.draft_file.parent.mkdir(parents=True, exist_ok=True)
             with self._file_lock:
-                if self._watch.saw_change():
+                if self._watch.saw_change() or (not self._refused and time.time() >= self._basis.expires):
                     try:
                         self._load()
                         self._refused = None

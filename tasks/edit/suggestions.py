@@ -52,6 +52,7 @@ class _Trial:
     def __init__(self, bench: Workbench, plan: JudgedPlan, trips: Sequence[int]) -> None:
         self._bench, self._plan, self._trips = bench, plan, tuple(trips)
         self.crews = bench.crews_of(plan, trips)
+        bench.check_not_begun(trips)
         bench.check_unlocked(plan, self.crews)
         self._stopped = frozenset(plan.verdict.uncovered).difference(trips)
         self._broken = {_identity(breach) for breach in read_breaches(plan.verdict.breaches)}

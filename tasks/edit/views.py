@@ -5,9 +5,10 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from data_contracts.breach import Breach, read_breaches
+from data_contracts.causes import read_finding
 from data_contracts.changes import Change, changed_duties
 from data_contracts.clock import HOUR
-from data_contracts.messages import msg
+from data_contracts.messages import msg, sentences
 from data_contracts.model import Model
 from data_contracts.rulebook import rule_title
 from data_contracts.verdict import Figures
@@ -70,6 +71,8 @@ class DriftView(Model):
 class DraftView(Model):
     revision: str
     inputs: str
+    horizon: int | None  # nothing before it can be changed
+    stranded: list[str]  # each crew that has no legal way on, in words
     duties: list[DutyView]  # after an edit, only those that look different
     uncovered: list[int]
     breaches: list[BreachView]
@@ -131,16 +134,22 @@ class Presenter:
     def _draft(self, plan: JudgedPlan, reference: Duties, names: Iterable[str]) -> DraftView:
         state, words, verdict = self._state, self._words, plan.verdict
         breaches = read_breaches(verdict.breaches)
-        tone = "illegal" if breaches else "short" if verdict.uncovered else "good"
+        tone = "illegal" if breaches else "short" if verdict.uncovered or verdict.stranded.height else "good"
+        headline = [msg(f"editor.verdict.{tone}", n=len(breaches) or len(verdict.uncovered))]
+        if verdict.stranded.height:
+            only = not breaches and not verdict.uncovered
+            headline = [*headline[only:], msg("editor.verdict.stranded", n=verdict.stranded.height)]
         return DraftView(
             revision=state.revision,
             inputs=state.basis.inputs,
+            horizon=self._bench.data.terms.horizon,
+            stranded=[self._stranded(crew) for crew in verdict.stranded.iter_rows(named=True)],
             duties=[self._duty(name, plan, reference, [one for one in breaches if one.duty == name]) for name in names],
             uncovered=list(verdict.uncovered),
             breaches=[self._breach(breach) for breach in breaches],
             figures=[self._changed_figure(plan), *self._figures(verdict.figures)],
             tone=tone,
-            headline=words(f"editor.verdict.{tone}", n=len(breaches) or len(verdict.uncovered)),
+            headline=words.say(sentences(*headline)),
             standing=self._standing(),
             nothing_to_issue=words("editor.already_issued") if state.is_issued else None,
             undo=state.to_undo and words.say(state.to_undo),
@@ -209,6 +218,10 @@ class Presenter:
             line = self._words("editor.overlap", seconds=seconds)
         (start, end), message = breach.span or (None, None), self._words.say(breach_message(breach))
         return BreachView(duty=breach.duty, line=line, message=message, start=start, end=end)
+
+    def _stranded(self, crew: dict[str, Any]) -> str:
+        why = read_finding(crew).explanation
+        return self._words("now.check.stranded", duty=crew["duty"], station=crew["station"], why=why)
 
     def _changed_figure(self, plan: JudgedPlan) -> FigureView:
         in_force = self._bench.in_force

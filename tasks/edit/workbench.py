@@ -143,6 +143,7 @@ class Workbench:
 
     def _move(self, plan: JudgedPlan, edit: Move) -> DraftStep:
         crews = self.crews_of(plan, edit.trips)
+        self.check_not_begun(edit.trips)
         if edit.to is not None:
             self._check_known(plan, edit.to)
         self.check_unlocked(plan, [*crews, *filter(None, [edit.to])])
@@ -157,6 +158,7 @@ class Workbench:
         crews = {duty: given for duty, given in self.crews_of(plan, [edit.trip]).items() if duty != edit.to}
         if not crews:
             raise EditRefused(msg("editor.no_tail"))
+        self.check_not_begun([edit.trip])
         duty, (cut, *_) = next(iter(crews.items()))
         self.check_unlocked(plan, [duty, edit.to])
         label = msg("editor.did.swap", duty=duty, other=edit.to, train=self.trips.name(edit.trip))
@@ -169,7 +171,7 @@ class Workbench:
         return DraftStep(label=msg(f"editor.did.{code}", duties=list(locks)), locks=locks)
 
     def _stand_down(self, plan: JudgedPlan, duty: str) -> DraftStep:
-        duties = self.settle(plan, [{duty: ()}])
+        duties = self.settle(plan, [{duty: worked(self.checker.duties.stage.begun.get(duty, ()))}])
         return DraftStep(label=msg("editor.did.stand_down", duty=duty), duties=duties, locks={duty: True})
 
     def _refill(self, plan: JudgedPlan, duty: str) -> DraftStep:
@@ -201,6 +203,15 @@ class Workbench:
         known = {*self.names, *plan.duties, *plan.locked, *self.in_force}
         if unknown := [duty for duty in duties if duty not in known]:
             raise EditRefused(msg("editor.no_such_duty", duty=unknown[0]))
+
+    def check_not_begun(self, trips: Iterable[int]) -> None:
+        """What lies before the horizon is locked."""
+        if (horizon := self.data.terms.horizon) is None:
+            return
+        for trip in trips:
+            row = self.data.trips.row(trip, named=True)
+            if self.data.terms.midnight(row["day"]) + row["start"] < horizon:
+                raise EditRefused(msg("editor.has_begun", train=self.trips.name(trip), horizon=horizon))
 
     def check_unlocked(self, plan: JudgedPlan, duties: Iterable[str]) -> None:
         for duty in duties:

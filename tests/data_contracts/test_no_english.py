@@ -28,6 +28,7 @@ NOT_SAID = {
     "take back an override",  # a flow's name
     "Reopening date",  # translated with the rest of the form
     'Basic realm="Kouro reports"',
+    "SELECT 1 FROM automation",
     "not given",  # stored where a run has no name for `by`
     "split into trips",  # a step's name
     "the checksum does not match",

@@ -26,10 +26,10 @@ def add_spares(scenario):
         file.write(SPARES)
 
 
-def editor_client(planned, password=None, language=None):
+def editor_client(planned, password=None, language=None, now=None):
     """Of a server that has just started."""
     served = list_served([planned.scenario], planned.out)
-    editors = Editors(EditingSetup(served, password, prefect_variables(), language))
+    editors = Editors(EditingSetup(served, password, prefect_variables(), language, now))
     return TestClient(editor_app(editors, Site("127.0.0.1", 4202, password)), base_url="http://127.0.0.1:4202")
 
 

@@ -27,6 +27,7 @@ class EditingSetup:
     password: str | None
     prefect: Mapping[str, str]  # the PREFECT_ variables with which `kouro issue` finds its server
     language: Language | None = None  # each scenario's by default
+    now: str | None = None  # in place of the clock
 
 
 class Editors:
@@ -45,7 +46,7 @@ class Editors:
 
     def open(self, name: str, stage: str | None, date: datetime.date | None) -> Editor:
         served = self.served(name)
-        target = EditTarget(served.path, Store(served.out), stage, date)
+        target = EditTarget(served.path, Store(served.out), stage, date, self.setup.now)
         with self._opening:
             if target not in self._open:
                 self._open[target] = Editor(target)

@@ -53,6 +53,7 @@ def run_issue(
     command += [f"--{name}={value}" for name, value in options.items()]
     command += ["--accept-uncovered"] if form.accept_uncovered else []
     command += [f"--language={setup.language}"] if setup.language else []
+    command += [f"--now={target.now}"] if target.now else []
     own = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     # The page's own language is only for the messages. The crews' cards do not follow its link.
     environment = {**own, **setup.prefect, "LANGUAGE": language} | dict.fromkeys(

@@ -94,11 +94,11 @@ def page(request: Request, name: str, stage: str | None = None, date: datetime.d
 
 
 @router.get("/draft")
-def draft(visit: Visiting, response: Response, known: str = "") -> DraftView | None:
-    """Null if it is the revision that the page already knows."""
+def draft(visit: Visiting, response: Response, known: str = "", horizon: int | None = None) -> DraftView | None:
+    """Null if the page already knows this revision, judged at this horizon."""
     response.headers.update(_NOT_KEPT)
     state = visit.editor.state()
-    return None if state.revision == known else visit.shown(state).whole()
+    return None if (state.revision, state.bench.data.terms.horizon) == (known, horizon) else visit.shown(state).whole()
 
 
 @router.get("/duties.csv")

@@ -80,7 +80,8 @@ def test_a_japanese_form_has_the_same_parameters_and_values(tiny, form):
 def test_the_daily_forms_are_short_and_mark_what_they_need(served):
     assert schema_of(ISSUE)["required"] == ["issued_by"]
     for form in FORMS[1:-1]:
-        assert len(schema_of(form)["properties"]) <= 9 and schema_of(form)["required"]
+        fields = schema_of(form)["properties"].keys() - {"scenario", "requested_by", "reason", "now"}
+        assert len(fields) <= 6 and ("date" in schema_of(form)["required"]) == ("date" in fields)
     assert not any(name in str(schema_of(form)) for form in FORMS for name in PEOPLE.values())
 
 
@@ -104,6 +105,8 @@ def test_a_half_filled_row_names_its_field_in_the_log_too(served, prefect_server
         (daily.close_section, CLOSED | {"date": "2027-07-15"}, "The run form, Closure: "),
         (daily.close_section, CLOSED | {"to_station": "Z"}, "The run form, Closure: "),
         (daily.close_section, CLOSED | {"time": "noonish"}, "The run form, Time: "),
+        (plan, {"now": "after lunch"}, '"Now": is not a date with a time'),
+        (daily.take_back, {"person": "Aoki Haru"}, "The run form, Person: no such absence"),
         (daily.take_back, {"override": "123456"}, "The run form, Override: no longer stands"),
         (issue, {"stage": "full", "issued_by": " "}, "The run form, Issued by: is empty"),
     ],
@@ -146,6 +149,15 @@ def test_without_a_calendar_a_proposal_is_issued_as_its_page_says(planned, monke
         as_told = {"run": read_history(planned.out)[0].run, "issued_by": "Sato"}
         assert 'use "Accept uncovered"' in submit(issue, **as_told).message
         assert "revision 2" in submit(issue, **as_told, accept_uncovered=True).message
+
+
+@pytest.mark.slow
+def test_of_two_people_away_on_one_date_the_one_who_is_named_comes_back(served):
+    for person in ("Aoki Haru", "Doi Fuyu"):
+        submit(daily.report_absence, person=person, date="2026-07-10", now="2026-07-09 12:00")
+    assert read_history(served.out)[0].calendar.now.hour == 12
+    assert submit(daily.take_back, person="doi fuyu").is_completed()
+    assert [override.crew for override in find_served("tiny").overrides()] == ["Aoki Haru"]
 
 
 @pytest.mark.slow

@@ -1,16 +1,19 @@
 """The editor on the tiny calendar: a date between its neighbours, and a stage's repeating plan."""
 
+import datetime
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
+import time_machine
 
 from data_contracts.rulebook import rule_title
 from tests.conftest import ROOT
-from tests.support.dated_runs import be_absent, early_crew, folders, july, plans
+from tests.support.dated_runs import be_absent, early_crew, folders, july, plans, write_dated
 from tests.support.editing import T101, T102, T201, T204, Tab, editor_client
-from tests.support.runs import edit, read_history
+from tests.support.runs import edit, read_history, run_flow, run_issue
 
 pytestmark = pytest.mark.slow
 SECOND_DAY = 6  # its trips are numbered on from the first day's
@@ -81,3 +84,35 @@ def test_the_list_has_every_date_and_one_that_cannot_be_edited_says_why(dated):
     assert "is a date of stage full" in client.get("/edit/tiny/?date=2026-07-16&stage=first").text
     edit(dated.scenario / "scenario.toml", "2026-07-14", "2026-07-15")
     assert "made for other dates" in client.get("/edit/tiny/?date=2026-07-16").text
+
+
+def test_what_lies_before_the_horizon_is_locked_and_a_crew_that_is_out_keeps_its_begun_rows(dated, prefect_server):
+    run_issue(dated.scenario, dated.out, through=july(17))
+    usual, spare = early_crew(dated.out / "latest", 15), spare_of(dated, 15)
+    client = editor_client(dated, now="2026-07-15 07:00")
+    assert "is past" in client.get("/edit/tiny/?date=2026-07-13").text
+    tab = Tab(client, date="2026-07-15")
+    assert (tab.reload()["horizon"], tab.reload()["tone"]) == (7 * 3600 + 600, "good")
+    assert "leaves before 07:10" in tab.edit("move", trips=[T101], to=spare).json()["message"]
+    assert "leaves before 07:10" in tab.post("takers", trips=[T101]).json()["message"]
+
+    view = tab.edit("stand_down", duty=usual).json()
+    assert (tab.work()[usual], view["breaches"], view["uncovered"]) == ([T101], [], [T102])
+    tab.post("issue", by="Sato", reason="ill", accept_uncovered=True).raise_for_status()
+    assert read_history(dated.out)[0].calendar.now.hour == 7
+
+
+def test_the_horizon_follows_the_clock_and_leaves_the_draft_alone(prefect_server, tmp_path):
+    scenario = write_dated(tmp_path / "tiny")
+    edit(scenario / "scenario.toml", "until =", 'time_zone = "UTC"\nuntil =')
+    with time_machine.travel(datetime.datetime(2026, 7, 15, 6, 30, 30, tzinfo=datetime.UTC)) as clock:
+        run_flow(scenario, out := tmp_path / "out")
+        run_issue(scenario, out, through=july(17))
+        tab = tab_of(SimpleNamespace(scenario=scenario, out=out), 15)
+        tab.move([T204], "A-02")
+        before = tab.reload()
+        clock.shift(2 * 3600)
+        after = tab.get("draft", known=before["revision"], horizon=before["horizon"]).json()
+        assert (after["revision"], after["drift"]) == (before["revision"], None)
+        assert after["horizon"] >= before["horizon"] + 2 * 3600
+        assert "leaves before" in tab.edit("move", trips=[T101], to=None).json()["message"]

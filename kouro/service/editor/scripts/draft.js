@@ -14,6 +14,7 @@ const draft = {
   show(view) {
     if (view.inputs !== this.view.inputs) return this.reload(); // the trips have other numbers now
     this.view = view;
+    plan.horizon = view.horizon;
     const uncovered = new Set(view.uncovered);
     for (const [number, trip] of plan.trips.entries()) trip.uncovered = uncovered.has(number);
     const changed = view.duties.map((one) => {
@@ -37,9 +38,14 @@ const draft = {
     return /** @type {DutyView} */ (this.views.get(duty));
   },
 
+  unlessKnown() {
+    const { revision, horizon } = this.view;
+    return `draft?known=${revision}${horizon === null ? "" : `&horizon=${horizon}`}`;
+  },
+
   /** Fetches the whole draft, unless it is the one shown. */
   async refresh(force = false) {
-    const view = await ask("GET", force ? "draft" : `draft?known=${this.view.revision}`);
+    const view = await ask("GET", force ? "draft" : this.unlessKnown());
     if (view) this.show(view);
     return view !== null;
   },
@@ -77,13 +83,13 @@ function watchServer() {
   const look = async () => {
     try {
       const { revision } = draft.view;
-      const view = await ask("GET", `draft?known=${revision}`);
+      const view = await ask("GET", draft.unlessKnown());
       if (troubled) showBanner(null);
       troubled = false;
       // An edit of this tab's own may have overtaken the answer.
       if (!view || revision !== draft.view.revision || document.body.getAttribute("aria-busy") === "true") return;
       draft.show(view);
-      tell(say("editor.page.changed_elsewhere"));
+      if (view.revision !== revision) tell(say("editor.page.changed_elsewhere")); // or only the clock has moved
     } catch (refusal) {
       troubled = true;
       showBanner(refusal instanceof Error ? refusal.message : String(refusal));

@@ -18,8 +18,9 @@ function listenToIssuing() {
     const names = plan.duties.filter((duty) => draft.of(duty).change).map((duty) => duty.name);
     ({ revision } = view);
     d3.select("#issue-summary").text(`${view.headline} ${say("editor.page.to_call", { n: names.length })} ${names.join(", ")}`);
-    d3.select("#issue-accept").property("hidden", !view.uncovered.length);
-    Object.assign(accepted, { checked: false, required: view.uncovered.length > 0 });
+    const short = view.uncovered.length + view.stranded.length > 0;
+    d3.select("#issue-accept").property("hidden", !short);
+    Object.assign(accepted, { checked: false, required: short });
     form.select("fieldset").property("hidden", false).property("disabled", obstacle !== null);
     d3.select("#issue-now").property("hidden", false).property("disabled", obstacle !== null);
     d3.select("#issue-links").selectChildren().remove();

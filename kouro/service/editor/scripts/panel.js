@@ -13,8 +13,9 @@ const panel = {
     const body = d3.select("#panel-body");
     const hadFocus = byId("panel-body").contains(document.activeElement);
     const changed = plan.duties.filter((duty) => draft.of(duty).change !== null);
+    const faults = draft.view.breaches.length + draft.view.stranded.length;
     d3.select("#tabs").property("hidden", repair.active);
-    d3.select("#breach-count").text(draft.view.breaches.length).classed("alarm", draft.view.breaches.length > 0);
+    d3.select("#breach-count").text(faults).classed("alarm", faults > 0);
     d3.select("#change-count").text(changed.length);
     for (const tab of byId("tabs").children) tab.setAttribute("aria-selected", String(tab.id === `tab-${this.tab}`));
     body.selectChildren().remove();
@@ -110,7 +111,8 @@ function listSteps(table, duty) {
 
 /** @param {Mark} body */
 function listBreaches(body) {
-  if (!draft.view.breaches.length) body.append("p").attr("class", "hint").text(say("editor.page.no_breach"));
+  for (const crew of draft.view.stranded) body.append("p").attr("class", "fault").text(crew);
+  if (!draft.view.breaches.length && !draft.view.stranded.length) body.append("p").attr("class", "hint").text(say("editor.page.no_breach"));
   for (const breach of draft.view.breaches) {
     const item = body.append("div").attr("class", "item");
     if (breach.duty) linkDuty(item, breach.duty);

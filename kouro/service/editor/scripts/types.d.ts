@@ -18,6 +18,8 @@ interface FigureView { key: string; name: string; value: string; change: string;
 interface DraftView {
   revision: string;
   inputs: string;
+  horizon: number | null;
+  stranded: string[];
   duties: DutyView[];
   uncovered: number[];
   breaches: (Breach & { duty: string | null })[];
