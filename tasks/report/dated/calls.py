@@ -11,6 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts.changes import differing_duties
+from data_contracts.clock import HOUR
 from data_contracts.dated import DatedPlan, IssueEvent
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.plan_file import with_trains
@@ -19,6 +20,8 @@ from tasks.report.dated.days import CalendarView, absences_by_date, people_by_da
 from tasks.report.pages import write_page
 from tasks.report.plan import Duty, read_base_duties, read_duties
 from tasks.report.words import Words
+
+_URGENT = 12 * HOUR  # after the horizon; a later call stands only under its date
 
 
 class Told(NamedTuple):
@@ -66,7 +69,8 @@ class CallSheets:
         urgent = None
         if wanted.horizon:  # these calls have their own order, and a row that only follows its train is no news
             calls = {(date, call.duty.duty): call for date, own in by_date.items() for call in own.calls}
-            urgent = [(row, calls.get((row["date"], row["duty"]))) for row in wanted.calls.to_dicts()]
+            soon = wanted.calls.filter(pl.col("reach_by") < wanted.horizon.timestamp() + _URGENT)
+            urgent = [(row, calls.get((row["date"], row["duty"]))) for row in soon.to_dicts()]
             told = set(wanted.calls["date", "duty"].rows())
             for date, own in by_date.items():
                 own.calls[:] = [call for call in own.calls if call.is_reassigned or (date, call.duty.duty) in told]
