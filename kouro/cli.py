@@ -23,7 +23,7 @@ from data_contracts.problems import InputRefused
 from flows.runtime.connection import starting_ahead
 from kouro import commands, terminal, usage
 from kouro.commands.options import LanguageChoice
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 
 # `--help` lists the commands in the order of a planner's work; any other comes last.
 _ORDER = (
@@ -58,7 +58,7 @@ def build_app() -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
-    terminal.speech = Speech.about(None, _asked_language(arguments))
+    terminal.languages = Languages.about(None, _asked_language(arguments))
     runs_flow = bool(_FLOW_COMMANDS & {*arguments[:1]}) and not {"-h", "--help"} & {*arguments}
     try:
         with starting_ahead() if runs_flow else nullcontext():

@@ -147,7 +147,7 @@ def _print_uncovered(store: Store, entry: StageEntry, folder: Path) -> None:
             terminal.say("      " + msg("outcome.why", text=explanation))
         if remedy:
             terminal.say("      " + msg("outcome.remedy", text=remedy))
-    listing = outputs.UNCOVERED if terminal.speech.language == "en" else "report.html"  # the CSV file is English
+    listing = outputs.UNCOVERED if terminal.languages.language == "en" else "report.html"  # the CSV file is English
     file, more = terminal.short_path(folder / listing), count - _TRIPS_SHOWN
     terminal.say("  " + (msg("outcome.more", n=more, file=file) if more > 0 else msg("outcome.list", file=file)))
 

@@ -16,7 +16,7 @@ from rich.text import Text
 from data_contracts import messages
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.store.long_paths import ordinary
 
 # Exit statuses.
@@ -30,12 +30,12 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _UNBOUNDED = 10_000
 
 
-speech = Speech()  # of the command that is running
+languages = Languages()  # of the command that is running
 
 
 def plain(text: object) -> str:
     """In the user's language, with the control characters that a terminal would obey spelt out."""
-    said = messages.say(str(text), speech.language)
+    said = messages.say(str(text), languages.language)
     return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", ordinary(said))
 
 

@@ -34,7 +34,7 @@ class Command(TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         scenario = ctx.params.get("scenario") or next(iter(ctx.params.get("scenarios", ())), None)
         if scenario:
-            terminal.speech.of_scenario = stated_language(Path(scenario))
+            terminal.languages.of_scenario = stated_language(Path(scenario))
         return super().invoke(ctx)
 
 

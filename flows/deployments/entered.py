@@ -17,7 +17,7 @@ from data_contracts.foreign import fault_of
 from data_contracts.messages import listed, msg, say, sentences
 from data_contracts.overrides import apply_overrides
 from data_contracts.problems import InputRefused, Problem
-from flows.deployments.served import ServedScenario, find_served, served_speech
+from flows.deployments.served import ServedScenario, find_served, served_languages
 from flows.monitoring.form_words import field_title, started_by_form
 from flows.monitoring.run_page import RunPage, on_page
 from flows.monitoring.states import failed
@@ -41,7 +41,7 @@ def form_flow(
         scenario = str(sent.get("scenario") or "")
         with suppress(InputRefused, Failure, OSError):  # the run will say why
             scenario = scenario or find_served("").name
-        return say(run_name(scenario or "scenario", sent), served_speech(scenario).language)
+        return say(run_name(scenario or "scenario", sent), served_languages(scenario).language)
 
     def decorate(body: Callable[..., State]) -> Flow[P, State]:
         @wraps(body)
@@ -60,7 +60,7 @@ def form_flow(
 
 
 def form_page(scenario: str) -> RunPage:
-    return RunPage(scenario, Observer(), served_speech(scenario).language)
+    return RunPage(scenario, Observer(), served_languages(scenario).language)
 
 
 def with_note(state: State, note: str, page: RunPage) -> State:

@@ -20,7 +20,7 @@ from tasks.ingest.base_plan import base_plan_files
 from tasks.ingest.crew_tables import read_base_duties, read_stations
 from tasks.ingest.day_types import period_of
 from tasks.ingest.duty_table import read_duty_table
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.ingest.scenario import locate_beside, read_scenario, scenario_file
 
 Schema = dict[str, Any]
@@ -62,7 +62,7 @@ class Choices:
     def __init__(self, served: ServedScenario) -> None:
         file, overrides = scenario_file(served.path), served.overrides()
         scenario = apply_overrides(read_scenario(file), overrides)
-        self._language, self._dated = Speech.about(served.path).language, scenario.calendar is not None
+        self._language, self._dated = Languages.about(served.path).language, scenario.calendar is not None
         self._standing = with_ids(overrides)
         stages = [stage.name for stage in scenario.stages_by_date()]
         duties = _duty_names(scenario, locate_beside(file))

@@ -16,7 +16,7 @@ from data_contracts.overrides import Override, with_ids
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.settings import Settings
 from flows.deployments.entered import blame_form, form_page, with_note
-from flows.deployments.served import ServedScenario, find_served, served_cluster, served_speech
+from flows.deployments.served import ServedScenario, find_served, served_cluster, served_languages
 from flows.monitoring.events import slug
 from flows.monitoring.run_page import SKIPPED, RunPage, on_page
 from flows.monitoring.states import failed, run_state
@@ -49,7 +49,7 @@ def plan_from_form(scenario: str, by: str, reason: str, now: str, read: Callable
             settings=Settings.model_validate({"effort": entered.effort or "normal", "threads": cluster.threads}),
             keep_settings=entered.effort is None,
             overrides=tuple(override for some in entered.overrides.values() for override in some),
-            language=served_speech(scenario).for_reports,
+            language=served_languages(scenario).for_reports,
             by=by.strip() or ("schedule" if scheduled else "not given"),
             via=msg("via.schedule") if scheduled else msg("via.prefect"),
             reason=reason,

@@ -22,7 +22,7 @@ from data_contracts.problems import InputRefused
 from flows.deployments.form import FORMS, PLAN, Choices, Form, Schema
 from flows.deployments.served import ServedScenario
 from flows.monitoring.events import slug
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.store.versions import kouro_version
 
 _SCHEDULE = "kouro-serve"  # its slug, by which a restart replaces it
@@ -70,7 +70,7 @@ async def deploy(
         enforce_parameter_schema=False,  # the flow refuses a wrong name in plainer words
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    language = Speech.about(served.path).language
+    language = Languages.about(served.path).language
     forms = {}
     for form in FORMS:
         schedules = [schedule] if schedule and form is PLAN else []

@@ -11,7 +11,7 @@ from data_contracts.messages import msg
 from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused, Problem
 from flows.runtime.cluster import Cluster
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.ledger import open_ledger
 from tasks.run.snapshot import open_scenario
 from tasks.store.location import store_of
@@ -75,11 +75,11 @@ def find_served(name: str) -> ServedScenario:
     raise InputRefused.of(msg("form.name"), "scenario", "serve.not_served", found=name, names=names)
 
 
-def served_speech(name: str) -> Speech:
+def served_languages(name: str) -> Languages:
     """Of a scenario that may be unknown here, which the run will say."""
     with suppress(InputRefused, Failure, OSError):
-        return Speech.about(find_served(name).path)
-    return Speech()
+        return Languages.about(find_served(name).path)
+    return Languages()
 
 
 def served_cluster() -> Cluster:

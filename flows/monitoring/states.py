@@ -14,7 +14,7 @@ from data_contracts.problems import InputRefused
 from flows.monitoring import events
 from flows.monitoring.run_page import RunPage, on_page
 from flows.runtime.home import reports_url
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.ingest.scenario import read_scenario
 from tasks.run.proposals import in_short
 from tasks.run.request import PlanResult, RunCancelled
@@ -30,7 +30,7 @@ def run_name(scenario: str, stages: Sequence[str], what_if: bool = False) -> str
 
 def requested_language(scenario: Path) -> Language:
     """Of the flow run that is starting."""
-    return Speech.about(scenario, getattr(flow_run.parameters.get("request"), "language", None)).language
+    return Languages.about(scenario, getattr(flow_run.parameters.get("request"), "language", None)).language
 
 
 def scenario_name(path: Path) -> str:

@@ -35,7 +35,13 @@ def absent(
         raise typer.BadParameter(msg("absent.from_missing"), param_hint="--from")
     call = SickCall(scenario)
     start = call.moment(since, "--from") if since else None
-    request = {"scenario": scenario, "out": out, "reason": reason, "now": now, "language": terminal.speech.for_reports}
+    request = {
+        "scenario": scenario,
+        "out": out,
+        "reason": reason,
+        "now": now,
+        "language": terminal.languages.for_reports,
+    }
     if start and not cancel:
         absence = call.absence(name, start, call.moment(to, "--to").date() if to else None, "kouro absent")
         duties = [msg("absent.duty", duty=duty, date=date) for date, duty in call.duties(absence)]

@@ -26,7 +26,7 @@ def compare(
 
     store = find_store(out)
     found = figures.compare(store, names or ())
-    page = write_comparison(found, store, terminal.speech.for_reports or found.language)
+    page = write_comparison(found, store, terminal.languages.for_reports or found.language)
     if as_json:
         terminal.print_json(
             [
@@ -59,4 +59,4 @@ def adopt(
     from kouro.planning import plan_and_print
 
     request = {"scenario": scenario, "out": out, "adopt": name, "reason": reason}
-    raise typer.Exit(plan_and_print(request | {"language": terminal.speech.for_reports}, verbose))
+    raise typer.Exit(plan_and_print(request | {"language": terminal.languages.for_reports}, verbose))

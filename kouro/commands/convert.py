@@ -20,7 +20,7 @@ def convert(
 ) -> None:
     from tasks.starter import convert as converting
 
-    beside = converting.convert(scenario, target, terminal.speech.language)
+    beside = converting.convert(scenario, target, terminal.languages.language)
     terminal.say(msg("command.wrote", file=target), "green")
     if beside and converting.names_workbook(target):
         terminal.say(msg("book.beside", files=beside))

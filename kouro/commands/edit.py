@@ -46,7 +46,7 @@ def edit(
     day = given_date(date, "--date") if date else None
     (served,) = list_served([scenario], out)
     site = _site(host, port, options.password(), url)
-    editors = Editors(EditingSetup([served], site.password, prefect_variables(), terminal.speech.for_reports, now))
+    editors = Editors(EditingSetup([served], site.password, prefect_variables(), terminal.languages.for_reports, now))
     if stage or day:
         editor = editors.open(folder_name(served.name), stage, day)
         if editor.state().to_undo:

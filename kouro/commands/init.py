@@ -85,9 +85,9 @@ def init(
             starter = scenario_from_duties(week, source.file, duties, preset and preset.value, heartbeat)
         else:
             starter = guess_scenario(week, source.file, preset and preset.value, heartbeat)
-    if terminal.speech.language == "ja":  # whatever the stations' names are written in
+    if terminal.languages.language == "ja":  # whatever the stations' names are written in
         starter = replace(starter, language="ja")
-    write_starter(starter, target, source.file, terminal.speech.language)
+    write_starter(starter, target, source.file, terminal.languages.language)
     terminal.print_warnings(starter.warnings)
     terminal.say("\n" + msg("command.init.guesses"), "bold")
     for guess in guesses(starter, names_workbook(target)):

@@ -46,6 +46,6 @@ def issue(
         "reason": reason,
         "now": now,
         "replaces": replaces,
-        "language": terminal.speech.asked,
+        "language": terminal.languages.asked,
     }
     raise typer.Exit(issue_and_print(request | ({"by": by.strip()} if by and by.strip() else {}), verbose))

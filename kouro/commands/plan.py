@@ -65,7 +65,7 @@ def plan(
         "out": out,
         "stages": stage or (),
         "settings": settings | {"time_limit": time_limit},
-        "language": terminal.speech.for_reports,
+        "language": terminal.languages.for_reports,
         "reason": reason,
         "now": now,
         "what_if": what_if or (bool(close) and not keep),

@@ -47,7 +47,7 @@ def report(
     if duties:
         records = [with_plan_file(records[0], duties)]
 
-    folder, language = redraw.new_folder(to, root / "reports"), terminal.speech.for_reports or usual
+    folder, language = redraw.new_folder(to, root / "reports"), terminal.languages.for_reports or usual
     if stored and stored.calendar and not duties:
         redraw_calendar(stored, folder, language)
         pages = [folder / str(record.folder) / "report.html" for record in records]
@@ -57,7 +57,7 @@ def report(
             write_remedies(record.data, record.solution, page.parent)
     tones = []
     for record, page in zip(records, pages, strict=True):
-        tone, sentence = headline(record, words_in(terminal.speech.language))
+        tone, sentence = headline(record, words_in(terminal.languages.language))
         tones.append(tone)
         name = record.dated.name if record.dated else record.stage
         terminal.say(msg("common.of_stage", stage=name, text=sentence), "green" if tone == "good" else "red")

@@ -58,8 +58,8 @@ def serve(
     if port is None:
         port = _REPORTS_PORT if service.is_joining() else _UI_PORT
     site, cluster = Site(host, port, options.password(), url), options.cluster(workers, dask, threads)
-    if terminal.speech.asked:
-        os.environ[language.VARIABLE] = terminal.speech.asked
+    if terminal.languages.asked:
+        os.environ[language.VARIABLE] = terminal.languages.asked
     terminal.note(msg("command.serve.starting"))
     service.serve(service.Service(scenarios, out, site, cluster, every, cron, webhook, verbose), _print_ready)
     terminal.say(msg("command.serve.stopped"))

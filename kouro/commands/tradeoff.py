@@ -84,7 +84,7 @@ def tradeoff(
     result = TradeOff(name, stage, data, settings, solved, is_book(scenario_file(scenario)))
     _print_points(result)  # first, so that a full disk does not cost the answer
     _print_lines(result)
-    folder = write_tradeoff(result, store, terminal.speech.for_reports or declared.language)
+    folder = write_tradeoff(result, store, terminal.languages.for_reports or declared.language)
     terminal.say("\n" + msg("command.tradeoff.open", page=terminal.short_path(folder / PAGE)))
     if all(point.verdict.uncovered for point in solved):
         raise typer.Exit(terminal.UNCOVERED)

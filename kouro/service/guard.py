@@ -12,7 +12,7 @@ from starlette.websockets import WebSocketClose
 from data_contracts.messages import msg, say
 from kouro.service.password import sign_in
 from kouro.service.site import Site, is_loopback
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 
 MOST_BYTES = 32 * 2**20  # of a request's body
 # The UI may load and call nothing but this server, and stands in no other site's frame.
@@ -39,7 +39,7 @@ class Guard:
         elif scope["type"] == "websocket":
             await WebSocketClose()(scope, receive, send)
         else:
-            await PlainTextResponse(say(msg("serve.foreign_page"), Speech().language), 403)(scope, receive, send)
+            await PlainTextResponse(say(msg("serve.foreign_page"), Languages().language), 403)(scope, receive, send)
 
     def _admits(self, headers: Headers) -> bool:
         host, origin = headers.get("host", ""), headers.get("origin")

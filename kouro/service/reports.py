@@ -10,7 +10,7 @@ from starlette.routing import Route
 
 from data_contracts.messages import msg, say
 from kouro.service.password import challenge
-from tasks.ingest.language import Speech
+from tasks.ingest.language import Languages
 from tasks.report.pages import page_environment
 from tasks.report.words import words_in
 
@@ -40,7 +40,7 @@ def reports_route(outs: Mapping[str, Path], password: str | None) -> Route:
             # Only a what-if has an overview of its own.
             if not path or (path.startswith("runs/") and path.endswith(f"/plans/{_INDEX}")):
                 return RedirectResponse(f"/reports/{quote(name, safe='')}/latest/{_INDEX}")
-        return PlainTextResponse(say(msg("serve.no_report"), Speech().language), 404)
+        return PlainTextResponse(say(msg("serve.no_report"), Languages().language), 404)
 
     return Route("/reports/{path:path}", answer)
 
@@ -49,7 +49,7 @@ def _list_of(planned: Mapping[str, bool], request: Request) -> Response:
     """The scenarios, each with its links or with the news that it has no plan yet."""
     japanese = request.headers.get("accept-language", "").startswith("ja")
     page = page_environment(__package__).get_template("scenarios.html")
-    html = page.render(t=words_in("ja" if japanese else Speech().language), scenarios=planned)
+    html = page.render(t=words_in("ja" if japanese else Languages().language), scenarios=planned)
     return HTMLResponse(html, headers={"Cache-Control": "no-cache"})
 
 

@@ -16,14 +16,14 @@ def _in_environment() -> Language | None:
 
 
 @dataclass
-class Speech:
-    """What decides the language, in the order in which it does."""
+class Languages:
+    """The languages that were asked for. The first that is set decides, and with neither the system does."""
 
     asked: Language | None = field(default_factory=_in_environment)
     of_scenario: Language | None = None
 
     @classmethod
-    def about(cls, scenario: Path | None, asked: Language | None = None) -> "Speech":
+    def about(cls, scenario: Path | None, asked: Language | None = None) -> "Languages":
         return cls(asked or _in_environment(), stated_language(scenario) if scenario else None)
 
     @property
