@@ -11,7 +11,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY, Calendar, base_plan_key, is_valid_on, starts_on
 from data_contracts.clock import DAY, HOUR, MINUTE
-from data_contracts.issuing import Issue, Misfit
+from data_contracts.issuing import Issue, ProposalReasons
 from data_contracts.messages import msg
 from data_contracts.present import CALLS, Present
 from data_contracts.problems import Problem
@@ -280,7 +280,7 @@ class CalendarProposal:
     """The amendment that waits to be issued."""
 
     record: "CalendarRecord"  # the calendar as it would then be; its `folders` are those in `proposed`
-    misfits: dict[datetime.date, Misfit]  # for each date to amend
+    reasons_by_date: dict[datetime.date, ProposalReasons]  # for each date to amend
 
 
 @dataclass(frozen=True)

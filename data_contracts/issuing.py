@@ -27,7 +27,7 @@ class Issue(Model):
 
 
 @dataclass(frozen=True)
-class Misfit:
+class ProposalReasons:
     """Why an issued plan no longer fits the inputs, and whom its proposed amendment concerns."""
 
     breaches: pl.DataFrame  # BREACHES of the issued duties, under the new inputs
@@ -46,7 +46,7 @@ class Misfit:
         return {**dict.fromkeys(self.reassigned, "reassigned"), **self.changed}
 
     @classmethod
-    def together(cls, parts: Sequence["Misfit"]) -> "Misfit":
+    def together(cls, parts: Sequence["ProposalReasons"]) -> "ProposalReasons":
         """The proposals for several dates as one, which leads to the folder of the first."""
         listed = pl.concat(part.left for part in parts)  # a date's trips are also listed by the date before
         left = listed.unique(["date", "vehicle", "start"], keep="last", maintain_order=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from data_contracts.dated import DatedPlan, ServiceDay
-from data_contracts.issuing import Issue, Misfit
+from data_contracts.issuing import Issue, ProposalReasons
 from data_contracts.problems import Problem
 from data_contracts.scenario import Section
 from data_contracts.solution import Solution
@@ -68,8 +68,8 @@ class StageRecord:
     previous_workloads: pl.DataFrame | None = None  # WORKLOADS of `previous_plan`, under the rules that it had
     issue: Issue | None = None  # crews have this plan
     amends: Issue | None = None  # crews had `previous_plan`. Without an `issue` of its own, this plan is a proposal
-    misfit: Misfit | None = None  # on an issued plan that no longer fits, and on its proposal
-    waiting: dict[datetime.date, Misfit] = field(default_factory=dict)  # in a calendar, `misfit` date by date
+    reasons: ProposalReasons | None = None  # on an issued plan that no longer fits, and on its proposal
+    waiting: dict[datetime.date, ProposalReasons] = field(default_factory=dict)  # in a calendar, `reasons` date by date
     dated: PlanDates | None = None  # None without a calendar
     what_if: bool = False  # the plan was only tried out, and no crew may work it
 

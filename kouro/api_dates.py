@@ -23,11 +23,11 @@ from tasks.calendar.present import present_at
 from tasks.ingest.csv_file import write_csv
 from tasks.run import outputs
 from tasks.run.dated import checking
-from tasks.run.dated.chains import verify_dates
 from tasks.run.dated.clock import time_of
 from tasks.run.dated.entries import BESIDE_PLANS, free_name
 from tasks.run.dated.solving import weighted
-from tasks.run.dated.stored import ChainStart
+from tasks.run.dated.stored import CalendarStart
+from tasks.run.dated.verifying import verify_dates
 from tasks.run.request import checked_weight
 from tasks.solve import solve_stage
 from tasks.store.names import CALENDAR_CSV, folder_name
@@ -45,7 +45,7 @@ class DatedPlans:
     uncovered: pl.DataFrame = field(repr=False)
     stranded: pl.DataFrame = field(repr=False)  # the crews that have no legal way on
     calls: pl.DataFrame = field(repr=False)  # the crews whose duties differ from `steady`, the most urgent first
-    _chain: CalendarPlan = field(repr=False)
+    _planned: CalendarPlan = field(repr=False)
 
     def on(self, date: datetime.date | str) -> Plan:
         """The plan of the duties that start on a date."""
@@ -85,10 +85,10 @@ def plan_calendar(
     data, weight = _calendar(scenario), checked_weight(change_weight, "plan_calendar")
     if steady is not None and not isinstance(steady, DatedPlans):
         raise InputRefused.of("steady", "", "dated.no_plans", found=repr(steady)[:40])
-    held = steady._chain.by_date() if steady else {}
+    held = steady._planned.by_date() if steady else {}
     present = _present(data, now, held)
     past = {date: held[date] for date in present.past if date in held}
-    start = ChainStart(steady._chain if steady else None, present=present, past=past)
+    start = CalendarStart(steady._planned if steady else None, present=present, past=past)
 
     def solve(orders: Sequence[calendar.PlanOrder]) -> list[Solution]:
         return [
@@ -96,19 +96,19 @@ def plan_calendar(
             for order in orders
         ]
 
-    chain = start.plan(data, calendar.TimeLimit(settings.time_limit).share_out(solve))
-    verified = verify_dates(data, start, chain, {})
+    planned = start.plan(data, calendar.TimeLimit(settings.time_limit).share_out(solve))
+    verified = verify_dates(data, start, planned, {})
     plans = {
         name: as_plan(one.next_stage, one.data, one.solution, verified.verdicts[name])
-        for name, one in chain.plans.items()
+        for name, one in planned.plans.items()
     }
     why = ("cause", "rule", "explanation", "remedy", "proven", "plan")
-    uncovered = outputs.trip_table(chain.uncovered, *why, "date").sort("date", maintain_order=True)
-    dates = chain.dates.select("date", "stage", "day_type", "plan")
+    uncovered = outputs.trip_table(planned.uncovered, *why, "date").sort("date", maintain_order=True)
+    dates = planned.dates.select("date", "stage", "day_type", "plan")
     moments = pl.from_epoch(pl.col("since", "reach_by")).dt.convert_time_zone(data.calendar.zone.key)
-    calls = call_sheet(data.at(present), held, chain.by_date()).calls.with_columns(moments)
-    uncovered, stranded = uncovered.select("date", pl.exclude("date")), verified.chain.stranded.drop("cause", "coded")
-    return DatedPlans(verified.sums(), dates, plans, uncovered, stranded, calls, chain)
+    calls = call_sheet(data.at(present), held, planned.by_date()).calls.with_columns(moments)
+    uncovered, stranded = uncovered.select("date", pl.exclude("date")), verified.verdict.stranded.drop("cause", "coded")
+    return DatedPlans(verified.sums(), dates, plans, uncovered, stranded, calls, planned)
 
 
 def check_date(
@@ -123,11 +123,11 @@ def check_date(
 
     Crews hold `plans`, so their rows that have begun by `now`, or else by the clock, must stay as they are.
     """
-    data, day, chain = _calendar(scenario), _day(date), plans._chain.duties()
-    data = data.at(_present(data, now, plans._chain.by_date()))
-    terms = checking.terms_of_date(data, chain, day, "date")
-    given = chain[day] if duties is None else given_duties(duties, terms)
-    return as_check(terms, checking.check_date(data, chain, day, terms, given), "day")
+    data, day, planned = _calendar(scenario), _day(date), plans._planned.duties()
+    data = data.at(_present(data, now, plans._planned.by_date()))
+    terms = checking.terms_of_date(data, planned, day, "date")
+    given = planned[day] if duties is None else given_duties(duties, terms)
+    return as_check(terms, checking.check_date(data, planned, day, terms, given), "day")
 
 
 def _present(

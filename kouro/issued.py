@@ -45,10 +45,10 @@ def _papers(plan: StageEntry, result: PlanResult) -> str:
 def print_proposals(result: PlanResult) -> None:
     people = reassignments(result.store, result.ledger, result.ledger.proposed)
     for proposal in result.proposals:
-        misfit = proposal.misfit
+        reasons = proposal.reasons
         terminal.say()
-        terminal.say(msg("issue.misfit", what=proposal.subject), "bold red")
-        for text in filter(None, (*what_broke(misfit), whom_to_call(misfit), by_when(misfit))):
+        terminal.say(msg("issue.no_longer_fits", what=proposal.subject), "bold red")
+        for text in filter(None, (*what_broke(reasons), whom_to_call(reasons), by_when(reasons))):
             terminal.say("  " + text)
         for row in people.iter_rows(named=True):
             if row["date"] in proposal.dates:

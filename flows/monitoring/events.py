@@ -89,9 +89,9 @@ def news(result: PlanResult, links: dict[str, str], url: str | None) -> Iterator
             facts = {
                 "stage": proposal.stage,
                 "run": proposal.run,
-                "breaches": proposal.misfit.breaches.height,
-                "uncovered": proposal.misfit.uncovered,
-                "changed_duties": list(proposal.misfit.to_call),
+                "breaches": proposal.reasons.breaches.height,
+                "uncovered": proposal.reasons.uncovered,
+                "changed_duties": list(proposal.reasons.to_call),
                 "report": notice_link(proposal, url),
                 **_listed(proposal.dates),
             }

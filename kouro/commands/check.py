@@ -61,7 +61,7 @@ def check(
                 return
             data = terms_of_date(calendar, others, day, "--date")
             table = whole_duties(rows, data, duties.name)
-            verdict = check_date(calendar, others, day, data, table.plan)
+            verdict = check_date(calendar, others, day, data, table.plan, standing.ledger.issued_dates)
     for remark in table.remarks:
         terminal.say(str(remark))
     _print_verdict(table.without_echoes(verdict), data, table.plan, day)

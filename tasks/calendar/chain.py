@@ -149,12 +149,22 @@ class Chain(Works):
         )
         return replace(share, owed=share.owed - twice, limits=limits)
 
+    def _is_pinned(self, turn: Turn) -> bool:
+        service = self.shares.dates.data.service_on(turn.date)
+        return service is not None and turn.duty in service.pinned["duty"]
+
     def _fair(self, rest: Rest, date: datetime.date) -> Iterator[Limit]:
         overrun, advance = rest.shares()
+        late, early = self.beyond(rest.before, "sign_off"), self.beyond(rest.after, "sign_on")
+        # A pinned duty has the first claim on the slack, after a date that cannot change.
+        if self._is_pinned(rest.before) and late <= rest.slack:
+            overrun, advance = max(0, late), rest.slack - max(0, late)
+        elif self._is_pinned(rest.after) and early <= rest.slack:
+            overrun, advance = rest.slack - max(0, early), max(0, early)
         if rest.after.date in self.frozen:
-            overrun = max(0, rest.slack - self.beyond(rest.after, "sign_on"))
+            overrun = max(0, rest.slack - early)
         if rest.before.date in self.frozen:
-            advance = max(0, rest.slack - self.beyond(rest.before, "sign_off"))
+            advance = max(0, rest.slack - late)
         for its_date, limit in rest.limits(overrun, advance):
             if its_date == date and self.beyond(Turn(date, limit.duty), limit.end) > limit.seconds:
                 yield limit

@@ -73,6 +73,8 @@ class FirstChain:
             if pair.under_way and not (own and own.stays):
                 self._held[date] = self._shares.read(pair, self._shares.as_held(date).held)
                 continue
+            if own and date not in issued and own.work.works & self._pinned_to_other_dates(date):
+                own = own._replace(stays=False)
             kept = date in frozen or (date in issued and date not in moved)
             if own is None or (date in moved and not kept and not self._covers(pair, own)):
                 like = known.for_date(date)
@@ -110,6 +112,16 @@ class FirstChain:
         pair = self._dates.pairs[date]
         work = self._shares.read(pair, plan.solution.duties) if frozen else self._renamed(pair, plan)
         return DateInForce(plan, work, frozen or self._legal(self._as_it_is(pair, work, self._dates.away[date]), work))
+
+    def _pinned_to_other_dates(self, date: datetime.date) -> Legs:
+        """The trips within reach of the date's duties that are pinned to a duty of another date."""
+        dates, pinned = self._dates, self._shares.pinned
+
+        def on(day: int) -> frozenset[int]:
+            sides = (side for side in dates.sides.get(date_of(date, day), ()) if side[0] != date)
+            return frozenset[int]().union(*(on_day(pinned(dates.pairs[other]), its_day) for other, its_day in sides))
+
+        return legs_of(dates.pairs[date].days, on) - pinned(dates.pairs[date])
 
     def _as_it_is(self, pair: DayPair, work: Work, away: frozenset[str]) -> Share:
         return Share(pair, work.works | self._shares.pinned(pair), away=away, cautious=False)

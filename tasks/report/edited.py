@@ -31,7 +31,7 @@ def with_plan_file(record: StageRecord, path: Path) -> StageRecord:
     if record.edited and issue is None:
         return edited
     before, workloads = record.solution.duties, record.verdict.workloads
-    edited = replace(edited, issue=None, amends=issue, misfit=None)
+    edited = replace(edited, issue=None, amends=issue, reasons=None)
     return replace(edited, previous_plan=before, previous_workloads=workloads, previous_run=record.run)
 
 

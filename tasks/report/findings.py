@@ -7,7 +7,7 @@ import polars as pl
 
 from data_contracts.breach import read_breach
 from data_contracts.causes import read_finding
-from data_contracts.issuing import Misfit
+from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import Message, say
 from data_contracts.rulebook import rule_title
 from data_contracts.solution import Search
@@ -35,7 +35,7 @@ class BreachRow(NamedTuple):
 
 def headline(record: StageRecord, words: Words) -> tuple[str, str]:
     """The verdict's tone (good, short, stranded, illegal or waiting) and its sentence."""
-    if record.misfit and not record.proposed:
+    if record.reasons and not record.proposed:
         return "waiting", words(
             "answer.waiting_dates" if record.waiting else "answer.waiting", dates=words.dates(list(record.waiting))
         )
@@ -122,10 +122,10 @@ def _uncovered(trip: TripView, reason: dict[str, Any] | None, words: Words) -> U
     return Uncovered(trip, cause, remedy, " ".join(filter(None, (reason["explanation"], reason["remedy"]))))
 
 
-def left_uncovered(misfit: Misfit, words: Words) -> list[str]:
+def left_uncovered(reasons: ProposalReasons, words: Words) -> list[str]:
     """A sentence for each trip that a proposal still leaves without a crew, in order of departure."""
     found = []
-    for trip in misfit.left.sort("date", "start").iter_rows(named=True):
+    for trip in reasons.left.sort("date", "start").iter_rows(named=True):
         when = " ".join(filter(None, (trip["date"] and words.dates([trip["date"]]), clock(trip["start"]))))
         cause = words.say(read_finding(trip).explanation) if trip["explanation"] else words("cause.left_out")
         found.append(words("issuing.left", trains=trip["trains"], origin=trip["from"], when=when, cause=cause))

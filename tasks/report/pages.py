@@ -10,7 +10,7 @@ from jinja2 import ChoiceLoader, Environment, FileSystemBytecodeCache, PackageLo
 from markupsafe import Markup
 
 from data_contracts.calls import call_in_words, stranded_in_words
-from data_contracts.issuing import Misfit
+from data_contracts.issuing import ProposalReasons
 from data_contracts.stage_record import StageRecord
 from tasks.report.findings import left_uncovered, word_breach
 from tasks.report.standing import event_labels, issue_sentences, revision_labels
@@ -64,7 +64,7 @@ def page_environment(*packages: str) -> Environment:
         left_uncovered,
         revision_labels,
     )
-    helpers += call_in_words, stranded_in_words, Misfit.together
+    helpers += call_in_words, stranded_in_words, ProposalReasons.together
     environment.globals.update({helper.__name__: helper for helper in helpers})
     environment.globals["worded_breaches"] = lambda rows, words: [word_breach(row, words) for row in rows.to_dicts()]
     environment.filters.update(amount=amount, change=change, clock=clock, duration=duration, number="{:,}".format)

@@ -28,4 +28,4 @@ def stranded_of(store: Store, calendar: CalendarEntry) -> pl.DataFrame:
     """DATED_STRANDED"""
     if not calendar.figures.stranded:
         return tables.frame(tables.DATED_STRANDED)
-    return store.get(ChainVerdict, calendar.chain).stranded
+    return store.get(ChainVerdict, calendar.verdict).stranded

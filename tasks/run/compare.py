@@ -79,7 +79,7 @@ def compare_runs(store: Store, before: Manifest, after: Manifest) -> Comparison:
 
 
 def _by_stage(store: Store, before: Manifest, after: Manifest) -> Iterator[StageChange]:
-    """Of a calendar, it takes each stage's own plan."""
+    """A calendar is compared by each stage's own plan."""
     plans = [{entry.stage: entry for entry in run.plans if entry.name == entry.stage} for run in (before, after)]
     for stage in plans[0] | plans[1]:
         old, new = plans[0].get(stage), plans[1].get(stage)

@@ -112,8 +112,8 @@ class PlanningRun(LedgerRun):
         """Put a stage's plan in force. If crews hold other duties, it becomes a proposal to amend those."""
         issued = self.ledger.issued.get(entry.stage)
         if issued and issued.fingerprint != entry.fingerprint:
-            reasons = {"amends": issued.issue, "misfit": entry.misfit or self._reasons(entry)}
-            planned = Planned(proposals=(entry := entry.model_copy(update=reasons),))
+            update = {"amends": issued.issue, "reasons": entry.reasons or self._reasons(entry)}
+            planned = Planned(proposals=(entry := entry.model_copy(update=update),))
         else:
             planned = Planned(plans=(entry,))
         self._tell_of_unapplied(entry)
@@ -167,7 +167,7 @@ class PlanningRun(LedgerRun):
             crews=data.base_duties["duty"].to_list(),
             absent=data.terms.unavailable,
         )
-        return self.store.put("misfit", proposal)
+        return self.store.put("proposal", proposal)
 
     def _issued(self, stage: str) -> StageEntry | None:
         """The plan that this run may not replace."""

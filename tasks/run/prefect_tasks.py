@@ -7,7 +7,7 @@ from prefect import Task
 from prefect.cache_policies import NO_CACHE
 
 from tasks.run import inputs, stage_to_issue, steps
-from tasks.run.dated import chains, solving
+from tasks.run.dated import solving, verifying
 from tasks.run.ledger_run import LedgerRun
 
 P = ParamSpec("P")
@@ -27,4 +27,4 @@ report = _task("report", LedgerRun.commit)
 verify_issued = _task("verify", stage_to_issue.issue_stage)
 split_dates = _task("split into trips", solving.split_dates)
 solve_plan = solve.with_options(task_run_name="solve {job.stage}")
-verify_dates = _task("verify", chains.verify_dates)
+verify_dates = _task("verify", verifying.verify_dates)

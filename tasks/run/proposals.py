@@ -11,7 +11,7 @@ from data_contracts.calls import moment_in_words
 from data_contracts.causes import read_finding
 from data_contracts.changes import differing_duties
 from data_contracts.clock import DAY
-from data_contracts.issuing import Misfit
+from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import msg, sentences
 from tasks.ledger import Ledger
 from tasks.ledger.changes import by_stage
@@ -31,7 +31,7 @@ def proposal_of(
     left: pl.DataFrame,
     crews: Collection[str],
     absent: Collection[str],
-) -> Misfit:
+) -> ProposalReasons:
     """The reasons to replace the `issued` DUTIES by the `amended` ones.
 
     The issued duties have these `breaches` and leave these trips `uncovered`; the amended ones still leave those in
@@ -44,7 +44,7 @@ def proposal_of(
     rows = [_blaming(row, workers.get(_trip(row))) for row in tables.conform(left, tables.DATED_UNCOVERED).to_dicts()]
     count = len({(row.get("date"), _trip(row)) for row in (*uncovered.to_dicts(), *rows)})
     gone = tuple(duty for duty in crews if duty in differing and duty in absent)
-    return Misfit(breaches, count, changed, left=tables.frame(tables.DATED_UNCOVERED, rows), absent=gone)
+    return ProposalReasons(breaches, count, changed, left=tables.frame(tables.DATED_UNCOVERED, rows), absent=gone)
 
 
 def _trip(row: dict[str, Any]) -> tuple[object, ...]:
@@ -66,38 +66,38 @@ def waiting_proposals(store: Store, ledger: Ledger) -> Iterator[WaitingProposal]
     for change in by_stage("proposed", ledger, ledger.waiting):
         plans = [plan for plan in ledger.proposals if not set(plan.slots).isdisjoint(change.slots)]
         subject = msg("dated.of_stage", stage=change.stage, dates=change.subject) if change.dates else change.subject
-        reasons = Misfit.together([load_proposal(store, plan) for plan in plans])
+        reasons = ProposalReasons.together([load_proposal(store, plan) for plan in plans])
         yield WaitingProposal(
             change.stage, change.dates, subject, (ledger.proposed or plans[0]).run, reasons, tuple(plans)
         )
 
 
-def what_broke(misfit: Misfit) -> list[str]:
-    found = [breach_text(breach) for breach in misfit.breaches.head(_SHOWN).iter_rows(named=True)]
-    if (more := misfit.breaches.height - len(found)) > 0:
+def what_broke(reasons: ProposalReasons) -> list[str]:
+    found = [breach_text(breach) for breach in reasons.breaches.head(_SHOWN).iter_rows(named=True)]
+    if (more := reasons.breaches.height - len(found)) > 0:
         found.append(msg("issue.more_breaches", n=more))
-    if misfit.reassigned:
-        found.append(msg("issue.reassigned", n=len(misfit.reassigned), duties=misfit.reassigned))
-    if misfit.uncovered:
-        found.append(msg("issue.left_uncovered", n=misfit.uncovered))
-    for trip in misfit.left.head(_SHOWN).iter_rows(named=True):
+    if reasons.reassigned:
+        found.append(msg("issue.reassigned", n=len(reasons.reassigned), duties=reasons.reassigned))
+    if reasons.uncovered:
+        found.append(msg("issue.left_uncovered", n=reasons.uncovered))
+    for trip in reasons.left.head(_SHOWN).iter_rows(named=True):
         ends = {"origin": trip["from"], "start": trip["start"], "destination": trip["to"], "end": trip["end"]}
         text = msg("issue.still_uncovered", trains=trip["trains"], **ends, why=read_finding(trip).explanation)
         found.append(msg("dated.on", date=trip["date"], text=text) if trip["date"] else text)
     return found
 
 
-def whom_to_call(misfit: Misfit) -> str:
-    duties = misfit.to_call
+def whom_to_call(reasons: ProposalReasons) -> str:
+    duties = reasons.to_call
     return msg("issue.call", n=len(duties), duties=duties) if duties else msg("issue.call_nobody")
 
 
-def by_when(misfit: Misfit) -> str:
-    return msg("now.deadline", at=moment_in_words(misfit.deadline)) if misfit.deadline else ""
+def by_when(reasons: ProposalReasons) -> str:
+    return msg("now.deadline", at=moment_in_words(reasons.deadline)) if reasons.deadline else ""
 
 
 def in_short(proposal: WaitingProposal) -> str:
     """The proposal in a few sentences, for a run's state and its event."""
-    misfit = proposal.misfit
-    why = msg("issue.misfit", what=proposal.subject), *what_broke(misfit)[:4]
-    return sentences(*why, whom_to_call(misfit), by_when(misfit))
+    reasons = proposal.reasons
+    why = msg("issue.no_longer_fits", what=proposal.subject), *what_broke(reasons)[:4]
+    return sentences(*why, whom_to_call(reasons), by_when(reasons))

@@ -10,7 +10,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.causes import read_finding
 from data_contracts.dated import CalendarInput, CalendarProposal, CalendarRecord, ChainVerdict, IssueEvent
-from data_contracts.issuing import Misfit
+from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import Language
 from data_contracts.solution import Solution
 from data_contracts.stage_record import StageRecord
@@ -66,7 +66,7 @@ class Records:
             previous_run=previous.run if previous else None,
             issue=entry.issue if len(issues) == 1 else None,
             amends=entry.amends if len(issues) == 1 or entry.proposed else None,
-            misfit=load_proposal(self.store, entry) if entry.proposed else None,
+            reasons=load_proposal(self.store, entry) if entry.proposed else None,
         )
 
     def with_proposal(self, entry: StageEntry) -> StageRecord:
@@ -74,10 +74,10 @@ class Records:
         waiting = [plan for plan in self.ledger.proposals if not set(plan.slots).isdisjoint(entry.slots)]
         if not waiting or entry.proposed:
             return self.plan(entry)
-        misfits = [replace(load_proposal(self.store, one), folder=one.folder) for one in waiting]
-        by_date = {date: misfit for one, misfit in zip(waiting, misfits, strict=True) for date in one.dates}
+        reasons_by_date = [replace(load_proposal(self.store, one), folder=one.folder) for one in waiting]
+        by_date = {date: reasons for one, reasons in zip(waiting, reasons_by_date, strict=True) for date in one.dates}
         by_date = {date: by_date[date] for date in entry.dates if date in by_date}
-        return replace(self.plan(entry), misfit=Misfit.together(misfits), waiting=by_date)
+        return replace(self.plan(entry), reasons=ProposalReasons.together(reasons_by_date), waiting=by_date)
 
     @cached_property
     def calendar(self) -> CalendarRecord | None:
@@ -124,7 +124,7 @@ class Records:
             run=entry.run,
             data=store.get(CalendarInput, entry.data).at(store.get(StoredStart, entry.start).present),
             plan=whole,
-            chain=store.get(ChainVerdict, entry.chain),
+            chain=store.get(ChainVerdict, entry.verdict),
             verdicts={plan.name: store.get(Verified, plan.verified).verdict for plan in plans},
             folders=unlisted | {plan.name: plan.folder for plan in plans},
             inputs=manifest.input_hashes,
@@ -177,9 +177,9 @@ class Records:
         )
 
 
-def load_proposal(store: Store, entry: StageEntry) -> Misfit:
-    assert entry.misfit is not None
-    return store.get(Misfit, entry.misfit)
+def load_proposal(store: Store, entry: StageEntry) -> ProposalReasons:
+    assert entry.reasons is not None
+    return store.get(ProposalReasons, entry.reasons)
 
 
 def load_uncovered(store: Store, entry: StageEntry) -> list[dict[str, str]]:

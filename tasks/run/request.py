@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from data_contracts.dates import Date
 from data_contracts.failures import Failure
-from data_contracts.issuing import Misfit
+from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import msg
 from data_contracts.model import Amount, Model
 from data_contracts.overrides import Override
@@ -125,7 +125,7 @@ class WaitingProposal:
     dates: tuple[datetime.date, ...]
     subject: str  # what no longer fits, in words
     run: str
-    misfit: Misfit
+    reasons: ProposalReasons
     plans: tuple[StageEntry, ...]  # a calendar's dates may need several
 
 

@@ -134,9 +134,9 @@ def _of_the_day(result: PlanResult) -> Iterator[str]:
 def _proposal(proposal: WaitingProposal, url: str | None, language: Language) -> str:
     link = notice_link(proposal, url)
     parts = [
-        as_text(say(msg("issue.misfit", what=proposal.subject), language)),
-        _bullets(what_broke(proposal.misfit), language),
-        as_text(say(sentences(whom_to_call(proposal.misfit), by_when(proposal.misfit)), language)),
+        as_text(say(msg("issue.no_longer_fits", what=proposal.subject), language)),
+        _bullets(what_broke(proposal.reasons), language),
+        as_text(say(sentences(whom_to_call(proposal.reasons), by_when(proposal.reasons)), language)),
         f"[{say(msg('issue.open_notice'), language)}]({link})" if link else "",
         as_text(say(msg("issue.how_in_ui", run=proposal.run), language)),
     ]

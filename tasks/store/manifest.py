@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field, model_validator
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.issuing import Issue
@@ -90,7 +90,8 @@ class StageEntry(Stored):
     file: Artifact | None = None  # the edited file that was issued
     issue: Issue | None = None  # crews have this plan; of a plan with many dates, the newest issue of any
     amends: Issue | None = None  # crews had `previous_plan`
-    misfit: Artifact | None = None  # of a proposal: why the issued plan no longer fits
+    # Of a proposal: why the issued plan no longer fits. The second names, here and below, are those of format 2.
+    reasons: Artifact | None = Field(default=None, validation_alias=AliasChoices("reasons", "misfit"))
     dated: PlanDays | None = None
     fingerprint: str = ""  # equal for plans that give every crew the same duty
     drawn_from: str = ""  # a hash of all that its files say
@@ -123,7 +124,7 @@ class StageEntry(Stored):
     def artifacts(self) -> Iterator[Artifact]:
         yield from (self.tables, self.split, self.solved, self.verified, self.published)
         yield from (plan.verified for plan in (self.close_to, self.amended) if plan)
-        yield from filter(None, (self.file, self.misfit))
+        yield from filter(None, (self.file, self.reasons))
 
     def undrawn(self) -> "StageEntry":
         """The entry without its files, so that the next commit draws them again."""
@@ -171,7 +172,7 @@ class CalendarEntry(Stored):
     data: Artifact
     start: Artifact  # the plans in force and the issued ones, which are inputs of the run
     plan: Artifact
-    chain: Artifact
+    verdict: Artifact = Field(validation_alias=AliasChoices("verdict", "chain"))  # on all dates together
     plans: tuple[StageEntry, ...] = ()  # a proposal lists only those of the dates to amend
     published: Artifact
     issues: tuple[IssuedDates, ...] = Field(default=(), exclude=True)
@@ -197,7 +198,7 @@ class CalendarEntry(Stored):
         return [next(iter(firsts)), *(stage for stage, first in firsts.items() if first <= date)][-1]
 
     def artifacts(self) -> Iterator[Artifact]:
-        yield from (self.data, self.start, self.plan, self.chain, self.published)
+        yield from (self.data, self.start, self.plan, self.verdict, self.published)
         yield from filter(None, [self.file, self.calls])
         for plan in self.plans:
             yield from (plan.split, plan.solved, plan.verified, plan.published)

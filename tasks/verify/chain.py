@@ -2,8 +2,9 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -35,9 +36,11 @@ class _Aboard(NamedTuple):
     activity: Activity
 
 
-def verify_chain(data: CalendarInput, duties: Mapping[datetime.date, pl.DataFrame]) -> ChainVerdict:
+def verify_chain(
+    data: CalendarInput, duties: Mapping[datetime.date, pl.DataFrame], issued: Collection[datetime.date] = ()
+) -> ChainVerdict:
     """Judge the DUTIES that start on each date. A date that has none is one on which every crew stands by."""
-    return _ChainCheck(CalendarIndex(data), duties).verdict()
+    return _ChainCheck(CalendarIndex(data), duties, issued).verdict()
 
 
 class _CheckedPlan:
@@ -72,7 +75,10 @@ def _journey(step: Step) -> _Journey:
 
 
 class _ChainCheck:
-    def __init__(self, calendar: CalendarIndex, duties: Mapping[datetime.date, pl.DataFrame]) -> None:
+    def __init__(
+        self, calendar: CalendarIndex, duties: Mapping[datetime.date, pl.DataFrame], issued: Collection[datetime.date]
+    ) -> None:
+        self._issued = issued
         self._calendar, self._days = calendar, range(3, -calendar.data.days_spanned, -1)
         self._plans: dict[datetime.date, _CheckedPlan] = {}
         self._past = set(calendar.data.present.past)
@@ -100,8 +106,7 @@ class _ChainCheck:
         seen = {date + (day - 1) * ONE_DAY for date in (dates[0], dates[-1]) for day in self._days}
         for outside in sorted(seen.difference(dates)):
             found += self._worked_twice(outside)
-        workloads = {date: plan.workloads for date, plan in self._plans.items()}
-        driving = {date: plan.driving for date, plan in self._plans.items()}
+        workloads, driving = self._hours()
         of_crews = *short_rests(self._calendar, workloads), *exceeded_periods(self._calendar, workloads, driving)
         found += [(date, breach) for date, breach in of_crews if not self._is_settled(date, breach)]
         found = sorted((pair for pair in found if pair[0] not in self._past), key=lambda pair: pair[0])
@@ -147,20 +152,43 @@ class _ChainCheck:
                     yield start, Breach("no_driver", "1", "0", message, position, duty=duty)
 
     def _excused(self, date: datetime.date, breach: Breach) -> bool:
-        """A pin gives way to other dates: to their plans, and to its crew's rest if it leaves its base hours."""
+        """Whether the breach is of a pin that has to give way.
+
+        It has to where a train that it rides does not run, where a plan that cannot change works one of its trips, and
+        where it would cut its crew's rest short or take the crew past a weekly limit.
+        """
         if breach.rule != "pinned" or breach.duty is None:
             return False
         plan = self._plans[date]
         pinned = plan.checker.lay_out(breach.duty, plan.pins[breach.duty])
         for step in pinned.steps:
             runs_on, journey = date + (step.service_day - 1) * ONE_DAY, _journey(step)
-            others = (worked for start, worked in self._on_trips(runs_on, "work").items() if start != date)
-            if step.given.activity == "work" and any(journey in worked for worked in others):
-                return True
+            for start, worked in self._on_trips(runs_on, "work").items() if step.given.activity == "work" else ():
+                if start != date and any(self._is_fixed(start, crew.duty) for crew in worked.get(journey, ())):
+                    return True
             if step.given.activity == "ride" and journey in self._uncovered.get(runs_on, ()):
                 return True
-        beyond = pinned.sign_on < pinned.base.sign_on or pinned.sign_off > pinned.base.sign_off + pinned.last_midnight
-        return beyond and not self._calendar.data.roster.is_empty()
+        _, workload = plan.checker.check(breach.duty, plan.pins[breach.duty])
+        assert workload is not None  # the pin is legal by itself
+        workloads, driving = self._hours()
+        workloads[date] = plan.workloads | {breach.duty: workload}
+        driving[date] = plan.driving | {breach.duty: pinned.driving}
+        # The crew's other duties count as they are planned, and also at their base hours, which they may return to.
+        rests = chain(*(short_rests(self._calendar, these) for these in (workloads, {date: workloads[date]})))
+        if any((at, short.duty) == (date, breach.duty) for at, short in rests):
+            return True
+        as_planned = exceeded_periods(self._calendar, *self._hours())
+        return len(list(exceeded_periods(self._calendar, workloads, driving))) > len(list(as_planned))
+
+    def _is_fixed(self, date: datetime.date, duty: str) -> bool:
+        """Whether a duty is issued, past, begun, or pinned itself."""
+        plan = self._plans[date]
+        return date in self._issued or date in self._past or duty in plan.checker.stage.begun or duty in plan.pins
+
+    def _hours(self) -> tuple[dict[datetime.date, dict[str, Workload]], dict[datetime.date, dict[str, int]]]:
+        """Each date's workloads, and its seconds of driving, by duty."""
+        plans = self._plans.items()
+        return {date: plan.workloads for date, plan in plans}, {date: plan.driving for date, plan in plans}
 
     def _uncovered_table(self) -> pl.DataFrame:
         dates, trips = [], [tables.frame(tables.TRIPS)]

@@ -36,7 +36,7 @@ def test_an_issued_plan_stays_and_its_amendment_waits_to_be_issued(kouro, issued
     assert (result.status, told) == (3, ["kouro.amendment.proposed"])
     assert "A-01" in result.out and "Call the crew of A-04" in result.out
     assert differing(before, contents(latest)) == PAGES
-    assert all('class="banner misfit"' in (latest / page).read_text("utf-8") for page in PAGES)
+    assert all('class="banner alarm"' in (latest / page).read_text("utf-8") for page in PAGES)
     assert (proposed / "amendments.csv").read_text("utf-8-sig").splitlines()[1].startswith("A-04,added")
 
     waiting = contents(issued.out)

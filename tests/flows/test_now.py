@@ -34,12 +34,12 @@ def test_a_proposal_has_a_deadline_after_which_it_is_stale_and_planned_again(dat
     assert printed.index(PEOPLE[standing_by]) < printed.index("This is an exercise") < printed.index("Issue it by")
     assert run_flow(scenario, out, now="2026-07-10 04:05").run is None
 
-    late = f"{proposal.misfit.deadline + datetime.timedelta(minutes=1):%Y-%m-%d %H:%M}"
+    late = f"{proposal.reasons.deadline + datetime.timedelta(minutes=1):%Y-%m-%d %H:%M}"
     with pytest.raises(InputRefused, match="is stale"):
         run_issue(scenario, out, now=late)
     replayed = replay_run(result.store, history.read_run(result.store, result.run), Observer())
     assert [(one.identical, one.breaches) for one in replayed] == [(True, ())] * 2
-    run_issue(scenario, out, now=f"{proposal.misfit.deadline:%Y-%m-%d %H:%M}")
+    run_issue(scenario, out, now=f"{proposal.reasons.deadline:%Y-%m-%d %H:%M}")
     assert [day for day, duties in plans(out / "latest").items() if duties != issued[day]] == [10]
     assert not run_flow(scenario, out, now="2026-07-10 07:00").proposals
 

@@ -58,8 +58,10 @@ class CalendarView:
         self.changed, self._clock_changes = cache(self._changed), cache(record.data.clock_changes)
         self._first_train = cache(self._first_departure)
         self.people = people_by_date(record.data.roster)
-        misfits = record.proposal.misfits if record.proposal else {}
-        self.waiting = {date: replace(misfits[date], folder=self._proposed_folder(date)) for date in sorted(misfits)}
+        reasons_by_date = record.proposal.reasons_by_date if record.proposal else {}
+        self.waiting = {
+            date: replace(reasons_by_date[date], folder=self._proposed_folder(date)) for date in sorted(reasons_by_date)
+        }
         absent = absences_by_date(record.data.absences)
         if record.proposal:  # an absence is a fact at once, although its amendment still waits
             absent |= absences_by_date(record.proposal.record.data.absences)
@@ -118,9 +120,9 @@ class CalendarView:
 
     def waits_overnight(self, date: datetime.date) -> bool:
         """Whether the proposal for the day before concerns a crew that is still at work on this date."""
-        if (misfit := self.waiting.get(date - ONE_DAY)) is None:
+        if (reasons := self.waiting.get(date - ONE_DAY)) is None:
             return False
-        concerned = {*misfit.changed, *misfit.breaches["duty"], *self.dates[date - ONE_DAY].absent}
+        concerned = {*reasons.changed, *reasons.breaches["duty"], *self.dates[date - ONE_DAY].absent}
         return any(self.lasts_into(date, duty) for duty in concerned)
 
     def lasts_into(self, date: datetime.date, name: str) -> bool:

@@ -71,7 +71,7 @@ def _headline(record: CalendarRecord, uncovered: int, words: Words) -> tuple[str
     figures, plans = record.chain.dates, record.plan.dates["plan"].n_unique()
     values = {"trips": int(figures["trips"].sum()), "dates": figures.height, "plans": plans}
     if record.proposal:
-        return "waiting", words("index.dates_waiting", n=len(record.proposal.misfits))
+        return "waiting", words("index.dates_waiting", n=len(record.proposal.reasons_by_date))
     if not record.chain.legal:
         return "illegal", words("calendar.illegal", n=record.chain.breaches.height)
     if record.chain.stranded.height:

@@ -21,7 +21,7 @@ from tasks.ingest.stage_tables import StageTables
 from tasks.run import steady
 from tasks.run.dated.clock import time_of
 from tasks.run.dated.people import reassigned
-from tasks.run.dated.stored import ChainStart, PlanStore
+from tasks.run.dated.stored import CalendarStart, PlanStore
 from tasks.run.inputs import RunInputs
 from tasks.run.ledger_run import LedgerRun
 from tasks.run.steps import Split, StageJob, search_settings
@@ -94,8 +94,8 @@ class CalendarRun(LedgerRun):
         return self.scenario.calendar
 
     def timed(
-        self, start: ChainStart, held: Mapping[datetime.date, DatedPlan], horizon: datetime.datetime | None = None
-    ) -> ChainStart:
+        self, start: CalendarStart, held: Mapping[datetime.date, DatedPlan], horizon: datetime.datetime | None = None
+    ) -> CalendarStart:
         """The start with what is past now, and with the plans that crews hold for the dates under way."""
         in_force = self._in_force.by_date() if self.now and self._in_force else {}
         present = present_at(self.data, self.now, held, in_force, horizon)
@@ -128,16 +128,16 @@ class CalendarRun(LedgerRun):
         drawn = self.has_pages() and not any(plan.report_error for plan in (*before.plans, *before.proposals))
         return drawn and self.is_whole(*(artifact for entry in entries for artifact in entry.artifacts()))
 
-    def start(self) -> ChainStart:
+    def start(self) -> CalendarStart:
         stages = self.steady_stages
         if self.before.calendar is None:
-            return ChainStart(self._from_stage_plans())
+            return CalendarStart(self._from_stage_plans())
         kept = self._in_force if stages else None
         if kept:
             repeating = {stage: names for stage, names in kept.repeating.items() if stage in stages}
             kept = replace(kept, dates=kept.dates.filter(pl.col("next_stage").is_in(stages)), repeating=repeating)
         afresh = self.request.what_if and self.request.steady is False  # only a what-if may ignore what crews hold
-        return ChainStart(kept, {} if afresh else self.issued_plans)
+        return CalendarStart(kept, {} if afresh else self.issued_plans)
 
     @cached_property
     def issued_plans(self) -> dict[datetime.date, DatedPlan]:

@@ -1,7 +1,7 @@
 """Judging other duties for one date, while all other dates keep theirs."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,23 +40,28 @@ def duties_around(store: Store, ledger: Ledger, file: Path) -> DutiesByDate:
     return PlanStore(store).get_calendar(entry.plan).duties()
 
 
-def terms_of_date(data: CalendarInput, chain: DutiesByDate, date: datetime.date, source: str) -> StageInput:
+def terms_of_date(data: CalendarInput, others: DutiesByDate, date: datetime.date, source: str) -> StageInput:
     """What the date's duties are held to. `source` names where the date was given."""
     first, last = min(data.starts.values()) - ONE_DAY, data.calendar.until
     if not first <= date <= last:
         raise InputRefused.of(source, "", "dated.outside", found=str(date), first=first, last=last)
-    if date not in chain:
+    if date not in others:
         raise InputRefused.of(source, "", "dated.unplanned", found=str(date))
-    return date_input(data, chain, date)
+    return date_input(data, others, date)
 
 
 def check_date(
-    data: CalendarInput, chain: DutiesByDate, date: datetime.date, terms: StageInput, duties: pl.DataFrame
+    data: CalendarInput,
+    others: DutiesByDate,
+    date: datetime.date,
+    terms: StageInput,
+    duties: pl.DataFrame,
+    issued: Collection[datetime.date] = (),
 ) -> Verdict:
     """The breaches are the date's own, and those that its duties newly cause on other dates."""
-    known = set(verify_chain(data, chain).breaches.select("date", "duty", "rule").rows())
+    known = set(verify_chain(data, others, issued).breaches.select("date", "duty", "rule").rows())
     found = []
-    for row in verify_chain(data, {**chain, date: duties}).breaches.iter_rows(named=True):
+    for row in verify_chain(data, {**others, date: duties}, issued).breaches.iter_rows(named=True):
         breach = read_breach(row)
         if row["date"] == date:
             found.append(breach)

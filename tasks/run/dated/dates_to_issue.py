@@ -17,8 +17,8 @@ from data_contracts.problems import InputRefused
 from tasks.calendar import date_input
 from tasks.ledger import Ledger
 from tasks.run.dated.calendar_run import CalendarRun
-from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
-from tasks.run.dated.stored import ChainStart
+from tasks.run.dated.stored import CalendarStart
+from tasks.run.dated.verifying import VerifiedCalendar, differing_dates, left_by
 from tasks.run.figures import uncovered_trips
 from tasks.run.issuing import check_issuable, check_replaces, chosen_dates, duties_to_issue, read_copy
 from tasks.run.request import IssueRequest
@@ -34,15 +34,15 @@ class DatesToIssue:
     request: IssueRequest
     dates: tuple[datetime.date, ...]
     new: bool  # crews lack the duties of some of them, or other people have those duties now
-    start: ChainStart
+    start: CalendarStart
     amended: tuple[str, ...]  # the stages whose plans are not as a fresh run would make them
     edited: DatedPlan | None = None
     file: Artifact | None = None
 
-    def check(self, run: CalendarRun, verified: VerifiedChain) -> None:
+    def check(self, run: CalendarRun, verified: VerifiedCalendar) -> None:
         """Refuse dates that are not legal under the scenario as it now is, or that lack crews without leave."""
         assert run.before.calendar is not None
-        breaches = verified.chain.breaches
+        breaches = verified.verdict.breaches
         own = [row["date"] in self.dates or _other_date(row) in self.dates for row in breaches.iter_rows(named=True)]
         before = uncovered_trips(run.store, run.before.calendar)
         run.issued_uncovered = left_by(self.dates, verified.plan.uncovered, before).height
@@ -74,7 +74,7 @@ def dates_to_issue(run: CalendarRun, request: IssueRequest) -> DatesToIssue:
         _check_in_time(run, source, dates)
     # A plan that has been made keeps its own horizon, since its notice was for the time until this issue.
     horizon = None if request.file or run.now is None else max(run.now, source.horizon or run.now)
-    start = run.timed(ChainStart(plan), issued, horizon)
+    start = run.timed(CalendarStart(plan), issued, horizon)
     file, edited = None, None
     if request.file:
         file, rows = read_copy(run.store, request.file)

@@ -18,10 +18,10 @@ from tasks.ledger import Ledger, transitions
 from tasks.ledger.model import fingerprint
 from tasks.ledger.transitions import Planned, Signature
 from tasks.run.dated.calendar_run import CalendarRun
-from tasks.run.dated.chains import VerifiedChain, differing_dates, left_by
 from tasks.run.dated.clock import is_exercise
 from tasks.run.dated.dates_to_issue import DatesToIssue
 from tasks.run.dated.listing import renamed
+from tasks.run.dated.verifying import VerifiedCalendar, differing_dates, left_by
 from tasks.run.proposals import proposal_of
 from tasks.run.steps import Verified
 from tasks.store.files import hash_value
@@ -32,7 +32,7 @@ BESIDE_PLANS = (BY_DATE, CALENDAR_CSV, MANIFEST, "summary.json", "amendments.csv
 
 
 def enter_calendar(
-    run: CalendarRun, kept: VerifiedChain, amended: VerifiedChain | None, issuing: DatesToIssue | None = None
+    run: CalendarRun, kept: VerifiedCalendar, amended: VerifiedCalendar | None, issuing: DatesToIssue | None = None
 ) -> None:
     """Put `kept` in force, issuing any dates asked for, and propose what `amended` or the roster would change."""
     entries = _Entries(run, issuing)
@@ -54,7 +54,7 @@ class _Entries:
         self._sheets: dict[int, CallSheet] = {}
         self._fingerprint = cache(lambda plan: fingerprint(plan.solution.duties))
 
-    def named(self, verified: VerifiedChain, proposing: bool) -> VerifiedChain:
+    def named(self, verified: VerifiedCalendar, proposing: bool) -> VerifiedCalendar:
         """The calendar with names that last: a plan keeps its folder for as long as its duties are in force.
 
         A stage's own plan bears the stage's name. But while an amendment waits, the plan that crews hold keeps it.
@@ -84,7 +84,7 @@ class _Entries:
         verdicts = {names[name]: verdict for name, verdict in verified.verdicts.items()}
         return replace(verified, plan=renamed(plan, names), verdicts=verdicts)
 
-    def in_force(self, verified: VerifiedChain) -> Iterator[StageEntry]:
+    def in_force(self, verified: VerifiedCalendar) -> Iterator[StageEntry]:
         """A plan that no date has gets no folder, unless it is a stage's own."""
         folders: list[str] = []
         for name, dates in _dates_by_plan(verified.plan).items():
@@ -95,8 +95,8 @@ class _Entries:
     def proposals(
         self,
         ledger: Ledger,
-        kept: VerifiedChain,
-        amended: VerifiedChain,
+        kept: VerifiedCalendar,
+        amended: VerifiedCalendar,
         reassigned: dict[datetime.date, tuple[str, ...]],
     ) -> Iterator[StageEntry]:
         """One for the dates on which the same plan gives way to the same other, with the same crews away."""
@@ -113,7 +113,7 @@ class _Entries:
         for dates in alike.values():
             first = dates[0]
             folders.append(free_name(folder_name(names[first]), folders))
-            breaches = kept.chain.breaches.filter(pl.col("date").is_in(dates)).drop("date")
+            breaches = kept.verdict.breaches.filter(pl.col("date").is_in(dates)).drop("date")
             proposal = proposal_of(
                 old[first].solution.duties,
                 new[first].solution.duties,
@@ -130,17 +130,17 @@ class _Entries:
             update = {
                 "amends": amends or next(iter(issues.values())),
                 "previous_plan": ledger.issued[first].plan if first in issues else ledger.in_force[first].plan,
-                "misfit": self._store.put("misfit", proposal),
+                "reasons": self._store.put("proposal", proposal),
             }
             yield self._plan(amended, names[first], dates, folders[-1]).model_copy(update=update)
 
-    def calendar(self, verified: VerifiedChain) -> CalendarEntry:
+    def calendar(self, verified: VerifiedCalendar) -> CalendarEntry:
         run, stages, present = self._run, list(self._run.validated.tables), verified.start.present
         calls, deadlines = self._call_sheet(verified)
         troubled = {
             *verified.plan.uncovered["date"],
-            *verified.chain.stranded["date"],
-            *verified.chain.breaches["date"],
+            *verified.verdict.stranded["date"],
+            *verified.verdict.breaches["date"],
         }
         passing = first_to_pass(run.data, [date for date in troubled if date <= run.calendar.until])
         return CalendarEntry(
@@ -158,7 +158,7 @@ class _Entries:
             data=run.stored_data,
             start=run.plans.put_start(verified.start),
             plan=run.plans.put_calendar(verified.plan),
-            chain=self._store.put("chain", verified.chain),
+            verdict=self._store.put("verdict", verified.verdict),
             published=UNDRAWN,
             file=self._issuing and self._issuing.file,
             time_zone=run.calendar.time_zone,
@@ -170,7 +170,7 @@ class _Entries:
             good_until=min(filter(None, (*deadlines.values(), passing)), default=None),
         )
 
-    def _call_sheet(self, verified: VerifiedChain) -> CallSheet:
+    def _call_sheet(self, verified: VerifiedCalendar) -> CallSheet:
         """The calls of the dates that are being issued are yet to be made, but their plans cannot go stale."""
         if id(verified.start) not in self._sheets:
             run, start = self._run, verified.start
@@ -180,7 +180,7 @@ class _Entries:
             self._sheets[id(start)] = CallSheet(calls, {day: at for day, at in deadlines.items() if day not in chosen})
         return self._sheets[id(verified.start)]
 
-    def _plan(self, verified: VerifiedChain, name: str, dates: Sequence[datetime.date], folder: str) -> StageEntry:
+    def _plan(self, verified: VerifiedCalendar, name: str, dates: Sequence[datetime.date], folder: str) -> StageEntry:
         run, plan, verdict = self._run, verified.plan.plans[name], verified.verdicts[name]
         stage = name if name in run.data.starts else plan.next_stage
         duties, stored, same = plan.solution.duties, run.plans.put(plan), self._before.get(self._fingerprint(plan))

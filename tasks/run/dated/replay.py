@@ -12,7 +12,7 @@ from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder
 from tasks.ingest.plan_file import plan_bytes, read_plan
 from tasks.run.dated.solving import weighted
-from tasks.run.dated.stored import ChainStart, PlanStore
+from tasks.run.dated.stored import CalendarStart, PlanStore
 from tasks.run.outputs import DUTIES_CSV
 from tasks.run.request import COMPILE, Observer
 from tasks.run.steps import Split
@@ -43,9 +43,11 @@ def replay_calendar(
     for plan in entry.plans:
         published = read_plan(store.root / plan.published.path / DUTIES_CSV, store.get(Split, plan.split).data)
         duties |= dict.fromkeys(plan.dates, published)
-    rows = verify_chain(store.get(CalendarInput, entry.data).at(start.present), duties).breaches.iter_rows(named=True)
+    rows = verify_chain(
+        store.get(CalendarInput, entry.data).at(start.present), duties, start.issued
+    ).breaches.iter_rows(named=True)
     # Issued dates that no longer fit were the run's finding, and stand in its stored verdict.
-    found = store.get(ChainVerdict, entry.chain).breaches.select("date", "duty", "rule").rows()
+    found = store.get(ChainVerdict, entry.verdict).breaches.select("date", "duty", "rule").rows()
     known = {row for row in found if row[0] in start.frozen}
     breaches = tuple(breach_text(row) for row in rows if (row["date"], row["duty"], row["rule"]) not in known)
     if data is None:
@@ -61,7 +63,7 @@ def replay_calendar(
     return ReplayedCalendar(entry, breaches, tuple(differing))
 
 
-def _plan_again(entry: CalendarEntry, data: CalendarInput, start: ChainStart, observer: Observer) -> CalendarPlan:
+def _plan_again(entry: CalendarEntry, data: CalendarInput, start: CalendarStart, observer: Observer) -> CalendarPlan:
     numbers = count()
 
     def solve_one(order: PlanOrder) -> Solution:

@@ -8,7 +8,7 @@ from data_contracts.solution import Solution
 from data_contracts.stage_input import StageInput
 from tasks.calendar import PlanOrder
 from tasks.run.dated.calendar_run import CalendarRun
-from tasks.run.dated.stored import ChainStart, put_input
+from tasks.run.dated.stored import CalendarStart, put_input
 from tasks.run.steps import StageJob
 from tasks.store.artifacts import Artifact, CachedArtifact
 
@@ -20,7 +20,7 @@ def split_dates(run: CalendarRun) -> CalendarInput:
     return run.data
 
 
-def solve_dates(run: CalendarRun, start: ChainStart, solve_wave: SolveWave) -> tuple[CalendarPlan, dict[int, int]]:
+def solve_dates(run: CalendarRun, start: CalendarStart, solve_wave: SolveWave) -> tuple[CalendarPlan, dict[int, int]]:
     """Also returns, for each solve that its time limit cut, at which step."""
     store, cuts = run.store, list[int | None]()
 

@@ -21,7 +21,7 @@ from tasks.store.out import Store
 
 
 @dataclass(frozen=True)
-class ChainStart:
+class CalendarStart:
     """What `plan_calendar` starts from, besides the scenario."""
 
     in_force: CalendarPlan | None = None
@@ -136,18 +136,18 @@ class PlanStore:
             self._listings[artifact.path] = self._store.get(StoredCalendar, artifact)
         return self._listings[artifact.path]
 
-    def put_start(self, start: ChainStart) -> Artifact:
+    def put_start(self, start: CalendarStart) -> Artifact:
         in_force = self._listed(start.in_force) if start.in_force else None
         issued, past = self._put_dates(start.issued), self._put_dates(start.past)
         return self._store.put("start", StoredStart(in_force, issued, start.amend_issued, start.present, past))
 
-    def get_start(self, artifact: Artifact) -> ChainStart:
+    def get_start(self, artifact: Artifact) -> CalendarStart:
         stored = self._store.get(StoredStart, artifact)
         in_force = self._whole(stored.in_force) if stored.in_force else None
         issued, past = (
             {date: self.get(plan) for plan, own in one for date in own} for one in (stored.issued, stored.past)
         )
-        return ChainStart(in_force, issued, stored.amend_issued, stored.present, past)
+        return CalendarStart(in_force, issued, stored.amend_issued, stored.present, past)
 
     def _put_dates(self, plans: Mapping[datetime.date, DatedPlan]) -> _StoredDates:
         dates: dict[DatedPlan, list[datetime.date]] = {}

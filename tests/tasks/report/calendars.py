@@ -10,7 +10,7 @@ from data_contracts import tables
 from data_contracts.changes import changed_duties
 from data_contracts.clock import format_clock
 from data_contracts.dated import CalendarProposal, IssueEvent
-from data_contracts.issuing import Issue, Misfit
+from data_contracts.issuing import Issue, ProposalReasons
 from tasks.report import write_index, write_stage_reports
 from tasks.report.dated import BY_DATE, dated_record, write_calendar_reports
 from tasks.verify import DutyChecker, by_duty
@@ -44,14 +44,14 @@ def issued(record, dates, by="Sato", before=None):
 
 
 def with_proposal(record, proposed, dates):
-    old, new, misfits = record.plan.by_date(), proposed.plan.by_date(), {}
+    old, new, reasons_by_date = record.plan.by_date(), proposed.plan.by_date(), {}
     for date in dates:
         changed = changed_duties(old[date].solution.duties, new[date].solution.duties, new[date].data)
         absent = tuple(proposed.data.absences.filter(date=date)["duty"])
         changed = {duty: change for duty, change in changed.items() if duty not in absent}
         left = proposed.plan.uncovered.filter(plan=proposed.plan.dates.filter(date=date)["plan"].item())
-        misfits[date] = Misfit(tables.frame(tables.BREACHES), 1, changed, left=left, absent=absent)
-    return replace(record, proposal=CalendarProposal(proposed, misfits))
+        reasons_by_date[date] = ProposalReasons(tables.frame(tables.BREACHES), 1, changed, left=left, absent=absent)
+    return replace(record, proposal=CalendarProposal(proposed, reasons_by_date))
 
 
 def with_roster(record, changes):

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from polars.testing import assert_frame_equal
 
-from data_contracts.issuing import Issue, Misfit
+from data_contracts.issuing import Issue, ProposalReasons
 from tasks.ingest.plan_file import read_plan, with_trains
 from tasks.report import write_index, write_report_page, write_stage_reports
 from tests.tasks.report.records import BROKEN, FILES, IMG, PLAN, awkward_record, make_record, write_files
@@ -96,17 +96,19 @@ def test_the_page_prints_cards_for_the_changed_duties_alone(proposal, tmp_path, 
 
 
 def test_an_issued_plan_says_who_issued_it_what_broke_and_whom_to_call(folder, record, tmp_path, open_page):
-    misfit = Misfit(make_record(folder, plan=BROKEN).verdict.breaches, 1, {"A-03": "changed", "C-01": "added"})
-    issued, latest = replace(record, issue=ISSUE, misfit=misfit), tmp_path / "latest"
+    reasons = ProposalReasons(
+        make_record(folder, plan=BROKEN).verdict.breaches, 1, {"A-03": "changed", "C-01": "added"}
+    )
+    issued, latest = replace(record, issue=ISSUE, reasons=reasons), tmp_path / "latest"
     write_index([issued], latest, "en")
     (latest / "full").mkdir()
     write_report_page(issued, latest / "full" / "report.html", "en")
     for path in latest / "index.html", latest / "full" / "report.html":
         page = open_page(path)
-        assert "A-03" in page.inner_text(".broke") and "Call 2 crews: A-03, C-01." in page.inner_text(".misfit")
+        assert "A-03" in page.inner_text(".broke") and "Call 2 crews: A-03, C-01." in page.inner_text(".alarm")
         assert f"Depot desk on Tue 18 Aug 2026 at 09:30 (UTC). Reason: {IMG}" in page.inner_text("p.issued")
         assert "trips have a crew" not in page.inner_text("main")
-        link = page.locator(".misfit a").first.evaluate("link => link.href")
+        link = page.locator(".alarm a").first.evaluate("link => link.href")
         assert link == (tmp_path / "proposed" / "full" / "amendments.html").as_uri()
 
 

@@ -109,9 +109,9 @@ def test_while_a_proposal_waits_no_date_of_it_looks_good(calendar, sick, tmp_pat
     assert tones[:5] == ["good", "waiting", "waiting", "waiting", "good"]
     assert page.inner_text("#calendar h2") == "An amendment waits to be issued for 2 dates."
     [stand_in] = sick.plan.duties()[july(9)].filter(start=36_000)["duty"]
-    thursday, friday = page.locator(".misfit .dates li").all_inner_texts()
+    thursday, friday = page.locator(".alarm .dates li").all_inner_texts()
     assert f"call 1 crew: {stand_in}." in thursday and "No crew needs to be called" in friday
-    links = page.locator(".misfit .dates li a:last-child").evaluate_all(
+    links = page.locator(".alarm .dates li a:last-child").evaluate_all(
         "links => links.map(link => link.getAttribute('href'))"
     )
     assert links == [f"../proposed/{sick.plan.dates['plan'][n]}/amendments.html?date={july(8 + n)}" for n in (1, 2)]

@@ -31,8 +31,10 @@ def amended(held):
 
 def test_the_call_sheet_has_the_deadline_then_the_calls_then_the_stranded(held, amended, tmp_path):
     record = with_proposal(held, amended, [TODAY, july(9)])
-    misfits = {date: replace(misfit, deadline=at("13:35")) for date, misfit in record.proposal.misfits.items()}
-    draw(replace(record, proposal=replace(record.proposal, misfits=misfits)), tmp_path)
+    reasons_by_date = {
+        date: replace(reasons, deadline=at("13:35")) for date, reasons in record.proposal.reasons_by_date.items()
+    }
+    draw(replace(record, proposal=replace(record.proposal, reasons_by_date=reasons_by_date)), tmp_path)
     sheet = re.sub("<.*?>", " ", (tmp_path / BY_DATE / "calls.html").read_text("utf-8").partition("<article")[2])
     assert re.search(r"by Wed 8 Jul 2026 13:35 \(UTC\).*13:35.*Ann D1.*Ann D1 is stranded.*quicker", sheet, re.DOTALL)
     assert "Issue it by Wed 8 Jul 2026 13:35" in (tmp_path / "index.html").read_text("utf-8")

@@ -1,8 +1,16 @@
 """The verifier of a calendar, on plans written by hand."""
 
+from dataclasses import replace
+
 import pytest
 
+from data_contracts import tables
+from data_contracts.dated import CalendarPlan, DatedPlan
+from data_contracts.failures import IllegalPlan
+from tasks.run.dated.stored import CalendarStart
+from tasks.run.dated.verifying import verify_dates
 from tasks.verify import verify_chain
+from tasks.verify.in_force import unproven
 from tests.support.calendars import CREWS, LATER, SHUTTLE, july, make_calendar
 from tests.support.stages import make_plan, make_rules
 
@@ -106,3 +114,37 @@ def test_rest_lasts_until_the_base_hours_of_a_crew_that_stands_by(base_sign_off,
     verdict = judged({}, base_duties=base_duties, roster=roster, rules=make_rules(min_rest=min_rest))
     assert faults(verdict) == expected
     assert "Ann" not in verdict.breaches.write_csv()
+
+
+@pytest.mark.parametrize(("min_rest", "expected"), [(20 * 60 + 20, [(7, "D2", "pinned")]), (20 * 60 + 21, [])])
+def test_a_pin_beyond_its_base_hours_gives_way_only_if_it_would_cut_a_rest_short(min_rest, expected):
+    stages = {"a": (7, SHUTTLE, {"pinned": [row.replace("D1", "D2") for row in DAYTIME]})}
+    base_duties = ("D1 A day 09:00 18:00", "D2 A day 09:00 12:00", CREWS[-1])
+    roster = ["7 Ann D2", "7 Bob N1", "7 Cy D1", "8 Ann D1", "8 Di N1"]
+    verdict = judged({}, stages, base_duties=base_duties, roster=roster, rules=make_rules(min_rest=min_rest))
+    assert faults(verdict) == expected
+
+
+@pytest.mark.parametrize(("issued", "expected"), [((), [(7, "D0", "pinned")]), ((july(6),), [])])
+def test_a_pin_gives_way_to_the_night_before_only_if_that_is_issued(issued, expected):
+    pinned = ["D0 transfer 1 - A 05:00 B 05:40", "D0 work 1 V1 B 06:00 A 07:00"]
+    data = make_calendar(
+        {"a": (7, SHUTTLE, {"pinned": pinned})}, 7, ("D0 A day 04:00 12:00", *CREWS), transfers=["A B 40"]
+    )
+    assert faults(verify_chain(data, {july(6): make_plan(*EVE), july(7): make_plan(*USUAL)}, issued)) == expected
+
+
+def test_a_short_rest_near_an_issued_date_stops_the_publishing_unless_that_date_is_at_fault():
+    roster, rules = ["7 Ann D1", "7 Bob N1", "8 Ann D2", "8 Cy D1", "8 Di N1"], make_rules(min_rest=20 * 60 + 21)
+    crews = ("D1 A day 09:00 12:00", *CREWS[1:])
+    data = make_calendar({"a": (7, SHUTTLE)}, 8, crews, transfers=["A B 40"], roster=roster, rules=rules)
+    kind, terms = data.kind(july(7)), data.service_on(july(7)).data
+    usual = DatedPlan.of(kind, kind, True, terms, unproven(terms, make_plan(*USUAL)))
+    plans = {"7": replace(usual, data=replace(terms, base_duties=data.base_duties_on(july(7))))}
+    dates = tables.frame(tables.DATES, [(july(7), "a", "weekday", "a", "weekday", "7")])
+    plan = CalendarPlan(dates, plans, {}, tables.frame(tables.DATED_UNCOVERED))
+    assert faults(verify_dates(data, CalendarStart(issued={july(7): usual}), plan, {}).verdict) == [
+        (7, "D1", "min_rest")
+    ]
+    with pytest.raises(IllegalPlan, match="D1"):
+        verify_dates(data, CalendarStart(issued={july(8): usual}), plan, {})

@@ -1,4 +1,4 @@
-"""A plan for every date: verifying it, and seeing how two such chains differ."""
+"""A plan for every date: verifying it, and seeing how two such calendars differ."""
 
 import datetime
 from collections.abc import Collection, Mapping
@@ -15,57 +15,59 @@ from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict, Date
 from data_contracts.failures import IllegalPlan
 from data_contracts.verdict import Verdict
 from tasks.calendar.shares import JOURNEY
-from tasks.run.dated.stored import ChainStart
+from tasks.run.dated.stored import CalendarStart
 from tasks.verify import verify, verify_chain
 
 PlansByDate = Mapping[datetime.date, DatedPlan]
 
 
 @dataclass(frozen=True)
-class VerifiedChain:
-    start: ChainStart
+class VerifiedCalendar:
+    start: CalendarStart
     plan: CalendarPlan
-    chain: ChainVerdict
+    verdict: ChainVerdict  # on all dates together
     verdicts: dict[str, Verdict]  # by plan
     cuts: dict[int, int]  # for each solve that its time limit cut, by its number: at which step
 
     def sums(self) -> dict[str, Any]:
-        dates = self.chain.dates
+        dates = self.verdict.dates
         return {
             "dates": dates.height,
             "plans": self.plan.dates["plan"].n_unique(),
-            "uncovered": max(self.plan.uncovered.height, self.chain.uncovered.height),
+            "uncovered": max(self.plan.uncovered.height, self.verdict.uncovered.height),
             **{name: int(dates[name].sum()) for name in ("trips", "work_days", "deadheads")},
-            "stranded": self.chain.stranded.height,
+            "stranded": self.verdict.stranded.height,
             "cost": round(float(dates["cost"].sum()), 6),
         }
 
     @property
     def may_not_fit(self) -> bool:
         """Whether an amendment of the issued dates might be needed, cover more, or bring a stranded crew home."""
-        sound = self.chain.legal and self.chain.stranded.is_empty() and self.plan.uncovered["proven"].all()
+        sound = self.verdict.legal and self.verdict.stranded.is_empty() and self.plan.uncovered["proven"].all()
         return bool(self.start.issued) and not sound
 
     @property
     def shortfall(self) -> tuple[int, int, int]:
         """The crews that are stranded, those of them that have no way home, and the uncovered trips."""
-        stranded = self.chain.stranded
+        stranded = self.verdict.stranded
         return stranded.height, stranded.filter(rule="depot").height, self.plan.uncovered.height
 
 
-def verify_dates(data: CalendarInput, start: ChainStart, plan: CalendarPlan, cuts: Mapping[int, int]) -> VerifiedChain:
+def verify_dates(
+    data: CalendarInput, start: CalendarStart, plan: CalendarPlan, cuts: Mapping[int, int]
+) -> VerifiedCalendar:
     """Raises IllegalPlan. What an issued date breaks is no fault of the solver's, and stays in the verdict."""
-    chain, frozen = verify_chain(data.at(start.present), plan.duties()), start.frozen
+    verdict, frozen = verify_chain(data.at(start.present), plan.duties(), start.issued), start.frozen
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in plan.plans.items()}
     current = plan.dates.filter(~pl.col("date").is_in(list(start.present.past)))["plan"]
     for name in set(plan.dates["plan"]).difference(current):  # the plans of past dates are not judged
         verdicts[name] = replace(verdicts[name], breaches=verdicts[name].breaches.clear())
     issued = set(plan.dates.filter(pl.col("date").is_in(list(frozen)))["plan"])
-    faults = [message for name, verdict in verdicts.items() if name not in issued for message in verdict.messages]
-    faults += [breach_text(row) for row in chain.breaches.iter_rows(named=True) if row["date"] not in frozen]
+    faults = [message for name, own in verdicts.items() if name not in issued for message in own.messages]
+    faults += [breach_text(row) for row in verdict.breaches.iter_rows(named=True) if row["date"] not in frozen]
     if faults:
         raise IllegalPlan(faults)
-    return VerifiedChain(start, plan, chain, verdicts, dict(cuts))
+    return VerifiedCalendar(start, plan, verdict, verdicts, dict(cuts))
 
 
 def left_by(dates: Collection[datetime.date], uncovered: pl.DataFrame, before: pl.DataFrame) -> pl.DataFrame:
@@ -88,9 +90,11 @@ def differing_dates(before: PlansByDate, after: PlansByDate) -> list[datetime.da
     return [date for date, plan in after.items() if date not in before or differ(before[date], plan)]
 
 
-def choose(kept: VerifiedChain, amended: VerifiedChain | None) -> tuple[VerifiedChain, VerifiedChain | None]:
-    """The chain to put in force, and the one to propose. `kept` leaves the issued dates alone; `amended` may not."""
-    if amended is None or (kept.chain.legal and amended.shortfall >= kept.shortfall):
+def choose(
+    kept: VerifiedCalendar, amended: VerifiedCalendar | None
+) -> tuple[VerifiedCalendar, VerifiedCalendar | None]:
+    """The calendar to put in force, and the one to propose. `kept` leaves the issued dates alone; `amended` may not."""
+    if amended is None or (kept.verdict.legal and amended.shortfall >= kept.shortfall):
         return kept, None
     if kept.start.issued.keys().isdisjoint(differing_dates(kept.start.issued, amended.plan.by_date())):
         return amended, None  # such as when only the vehicles have other names
