@@ -106,8 +106,19 @@ class StageSearch:
             search_as_in_paper(self.incumbent, budget)
         else:
             search(self.incumbent, self._effort, self.settings.seed, budget)
+            self._branch_for_pins(budget)
             settle(self.incumbent, self._costless(), self._repriced, self._effort.branching_work, budget)
         self.incumbent.stopgap = None
+
+    def _branch_for_pins(self, budget: Budget) -> None:
+        """Branching needs a plan that keeps the pins. If the search found none, it first looks for more cover."""
+        problem, plan = self.incumbent.problem, self.incumbent.plan
+        if self.stage.pinned_trains.is_empty() or plan.coverage(problem.tasks)[problem.required].all():
+            return
+        free, costless = (replace(one, required=problem.required[:0]) for one in (problem, self._costless()))
+        (trial := Incumbent(free)).offer(plan)
+        settle(trial, costless, self._repriced, self._effort.branching_work, budget)
+        self.incumbent.offer(trial.plan)
 
     def _days_within_caps(self) -> int:
         caps, present = self.stage.terms.max_work_days, ~pl.col("duty").is_in(self.stage.terms.unavailable)
