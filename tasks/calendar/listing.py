@@ -26,7 +26,7 @@ _Row = dict[str, Any]
 
 def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Proofs) -> CalendarPlan:
     dates, first_type = chain.shares.dates, chain.shares.dates.data.calendar.week[0]
-    content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips))
+    content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes))
     gaps = [gap for date in (*dates.planned, dates.morning_after) for gap in _gaps(chain, proofs, date)]
     plans = {stage: repeating[DayKind(stage, first_type)] for stage in dates.data.starts}
     by_type: dict[str, dict[str, str]] = {stage: {first_type: stage} for stage in plans}

@@ -46,7 +46,7 @@ def present_at(
 
 def plan_rows(plan: DatedPlan) -> pl.DataFrame:
     """PLAN"""
-    return with_trains(plan.solution.duties, plan.data.trips)
+    return with_trains(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes)
 
 
 def hours_of(data: CalendarInput, date: datetime.date) -> tuple[int, int]:

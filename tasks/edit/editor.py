@@ -43,7 +43,8 @@ class EditorState:
         return self.bench.judge(with_changes(self.plan.duties, step.duties), self.plan.locked)
 
     def csv(self) -> bytes:
-        return plan_bytes(duties_table(self.plan.duties, self.bench.names), self.bench.data.trips)
+        data = self.bench.data
+        return plan_bytes(duties_table(self.plan.duties, self.bench.names), data.trips, data.terms.clock_changes)
 
 
 class Editor:

@@ -8,7 +8,7 @@ from data_contracts import tables
 from data_contracts.duty_table import ACTIVITIES
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
-from data_contracts.service_days import ROW_KEY, trip_rows
+from data_contracts.service_days import ROW_KEY, ClockChanges, trip_rows
 from data_contracts.stage_input import StageInput
 from tasks.ingest.crew_tables import DUTY_HEADINGS, SPAN_COLUMNS
 from tasks.ingest.csv_file import clock_columns, csv_bytes
@@ -30,19 +30,19 @@ PLAN_COLUMNS = (
 )
 
 
-def with_trains(duties: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
-    """PLAN: the duties with the trains of each trip."""
-    trains = trip_rows(trips).select(*ROW_KEY, "trains")
+def with_trains(duties: pl.DataFrame, trips: pl.DataFrame, changes: ClockChanges = ()) -> pl.DataFrame:
+    """PLAN: the duties with the trains of each trip. A date's plan needs the `clock_changes` of its terms."""
+    trains = trip_rows(trips, changes).select(*ROW_KEY, "trains")
     return duties.select(tables.DUTIES.names).join(trains, on=ROW_KEY, how="left", maintain_order="left")
 
 
-def plan_bytes(duties: pl.DataFrame, trips: pl.DataFrame) -> bytes:
-    plan = with_trains(duties, trips).with_columns(pl.col("trains").list.join(BETWEEN_TRAINS))
+def plan_bytes(duties: pl.DataFrame, trips: pl.DataFrame, changes: ClockChanges = ()) -> bytes:
+    plan = with_trains(duties, trips, changes).with_columns(pl.col("trains").list.join(BETWEEN_TRAINS))
     return csv_bytes(clock_columns(plan, "start", "end"))
 
 
-def write_plan(duties: pl.DataFrame, trips: pl.DataFrame, path: Path) -> None:
-    path.write_bytes(plan_bytes(duties, trips))
+def write_plan(duties: pl.DataFrame, trips: pl.DataFrame, path: Path, changes: ClockChanges = ()) -> None:
+    path.write_bytes(plan_bytes(duties, trips, changes))
 
 
 def read_plan(path: Path, data: StageInput | None = None) -> pl.DataFrame:

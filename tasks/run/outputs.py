@@ -35,7 +35,7 @@ _HISTORY = pl.Schema(
 
 
 def write_plan_files(data: StageInput, solution: Solution, verdict: Verdict, folder: Path) -> None:
-    write_plan(solution.duties, data.trips, folder / DUTIES_CSV)
+    write_plan(solution.duties, data.trips, folder / DUTIES_CSV, data.terms.clock_changes)
     write_parquet(with_durations(solution.duties), folder / "duties.parquet")
     write_csv(uncovered_table(data, solution, verdict), folder / UNCOVERED)
     write_remedies(data, solution, folder)

@@ -143,7 +143,11 @@ def _as_in_normal_times(plan: DatedPlan) -> DatedPlan:
 
 def _duties(plan: DatedPlan) -> dict[str, Duty]:
     table = plan.solution.duties
-    duties = read_duties(plan.data, table if "trains" in table.columns else with_trains(table, plan.data.trips), [])
+    duties = read_duties(
+        plan.data,
+        table if "trains" in table.columns else with_trains(table, plan.data.trips, plan.data.terms.clock_changes),
+        [],
+    )
     for base in read_base_duties(plan.data.base_duties, plan.data.terms):
         if base.name in duties:
             duties[base.name].base = base

@@ -12,8 +12,7 @@ from data_contracts.dated import CalendarPlan
 from data_contracts.names import fold
 from tasks.calendar.calls import CallSheet, call_sheet
 from tasks.calendar.dates import Dates
-from tasks.calendar.present import first_to_pass
-from tasks.ingest.plan_file import with_trains
+from tasks.calendar.present import first_to_pass, plan_rows
 from tasks.ledger import Ledger, transitions
 from tasks.ledger.model import fingerprint
 from tasks.ledger.transitions import Planned, Signature
@@ -208,7 +207,7 @@ class _Entries:
             tables=run.validated.tables[stage],
             split=stored.split,
             solved=stored.solved,
-            verified=self._store.put("verify", Verified(verdict, with_trains(duties, plan.data.trips))),
+            verified=self._store.put("verify", Verified(verdict, plan_rows(plan))),
             published=UNDRAWN,
             previous_plan=before and before.plan,
             amended=before.plan if before and stage in run.steady_stages and run.is_whole(before.verified) else None,

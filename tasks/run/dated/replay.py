@@ -53,7 +53,7 @@ def replay_calendar(
     if data is None:
         return ReplayedCalendar(entry, breaches, None)
     again = _plan_again(entry, data, start, observer).by_date()
-    content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips))
+    content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes))
     stored = {plan.folder: store.read(plan.published, DUTIES_CSV) for plan in entry.plans}
     differing = (
         date

@@ -11,6 +11,7 @@ import kouro
 from data_contracts.clock import format_clock
 from data_contracts.problems import InputRefused
 from tasks.calendar import date_input, load_calendar
+from tasks.calendar.present import plan_rows
 from tasks.verify import verify, verify_chain
 from tests.support.calendars import july, make_calendar, planned_record
 from tests.support.exports import CASES
@@ -91,6 +92,13 @@ def test_a_night_shift_that_ends_by_the_next_mornings_clock_follows_a_change_of_
     change = "base_duties.csv", "22:00,25:30", f"23:45,{sign_off}"
     data = load_calendar(case("clock-change", tmp_path, change))
     assert [data.base_duties_on(march(day))["sign_off"][-1] / 3600 for day in (26, 27)] == [31.75, hours]
+
+
+def test_a_night_shift_names_the_next_mornings_train_by_elapsed_time(tmp_path):
+    night_shift = "base_duties.csv", "A-01,A,overnight,22:00,07:00\nA-02,A,day,04:00,08:00", "A-01,A,day,22:00,07:00"
+    plans = planned(load_calendar(case("clock-change", tmp_path, night_shift))).plan.by_date()
+    rows = [plan_rows(plans[march(day)]).row(-1, named=True) for day in (26, 27)]
+    assert [(format_clock(row["start"]), row["trains"]) for row in rows] == [("29:20", ["1"]), ("28:20", ["1"])]
 
 
 def test_rest_between_duties_is_elapsed_time():
