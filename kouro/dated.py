@@ -14,14 +14,17 @@ from tasks.run.summary import gap_in_words
 from tasks.store.manifest import CalendarEntry, StageEntry
 from tasks.store.names import BY_DATE, CALENDAR_CSV
 
-_HEADERS = terminal.headings("plan first_date dates work_days deadheads gap seconds")
+_HEADERS = terminal.headings("plan first_date dates work_days deadheads")
+SEARCH_HEADERS = terminal.headings("gap seconds")
 _TRIPS_SHOWN = 10
 
 
-def print_calendar(result: PlanResult, calendar: CalendarEntry) -> None:
+def print_calendar(result: PlanResult, calendar: CalendarEntry, verbose: bool) -> None:
     plans = sorted(((one.entry, one.status) for one in result.outcomes if one.entry), key=lambda pair: pair[0].date)
-    terminal.print_table(_HEADERS, [_row(*plan) for plan in plans], text_columns=(0, 1))
-    terminal.say(msg("dated.gaps"), "dim")
+    rows = [_row(entry) + (search_cells(entry, status) if verbose else []) for entry, status in plans]
+    terminal.print_table(_HEADERS + (SEARCH_HEADERS if verbose else []), rows, text_columns=(0, 1))
+    if verbose:
+        terminal.say(msg("dated.gaps"), "dim")
     terminal.say()
     figures, listing = calendar.figures, terminal.short_path(result.folder / CALENDAR_CSV)
     terminal.say(msg("dated.figures", **figures.model_dump()), "bold")
@@ -39,16 +42,19 @@ def print_calendar(result: PlanResult, calendar: CalendarEntry) -> None:
         _print_uncovered(result, calendar)
 
 
-def _row(entry: StageEntry, status: str) -> list[object]:
-    search = entry.search
+def search_cells(entry: StageEntry, status: str) -> list[object]:
+    """The plan's gap and the seconds of its search, which only --verbose shows."""
+    seconds = f"{entry.search.solve_seconds:.1f}" if status == "solved" else msg(f"status.{status}")
+    return [gap_in_words(entry), seconds]
+
+
+def _row(entry: StageEntry) -> list[object]:
     return [
         entry.folder + issue_mark(entry),
         entry.date,
         len(entry.dates),
         entry.figures.work_days,
         entry.figures.deadheads,
-        gap_in_words(entry),
-        f"{search.solve_seconds:.1f}" if status == "solved" else msg(f"status.{status}"),
     ]
 
 

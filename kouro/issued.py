@@ -58,9 +58,6 @@ def print_proposals(result: PlanResult) -> None:
         for plan in proposal.plans:
             notice = result.store.proposed / plan.folder / "amendments.html"
             terminal.say("  " + msg("issue.see_notice", file=terminal.short_path(notice)))
-        out = terminal.as_argument(terminal.short_path(result.store.root))
-        stage = "" if proposal.dates else f" --stage {terminal.as_argument(proposal.stage)}"
-        terminal.say("  " + msg("issue.how", command=f"kouro issue SCENARIO --out {out}{stage}"))
 
 
 def issue_mark(plan: StageEntry) -> str:

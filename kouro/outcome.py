@@ -10,17 +10,16 @@ from data_contracts.messages import msg, sentences
 from data_contracts.solution import Progress, activity
 from kouro import terminal
 from kouro.calls import print_call_sheet
-from kouro.dated import print_calendar
+from kouro.dated import SEARCH_HEADERS, print_calendar, search_cells
 from kouro.issued import issue_mark, print_proposals
 from kouro.progress import StageProgress
 from tasks.run import outputs
 from tasks.run.records import load_uncovered
 from tasks.run.request import COMPILE, WAIT, Observer, PlanResult, StageOutcome
-from tasks.run.summary import gap_in_words
 from tasks.store.manifest import CALENDAR, StageEntry, Status
 from tasks.store.out import Store
 
-_HEADERS = terminal.headings("stage date trips uncovered work_days deadheads mean_work gap seconds files")
+_HEADERS = terminal.headings("stage date trips uncovered work_days deadheads mean_work")
 _TRIPS_SHOWN = 20
 _LOGGED_STEPS = ("solve", WAIT, COMPILE)
 
@@ -45,14 +44,14 @@ class TerminalObserver(Observer):
             terminal.warn(message)
 
 
-def print_result(result: PlanResult) -> None:
+def print_result(result: PlanResult, verbose: bool = False) -> None:
     terminal.say()
     if result.calendar:
         print_call_sheet(result)
-        print_calendar(result, result.calendar)
+        print_calendar(result, result.calendar, verbose)
     elif all(outcome.stage != CALENDAR for outcome in result.outcomes):
         terminal.note(msg("dated.first_mornings"))  # scripts read the table from the first line of the output
-        _print_stages(result.outcomes)
+        _print_stages(result.outcomes, verbose)
         for outcome in result.outcomes:
             if outcome.entry and outcome.folder:
                 _print_remarks(result.store, outcome.entry, outcome.folder, outcome.status)
@@ -70,21 +69,22 @@ def print_result(result: PlanResult) -> None:
         terminal.error(error)
 
 
-def _print_stages(outcomes: Sequence[StageOutcome]) -> None:
-    rows = [_row(outcome) for outcome in outcomes]
-    if terminal.fits(_HEADERS, rows):
-        terminal.print_table(_HEADERS, rows, text_columns=(0, 1, len(_HEADERS) - 1))
+def _print_stages(outcomes: Sequence[StageOutcome], verbose: bool) -> None:
+    headers = [*_HEADERS, *(SEARCH_HEADERS if verbose else ()), msg("heading.files")]
+    rows = [(_row(outcome, verbose) + [""] * len(headers))[: len(headers)] for outcome in outcomes]
+    if terminal.fits(headers, rows):
+        terminal.print_table(headers, rows, text_columns=(0, 1, len(headers) - 1))
         return
-    terminal.print_table(_HEADERS[:-1], [row[:-1] for row in rows], text_columns=(0, 1))
+    terminal.print_table(headers[:-1], [row[:-1] for row in rows], text_columns=(0, 1))
     if folders := [str(row[-1]) for row in rows if row[-1]]:
         label = terminal.plain(msg("outcome.files"))
         terminal.say(f"\n{label}" + f"\n{' ' * cell_len(label)}".join(folders))
 
 
-def _row(outcome: StageOutcome) -> list[object]:
+def _row(outcome: StageOutcome, verbose: bool) -> list[object]:
     entry = outcome.entry
     if entry is None or outcome.folder is None:
-        return [outcome.stage, msg("status.failed"), *[""] * (len(_HEADERS) - 2)]
+        return [outcome.stage, msg("status.failed")]
     figures = entry.figures
     return [
         (msg("command.draft", stage=entry.stage) if entry.draft else entry.stage) + issue_mark(entry),
@@ -94,8 +94,7 @@ def _row(outcome: StageOutcome) -> list[object]:
         figures.work_days,
         figures.deadheads,
         format_clock(round(figures.mean_work_s / 60) * 60),
-        gap_in_words(entry),
-        f"{entry.search.solve_seconds:.1f}" if outcome.status == "solved" else msg(f"status.{outcome.status}"),
+        *(search_cells(entry, outcome.status) if verbose else ()),
         terminal.short_path(outcome.folder),
     ]
 

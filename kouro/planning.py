@@ -31,8 +31,8 @@ def plan_and_print(request: Mapping[str, Any], verbose: bool, cluster: Cluster |
         from tasks.run.request import PlanRequest
 
         result = plan(PlanRequest.model_validate(request), observer, cluster)
-    print_result(result)
-    return exit_status(result)
+    print_result(result, verbose)
+    return _conclude(result, request)
 
 
 def issue_and_print(request: Mapping[str, Any], verbose: bool) -> int:
@@ -44,7 +44,7 @@ def issue_and_print(request: Mapping[str, Any], verbose: bool) -> int:
 
         result = issue(IssueRequest.model_validate(request), observer)
     print_issue(result)
-    return exit_status(result)
+    return _conclude(result, request)
 
 
 @contextmanager
@@ -58,6 +58,14 @@ def _running(request: Mapping[str, Any], verbose: bool, imports: Sequence[str]) 
         from kouro.outcome import TerminalObserver
 
         yield TerminalObserver(progress)
+
+
+def _conclude(result: "PlanResult", request: Mapping[str, Any]) -> int:
+    from kouro.next_step import next_step
+
+    if step := next_step(result, request):
+        terminal.say(step, "bold")
+    return exit_status(result)
 
 
 def exit_status(result: "PlanResult") -> int:

@@ -14,6 +14,13 @@ from kouro import terminal
 from tasks.ingest.language import stated_language
 
 PAIRED = "\t"  # between the two values of an option; a name may hold a space
+# `kouro --help` lists the commands in these groups, in the order of a planner's work.
+COMMAND_GROUPS = {
+    msg("usage.commands.start"): ("demo", "example", "init", "validate"),
+    msg("usage.commands.every_day"): ("plan", "issue", "absent", "edit", "check", "compare", "adopt"),
+    msg("usage.commands.look_back"): ("history", "diff", "report", "replay"),
+    msg("usage.commands.advanced"): ("import", "convert", "base", "tradeoff", "serve", "warm-up"),
+}
 _WIDEST = 110
 _WIDEST_NAME = 28
 # A line may end after a space or any wide letter, but Japanese does not start one with a closing mark.
@@ -70,8 +77,10 @@ def _help(context: Any) -> str:
     for heading, kind in ((msg("usage.arguments"), "argument"), (msg("usage.options"), "option")):
         shown = [one for one in command.get_params(context) if one.param_type_name == kind and not one.hidden]
         page.append(_section(heading, [_described(one, context) for one in shown]))
-    commands = getattr(command, "commands", {}).items()
-    page.append(_section(msg("usage.commands"), [(name, _said(one.help).split("\n\n")[0]) for name, one in commands]))
+    commands = getattr(command, "commands", {})
+    for heading, names in COMMAND_GROUPS.items():
+        rows = [(name, _said(commands[name].help).split("\n\n")[0]) for name in names if name in commands]
+        page.append(_section(heading, rows))
     return "\n\n".join(filter(None, page))
 
 

@@ -54,9 +54,10 @@ def adopt(
     name: Annotated[str, typer.Argument(metavar="NAME", help=msg("what_if.help.adopted"))],
     out: options.Out = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
+    now: options.Now = None,
     verbose: options.Verbose = False,
 ) -> None:
     from kouro.planning import plan_and_print
 
-    request = {"scenario": scenario, "out": out, "adopt": name, "reason": reason}
+    request = {"scenario": scenario, "out": out, "adopt": name, "reason": reason, "now": now}
     raise typer.Exit(plan_and_print(request | {"language": terminal.languages.for_reports}, verbose))

@@ -21,7 +21,8 @@ def test_a_full_cover_prints_one_table_and_exits_0(cli, tmp_path, monkeypatch):
     result = cli("plan", write_scenario(tmp_path / "in"), "--stage", "full", "--effort", "quick", "--seed", "3")
     assert result.status == 0
     header, row = (line.split() for line in result.out.strip().splitlines()[:2])
-    assert header[:4] == ["stage", "date", "trips", "uncovered"]
+    assert header[:4] == ["stage", "date", "trips", "uncovered"] and "gap" not in header
+    assert result.out.endswith(f"kouro issue {tmp_path / 'in'} --stage full\n")
     assert row[:6] == ["full", "2026-08-20", "6", "0", "3", "0"]
     assert row[-1] == "out/tiny/latest/full"
     assert "stage full: solving" in result.err
