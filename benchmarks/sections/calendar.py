@@ -10,9 +10,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+import polars as pl
+
 from benchmarks import shared
 from benchmarks.results import Results
 from benchmarks.runs import USUAL, shared_run
+from data_contracts import tables
 from data_contracts.dated import CalendarInput
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, load_calendar, plan_calendar
@@ -22,7 +25,9 @@ from tasks.verify import verify_chain
 
 
 def run() -> Results:
-    results = Results(("calendar", "dates", "trips", "uncovered", "plans", "cost", "seconds", "plans solved anew"))
+    results = Results(
+        ("calendar", "dates", "trips", "uncovered", "plans", "cost", "worst gap", "seconds", "plans solved anew")
+    )
     with results.attempt("dated"):
         data, solved = load_calendar(shared("scenarios", "dated")), dict[str, Solution]()
         stages = sum(shared_run("paper-size", stage).seconds for stage in "abc")
@@ -31,9 +36,18 @@ def run() -> Results:
         later = _measure(results, "`until` a year later", replace(data, calendar=calendar), solved)
         starts = data.starts | {"c": data.starts["c"] + datetime.timedelta(days=2)}
         _measure(results, "stage c two days later", replace(data, starts=starts), solved)
+        bad = _measure(results, "all overnight crews absent on 24 August", _with_bad_day(data), solved)
         results.note(f"`dated` takes {seconds / stages:.1f} times as long as the three stages without a calendar.")
-        results.note(f"With a year more, it takes {later / seconds:.2f} times as long.")
+        results.note(
+            f"With a year more, it takes {later / seconds:.2f} times as long, and with the bad day {bad / seconds:.2f}."
+        )
     return results
+
+
+def _with_bad_day(data: CalendarInput) -> CalendarInput:
+    overnight = data.base_duties.filter(kind="overnight")["duty"].unique(maintain_order=True)
+    absent = tables.frame(tables.ABSENCES, [(datetime.date(2026, 8, 24), duty) for duty in overnight])
+    return replace(data, absences=pl.concat([data.absences, absent]))
 
 
 def _measure(results: Results, name: str, data: CalendarInput, solved: dict[str, Solution]) -> float:
@@ -57,6 +71,7 @@ def _measure(results: Results, name: str, data: CalendarInput, solved: dict[str,
     if not verdict.legal:
         raise ValueError(f"The plans are illegal: {verdict.breaches['message'][0]}")
     total, plans = verdict.dates.drop("date").sum().row(0, named=True), plan.dates["plan"].n_unique()
+    gap = max(one.solution.search.gap for one in plan.plans.values())
     figures = f"{total['trips']:,}", total["uncovered"], plans, f"{total['cost']:,.1f}"
-    results.row(name, verdict.dates.height, *figures, f"{seconds:.1f}", len(solved) - known)
+    results.row(name, verdict.dates.height, *figures, f"{gap:.1%}", f"{seconds:.1f}", len(solved) - known)
     return seconds

@@ -12,6 +12,7 @@ from solver.engine.problem import Beam, CoveringProblem
 _WIDEST = 2048  # labels at a node: wider proves a little more, in far more memory
 _WIDENING_COST = 3  # how much more work a beam four times as wide may take
 _WORTH_WIDENING = 0.3  # the share by which the reduced costs' bounds must lie below those found
+_LOOSE = 0.01  # of the relaxation's value
 # For asking whether a task fits any column, at duals of 0 and 1: a narrow beam finds most, a wide one proves the rest.
 COVERING_BEAMS = (
     Beam(width=2, columns=1, margin=0.3, share=0.5, spend=1.0),
@@ -67,9 +68,21 @@ class Prover:
         own_duals = crew_duals - problem.limits.uses @ limit_duals
         return proof_from(problem, duals, limit_duals, crews, priced.reduced_cost_bounds + own_duals[crews])
 
-    def tighten(self, incumbent: Incumbent, generation: ColumnGeneration, rounds: int) -> None:
-        """Alternate proofs and generation, until the bound can rise no further on the cost's grid."""
-        master, smoothed = self._master, generation.unsettled
+    def tighten(self, incumbent: Incumbent, generation: ColumnGeneration, rounds: int, more: float = 0.0) -> None:
+        """Alternate proofs and generation, until the bound can rise no further on the cost's grid.
+
+        If a full cover's bound is then still far below the relaxation's value, `more` work goes into wider beams.
+        """
+        master, score = self._master, incumbent.score
+        self._alternate(incumbent, generation, rounds, smoothed=generation.unsettled or master.is_dense)
+        is_loose = master.estimate - incumbent.bound > _LOOSE * abs(master.estimate)
+        if more and is_loose and master.problem.day_cost and score and not score.uncovered and not incumbent.optimal:
+            self._work = more
+            master.solve()
+            self._alternate(incumbent, generation, 2, smoothed=True)
+
+    def _alternate(self, incumbent: Incumbent, generation: ColumnGeneration, rounds: int, *, smoothed: bool) -> None:
+        master = self._master
         for left in reversed(range(rounds)):
             incumbent.proofs.append(self.prove(smoothed=smoothed))
             proven = incumbent.on_grid(float(incumbent.bounds_by_days(uncovered=0).min()))

@@ -11,8 +11,10 @@ from solver.engine.master import Master
 from solver.engine.problem import Beam
 
 _NEARLY_ONE = 0.9  # columns with this value are all fixed at once: lower is faster, and errs more
-# Few columns of this many tasks survive a fixing. With the usual steps the duals would go wild on those that do.
-_LONG, _SHORT_STEPS = 15, (0.5, 1.0)
+# Few long columns survive a fixing, and with the usual steps the duals would go wild on those that do. So the step is
+# this, over the number of columns in use: the more there are, the less a fixing changes the true duals.
+_DENSE_STEP, _DENSE_STEPS = 5.0, (0.2, 0.5)
+_DENSE_TOLERANCE = 0.1  # as a multiple of the usual one
 _NEARLY_ZERO = 1e-3  # the master's noise
 _JUMP = 0.1  # of a typical column's cost, for each one fixed: a fixing that loses more is tried another way
 _ALIKE = 0.6  # a column with this share of its tasks in those tried is no other way
@@ -22,11 +24,14 @@ _WORTH_A_TRY = 0.05
 def dive(master: Master, generation: ColumnGeneration, settings: DiveSettings, give_up_above: float = np.inf) -> bool:
     """Leave the plan in `master.fixed`. Return False if the master's value rose too far to go on."""
     held, length = master.fixed.total, master.open.sum() / max(1.0, master.values.sum())
-    if length > _LONG:
-        master.steps = _SHORT_STEPS
+    if is_dense := master.is_dense:
+        settings = replace(settings, tolerance=_DENSE_TOLERANCE * settings.tolerance)
     else:
         settings = replace(settings, tries=1)  # improvement mends such losses more cheaply
     while master.open.any() and len(master.free_crews):
+        if is_dense:
+            step = float(np.clip(_DENSE_STEP / max(1.0, master.values.sum()), *_DENSE_STEPS))
+            master.steps = step, 2 * step
         paced = settings.paced(master.values.sum(), settings.work * length / max(1, generation.round_work))
         if (onward := _fix_some(master, generation, paced)) is None:
             break

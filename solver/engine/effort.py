@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+_LARGE = 3000  # tasks
+
 
 @dataclass(frozen=True, kw_only=True)
 class DiveSettings:
@@ -30,10 +32,22 @@ class Effort:
     root_work: float  # at most
     dive: DiveSettings
     proof_work: float = 0  # buys a wider beam, and so a tighter bound
+    loose_proof_work: float = 0  # more, and not for each task, where tight rules leave the bound far below the root
     proof_rounds: int = 0  # with none, the search ends after its dive
     work: float = 0  # in all; improvement gets what is left, or a quarter
     rescue_work: float = 0  # more for improvement, while tasks are uncovered
     branching_work: float = 0  # for a small problem, and not for each task
+    # A problem that is hard but not large may get this many times the work: see `for_dense` and `Improver.run`.
+    most_multiple: float = 1
+
+    def multiple(self, tasks: int) -> float:
+        return min(max(_LARGE / tasks, 1.0), self.most_multiple)
+
+    def for_dense(self, tasks: int) -> "Effort":
+        """More for the root, the dive and the proof, since with long columns the relaxation settles slowly."""
+        multiple = self.multiple(tasks)
+        dive = replace(self.dive, work=multiple * self.dive.work)
+        return replace(self, root_work=multiple * self.root_work, dive=dive, proof_work=multiple * self.proof_work)
 
 
 EFFORTS = {
@@ -53,10 +67,12 @@ EFFORTS = {
         root_work=30_000,
         dive=DiveSettings(columns_per_fixing=50, rounds=6, tolerance=0.003, tries=3, work=60_000, most_rounds=10),
         proof_work=15_000,
+        loose_proof_work=80_000_000,
         proof_rounds=4,
         work=140_000,
         rescue_work=150_000,
         branching_work=20_000_000,
+        most_multiple=2,
     ),
     "thorough": Effort(
         root_rounds=400,
@@ -64,6 +80,7 @@ EFFORTS = {
         root_work=300_000,
         dive=DiveSettings(columns_per_fixing=100, rounds=10, tolerance=0.001, tries=4, work=400_000, most_rounds=25),
         proof_work=150_000,
+        loose_proof_work=600_000_000,
         proof_rounds=10,
         work=900_000,
         rescue_work=1_000_000,
@@ -79,6 +96,7 @@ MENDING = {
         root_tolerance=0.002,
         root_work=60_000,
         proof_work=10_000,
+        loose_proof_work=0,
         proof_rounds=1,
         work=30_000,
     ),

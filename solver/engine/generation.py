@@ -14,6 +14,7 @@ from solver.engine.problem import Beam, Priced, Pricer
 
 _ROUND = Beam(columns=1, share=0.5, spend=0.5, samples=3)
 _CHUNK = 64  # crews priced in one call at most: more share out the tasks better, fewer keep more threads busy
+_PROVING_CHUNK = 8  # crews: each call has to find its best rates again
 _SETTLED = 5  # rounds for which the root's value must hold still: fewer may stop on a plateau
 _NEARLY_SETTLED = 0.01  # new columns would save this share of the cost: from then on, pricing is fine
 _RELAXED_AS = 500  # tasks, at least, for the root's work: a small problem needs as many rounds
@@ -23,7 +24,7 @@ _ROUND_WORK = 3000  # what a round costs beside its kernels
 
 def price_crews(pricer: Pricer, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, budget: Budget) -> Priced:
     """Price on all threads. The chunks depend on the crews alone, so the result is the same on any number."""
-    count = len(crews) // 4 + 1 if beam.proving else 2 * -(-len(crews) // (2 * _CHUNK))
+    count = len(crews) // _PROVING_CHUNK + 1 if beam.proving else 2 * -(-len(crews) // (2 * _CHUNK))
     halt, weight = budget.halt, len(crews) * (_PROVING if beam.proving else 1)
     budget.foresee(weight * budget.work_per_crew)
     chunks = np.array_split(crews, max(1, min(count, len(crews))))

@@ -26,6 +26,8 @@ _RECOMBINED = 100  # columns freed for the MIP
 _RECOMBINING_SHARE = 0.15  # of the work, at most: with long columns one MIP costs as much as dozens of dives
 _RESCUE_PATIENCE = 150  # attempts without a gain, while tasks are left out
 _NEARLY_AS_FEW = 1.02  # times the tasks that the relaxation leaves out: such a plan gets no extra work
+_NARROW = 0.0025  # a gap that is worth only half the work
+_WIDE, _EARNINGS = 0.01, 4  # a gap, and how many gains earn more work while it is that wide
 _FROM_THE_PLAN = 0.5  # of the attempts know the freed columns: those seldom end worse, and often where they began
 _POOL = 4000  # columns kept for the MIP: more gives it choice, and slows each attempt
 
@@ -58,10 +60,10 @@ class Improver:
         self._spent = self._recombining = 0  # work
         self._unavoidable = math.ceil(_NEARLY_AS_FEW * root.shortfall - 0.2)
 
-    def run(self, work: float, rescue: float) -> None:
-        """Work done while tasks are left out is paid from `rescue` first."""
+    def run(self, work: float, rescue: float, more: float = 0.0) -> None:
+        """Work done while tasks are left out is paid from `rescue` first. While the gap is wide, gains earn `more`."""
         running: deque[Future[Attempt]] = deque()
-        apart, idle = max(3, self._problem.tasks // 1000), 0
+        apart, idle, earnings = max(3, self._problem.tasks // 1000), 0, [more / _EARNINGS] * _EARNINGS
         while not self._incumbent.optimal:
             in_play = self._plan.total if self._in_play is None else self._in_play
             patience = max(10 + 4 * in_play, _RESCUE_PATIENCE if self._acceptance_threshold else 0)
@@ -74,8 +76,18 @@ class Improver:
             if self._acceptance_threshold and rescue > 0:
                 rescue -= attempt.work
             else:
-                work -= attempt.work
+                work -= attempt.work * (2 if self._gap < _NARROW else 1)
             idle = 0 if self._collect(attempt) else idle + 1
+            if not idle and earnings and _WIDE < self._gap < math.inf:
+                work += earnings.pop()
+
+    @property
+    def _gap(self) -> float:
+        """The share of the plan's cost that the bound leaves open; infinite while tasks are left out."""
+        score = self._incumbent.score
+        if score is None or score.uncovered or not score.cost:
+            return math.inf
+        return (score.cost - self._incumbent.bound) / abs(score.cost)
 
     @property
     def _acceptance_threshold(self) -> float:

@@ -11,6 +11,7 @@ from solver.engine.problem import CoveringProblem
 from solver.engine.proximal import Rows, descend
 
 _STEPS = 1.0, 10.0  # the shortest and the longest: longer reaches far duals sooner, and overshoots
+_LONG = 15  # tasks in a column. Few so long survive a fixing, and each is one of countless that are nearly as good.
 _COLUMNS_PER_ROW = 5  # kept: more spare pricing from finding them again, and slow each sweep
 _PRICING_WORK = 1000  # in a round, for each open task: more prices more of the crews, and moves the duals less often
 _PRICED_AS, _FEWEST_CREWS = 500, 32  # tasks and crews, at least
@@ -64,6 +65,11 @@ class Master:
         return np.asarray((self.rows.duals[self.rows.of_crew] * self.rows.crew_use).sum(axis=1))
 
     @property
+    def is_dense(self) -> bool:
+        """Whether the columns in use are long, as on a city network, where a duty has dozens of short trips."""
+        return bool(self.values @ self.columns.size > _LONG * self.values.sum())
+
+    @property
     def shortfall(self) -> float:
         """How many tasks the relaxation gives up, at their full penalty."""
         given_up = self.open & (self.duals >= self.problem.penalty)
@@ -90,6 +96,12 @@ class Master:
         other.step_length, other.steps, other.reserve = 1.0, _STEPS, reserve
         other._reset(fixed, self.available if crews is None else crews)
         return other
+
+    def only(self, tasks: Flags, crews: Flags) -> "Master":
+        """A copy for the problem of these tasks and crews alone."""
+        other = self.copy()
+        other.problem = replace(self.problem, exempt=np.union1d(self.problem.exempt, np.flatnonzero(~tasks)))
+        return other.branch(Columns.of(), crews)
 
     def start_from(self, columns: Columns, values: Reals | float = 1.0) -> None:
         """Take these as the only columns."""

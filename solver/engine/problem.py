@@ -25,8 +25,8 @@ class Beam(NamedTuple):
     # After each crew, this share of its best reduced cost comes off the duals of that column's tasks, so that the next
     # crew finds other work. The reduced-cost bounds then prove nothing.
     spend: float = 0.0
-    samples: int = 0  # with `spend`: look for a column in this many small parts of each crew's choices
-    sweeps: bool = True  # if the samples give no column, look in all the rest
+    # With `spend`: look for a column in this many small parts of each crew's choices, and in all only if none is found.
+    samples: int = 0
     fine: bool = False  # guide the beam better, at a price
     proving: bool = False  # tight bounds matter more than speed
     bound_first: bool = False  # a long search ends once it can prove no more, though it might find a better column

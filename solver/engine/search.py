@@ -33,6 +33,12 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
         stopgap.cover_greedily()
         rounds = effort.root_rounds
         generation.relax(root, rounds, effort.root_tolerance, effort.root_work, stopgap.after_round, least=rounds // 5)
+        usual, tasks = effort, max(int(root.open.sum()), _IMPROVED_AS)
+        if root.is_dense:
+            effort = effort.for_dense(tasks)
+            if generation.unsettled and effort != usual:
+                generation.relax(root, rounds, effort.root_tolerance, effort.root_work - usual.root_work)
+            root.rows.centre[:] = root.rows.mean
         incumbent.phase, diver = "diving", stopgap.branch()
         dive(diver, generation, effort.dive)
         incumbent.offer(diver.fixed)
@@ -47,17 +53,22 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
         incumbent.phase = "proving"
         relaxed = root.relaxed()
         if relaxed is not root:
-            generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, effort.root_work / 3)
-        Prover(relaxed, budget, effort.proof_work).tighten(incumbent, generation, effort.proof_rounds)
+            generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, usual.root_work / 3)
+        prover = Prover(relaxed, budget, effort.proof_work)
+        prover.tighten(incumbent, generation, effort.proof_rounds, 0 if root.is_dense else effort.loose_proof_work)
         # Within a day of the bound, a proof may spare the improvement. Further off, it needs a better plan to aim at.
-        days_pending = effort.proof_rounds > 1 and not generation.unsettled
+        days_pending = effort.proof_rounds > 1 and (root.is_dense or not generation.unsettled)
         if days_pending and incumbent.score and incumbent.score.cost - incumbent.bound < root.problem.day_cost:
             days_pending = False
-            bound_whole_days(incumbent, relaxed, generation, effort, budget)
-        incumbent.phase, tasks = "improving", max(int(root.open.sum()), _IMPROVED_AS)
+            bound_whole_days(incumbent, relaxed, generation, usual, budget)
+        incumbent.phase = "improving"
         left = max(effort.work * tasks - generation.work, effort.work * tasks / 4)
-        Improver(root, incumbent, budget, random).run(left, effort.rescue_work * max(tasks, _RESCUED_AS))
+        rescue, more = (
+            effort.rescue_work * max(tasks, _RESCUED_AS),
+            (effort.multiple(tasks) - 1) * effort.work * tasks / 2,
+        )
+        Improver(root, incumbent, budget, random).run(left, rescue, more)
         if days_pending:
-            bound_whole_days(incumbent, relaxed, generation, effort, budget)
+            bound_whole_days(incumbent, relaxed, generation, usual, budget)
     except Cut:
         stopgap.finish()

@@ -13,7 +13,8 @@ from solver.engine.incumbent import Incumbent
 from solver.engine.master import Master
 
 FIRST_ROUNDS = 12  # of the root, before a dive is worth while
-_ROUGH_PLANS_AT = FIRST_ROUNDS, 4 * FIRST_ROUNDS
+# Rounds. At first the bound rises much faster than a hurried plan falls, and a proof costs a third as much.
+_ROUGH_PLANS_AT, _PROOFS_AT = (FIRST_ROUNDS, 60), (FIRST_ROUNDS, 22, 36, 60, 100)
 
 
 class Stopgap:
@@ -36,13 +37,15 @@ class Stopgap:
 
     def after_round(self, rounds: int) -> None:
         """Call after each round of the root."""
-        if self._incumbent.stopgap is None or rounds not in _ROUGH_PLANS_AT:
+        if self._incumbent.stopgap is None:
             return
         root, rough, generation = self._root, self._rough, self._generation
-        dive(self.branch(), generation, HURRIED)
-        plan, self._diver = self._diver.fixed, root
-        cover_in_turn(rough, root, plan, self._budget)
-        rough.proofs.append(Prover(root.branch(root.fixed).relaxed(), self._budget, work=0).prove())
+        if rounds in _ROUGH_PLANS_AT:
+            dive(self.branch(), generation, HURRIED)
+            plan, self._diver = self._diver.fixed, root
+            cover_in_turn(rough, root, plan, self._budget)
+        if rounds in _PROOFS_AT:
+            rough.proofs.append(Prover(root.branch(root.fixed).relaxed(), self._budget, work=0).prove())
 
     def finish(self) -> None:
         finish_after_cut(self._incumbent, self._root, self._diver, self._budget)

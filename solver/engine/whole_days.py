@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.engine.bound import Prover
 from solver.engine.budget import Budget
+from solver.engine.columns import Columns
 from solver.engine.effort import Effort
 from solver.engine.generation import ColumnGeneration
 from solver.engine.incumbent import Incumbent, Proof
@@ -19,8 +20,10 @@ from solver.engine.problem import SurchargedPricer
 
 _PRICES_TRIED = 4
 _LARGEST = 200  # work days, beyond which one more is not worth a proof
+_SMALL = 60  # tasks: branching proves more for so few
 _CLOSE = 0.005  # a gap that is not worth the time
-_FEWEST_ROUNDS = 100  # that the work must pay for, or it would end before any gain
+# The rounds that the work must pay for, or it would end before any gain. A dense problem has more to gain.
+_FEWEST_ROUNDS, _FEWEST_DENSE_ROUNDS = 100, 30
 _WORK_AS = 2800  # tasks, whatever their number: a day counts for less in a larger problem
 _CHEAPEST, _DEAREST = 0.1, 1000.0  # times a day's cost
 _STEEPNESS = 10  # days' costs that a dear day should add where there are too few; one is needed, and proofs fall short
@@ -39,14 +42,51 @@ def bound_whole_days(
     incumbent: Incumbent, root: Master, generation: ColumnGeneration, effort: Effort, budget: Budget
 ) -> None:
     """`root` is the converged `Master.relaxed`."""
-    day, score, phase = root.problem.day_cost, incumbent.score, incumbent.phase
+    problem, score, phase = root.problem, incumbent.score, incumbent.phase
     work = effort.proof_work * _WORK_AS
-    affordable = _FEWEST_ROUNDS * budget.work_per_crew * root.problem.crews <= work
-    if not (day and affordable) or score is None or score.uncovered or score.cost > _LARGEST * day:
+    rounds = _FEWEST_DENSE_ROUNDS if root.is_dense else _FEWEST_ROUNDS
+    affordable = rounds * budget.work_per_crew * problem.crews <= work
+    if not (problem.day_cost and affordable) or score is None or score.uncovered:
         return
-    if score.cost - incumbent.bound < _CLOSE * score.cost:
+    if score.cost > _LARGEST * problem.day_cost or score.cost - incumbent.bound < _CLOSE * score.cost:
         return
-    incumbent.phase, mixes, tried = "proving", [_mix(root, 0.0)], set[float]()
+    incumbent.phase = "proving"
+    if len(lines := _lines(root)) > 1:
+        bounds = (
+            _bound_line(incumbent.plan, line, generation, work * line.open.sum() / root.open.sum(), effort, budget)
+            for line in lines
+        )
+        incumbent.proofs.append(Proof(np.full(problem.days.sum() + 1, sum(bounds)), np.zeros(0)))
+    else:
+        _try_prices(incumbent, root, generation, work, effort, budget)
+    incumbent.phase = phase
+
+
+def _lines(root: Master) -> list[Master]:
+    """A master for each line that shares no crew with another, since each has a whole number of days."""
+    if root.problem.lines is None or root.open.sum() <= _SMALL:
+        return []
+    of_task, of_crew = root.problem.lines()
+    return [root.only(of_task == line, of_crew == line) for line in np.unique(of_task[root.open])]
+
+
+def _bound_line(
+    plan: Columns, line: Master, generation: ColumnGeneration, work: float, effort: Effort, budget: Budget
+) -> float:
+    own = Incumbent(line.problem)
+    own.offer(plan.take(np.flatnonzero(line.available[plan.crew])))
+    line.solve()
+    own.proofs.append(Prover(line, budget, effort.proof_work / 2).prove())
+    _try_prices(own, line, generation, work, effort, budget)
+    return own.bound
+
+
+def _try_prices(
+    incumbent: Incumbent, root: Master, generation: ColumnGeneration, work: float, effort: Effort, budget: Budget
+) -> None:
+    day, score = root.problem.day_cost, incumbent.score
+    assert score is not None
+    mixes, tried = [_mix(root, 0.0)], set[float]()
     most_work, enough = generation.work + work, min(score.cost, incumbent.on_grid(incumbent.bound + day))
     while len(tried) < _PRICES_TRIED and not incumbent.optimal:
         days = _weakest(incumbent, mixes[0])
@@ -67,7 +107,6 @@ def bound_whole_days(
             if incumbent.on_grid(incumbent.bounds_by_days(0)[days]) >= within_reach:
                 break
         mixes.append(_mix(master, surcharge))
-    incumbent.phase = phase
 
 
 def _mix(master: Master, surcharge: float) -> Mix:
@@ -113,6 +152,7 @@ def _surcharged(root: Master, surcharge: float) -> Master:
             penalty=max(ratio, 1.0) * problem.penalty,
         )
     )
+    master = master.branch(master.fixed, root.available)
     master.start_from(root.columns._replace(cost=root.columns.cost + extra[root.columns.crew]), root.values)
     master.rows.centre[problem.tasks :] = ratio * root.rows.centre[problem.tasks :]
     for _ in range(10):

@@ -8,17 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Reals
+from solver.arrays import Flags, Ints, Reals, Records
 from solver.jit import inline, routine, signed
 from solver.railway.lanes import LANES, Lanes, largest, least, load, plus, spread, store, times
+from solver.railway.rates import lane_rates
 from solver.railway.records import BOARDING, HOME, NONE, PLACES, RESTING, SLEEPING, Costs, DutyNetwork
-from solver.railway.rules.driving import limits_driving
 
-# Rates for working time, as multiples of `Completion.usual_rates`.
-_RATES = (0.0, 0.35, 0.65, 0.85, 1.0, 1.2, 1.7, 3.2)
-FIRST_RATE = 0.25
-# Where driving is limited too, the lanes are shared, and fixed: (working time, driving), in the units of a usual rate.
-_RATE_PAIRS = ((0.0, 0.0), (0.15, 0.0), (0.4, 0.0), (0.9, 0.0), (0.0, 0.35), (0.0, 0.8), (0.15, 0.3), (0.1, 0.7))
 RATE, DRIVING_RATE, REBATE, SCRATCH = range(4)  # the rows of Completion.values that come before the nodes'
 
 
@@ -31,8 +26,7 @@ class Completion(NamedTuple):
     barred: Flags  # the trip is to be worked on its other day, if at all
     step: Ints  # the node's start, in spell steps
     oldest: Ints  # older spells than this all share its value
-    # By work days: the rate that has bounded best lately, as a share of what the duals pay for a second of work.
-    usual_rates: Reals
+    centres: Records  # of the lanes' rates
     duals: Reals  # by task
 
 
@@ -82,13 +76,6 @@ def best_lane(bound: Completion, row: int, work: int) -> int:
     return found
 
 
-@inline
-def learn_rate(window: Any, bound: Completion, lane: int) -> None:
-    """Move the lanes half way to the one that bounded best, unless working time was no limit."""
-    if lane and not limits_driving(window):
-        bound.usual_rates[window["days"]] = min(max(bound.usual_rates[window["days"]] * _RATES[lane] ** 0.5, 0.03), 1.5)
-
-
 @routine
 def _price_trips(network: DutyNetwork, costs: Costs, no_rides_from: float, window: Any, bound: Completion) -> float:
     """Return what the duals pay on average for a second of work."""
@@ -113,9 +100,7 @@ def _price_trips(network: DutyNetwork, costs: Costs, no_rides_from: float, windo
 @routine
 def _set_rates(costs: Costs, window: Any, bound: Completion, pay: float) -> None:
     for lane in range(LANES):
-        for_work, for_driving = _RATE_PAIRS[lane]
-        if not limits_driving(window):
-            for_work, for_driving = _RATES[lane] * bound.usual_rates[window["days"]], 0.0
+        for_work, for_driving = lane_rates(bound.centres, window, lane)
         rate, driving_rate = np.float32(for_work * pay), np.float32(for_driving * pay)
         # The rebate undoes the rate where that favours the duty most, which keeps the lane a lower bound.
         work = float(window["max_work"])
@@ -187,7 +172,7 @@ def _board(network: DutyNetwork, costs: Costs, window: Any, bound: Completion, p
 
 
 @inline
-def _rest(network: DutyNetwork, window: Any, bound: Completion, position: int, place: int) -> None:
+def rest(network: DutyNetwork, window: Any, bound: Completion, position: int, place: int) -> None:
     node = network.nodes[window["first_node"] + position]
     later = node["next_departure"]
     served = (node["meal_ahead"] & ~(node["meals_if_rested"] if place == RESTING else node["meals_if_slept"])) == 0
@@ -204,7 +189,7 @@ def _rest(network: DutyNetwork, window: Any, bound: Completion, position: int, p
 
 
 @inline
-def _close(window: Any, bound: Completion, position: int) -> None:
+def close(window: Any, bound: Completion, position: int) -> None:
     """No duty of the window goes through this node."""
     bound.oldest[position] = 0
     for meal_taken in range(2):
@@ -220,11 +205,11 @@ def fill_completion(network: DutyNetwork, costs: Costs, no_rides_from: float, wi
     for position in range(window["last_node"] - window["first_node"] - 1, -1, -1):
         node = network.nodes[window["first_node"] + position]
         if node["soonest_sign_off"] > window["latest"]:
-            _close(window, bound, position)
+            close(window, bound, position)
             continue
         links += node["last_link"] - node["first_opening"]
         _board(network, costs, window, bound, position)
-        _rest(network, window, bound, position, RESTING)
+        rest(network, window, bound, position, RESTING)
         if node["day"] == 2:
-            _rest(network, window, bound, position, SLEEPING)
+            rest(network, window, bound, position, SLEEPING)
     return links

@@ -30,6 +30,7 @@ from solver.railway.repeats import works_twice
 from solver.railway.rules.breaks import lacks_breaks
 from solver.railway.rules.continuous_work import fits_spell, spell_lapses_after, spell_on_boarding
 from solver.railway.rules.driving import driving_after
+from solver.railway.stretches import estimate_by_stretch
 
 
 class Labelling(NamedTuple):
@@ -37,6 +38,7 @@ class Labelling(NamedTuple):
     costs: Costs
     beam: Beam
     bound: Completion
+    by_stretch: Completion
     queue: Queue
     settled: Ints  # [position * PLACES + place]: how many labels were extended from there
     last_settled: Ints
@@ -67,7 +69,8 @@ def _arrive(search: Labelling, window: Any, target: int, place: int, label: Labe
         return
     if (node["end"] if place == BOARDING else node["start"]) > label.break_due:
         return
-    row = row_of(window, position, place, has_eaten(node, place, label.meals))
+    meal_taken = signed(has_eaten(node, place, label.meals))
+    row = row_of(window, position, place, meal_taken)
     spell_start = spell_lapses = 0
     if place == BOARDING:
         spell_start, spell_lapses = spell_on_boarding(node, label.spell_start, label.spell_lapses)
@@ -75,6 +78,9 @@ def _arrive(search: Labelling, window: Any, target: int, place: int, label: Labe
             age = search.bound.step[position] - spell_start // window["spell_step"]
             row += min(age, search.bound.oldest[position])
     cost_bound = label.cost + estimate(search.bound, row, label.work, label.driving)
+    if window["max_stretch"] and cost_bound < search.thresholds[CUTOFF]:
+        state = signed(position), signed(place), meal_taken, label.break_due, label.work, label.driving
+        cost_bound = max(cost_bound, label.cost + estimate_by_stretch(search.by_stretch, window, *state))
     if cost_bound >= search.thresholds[CUTOFF]:
         return
     crowded = search.settled[position * PLACES + place] >= window["width"]

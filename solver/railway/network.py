@@ -141,6 +141,7 @@ class _Parts:
         shared = {
             "max_spell": rules.max_spell * MINUTE,
             "spell_interval": rules.spell_interval * MINUTE,
+            "max_stretch": (rules.max_without_break or 0) * MINUTE,
             "first_break_step": len(self.break_steps) - len(steps),
             "last_break_step": len(self.break_steps),
             "most_breaks": max((at_least for _, at_least in steps), default=0),

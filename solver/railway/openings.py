@@ -11,7 +11,7 @@ import numpy as np
 from solver.arrays import Records
 from solver.jit import inline, routine, signed
 from solver.railway.completion import Completion, best_lane, estimate, has_eaten, link_cost, row_of
-from solver.railway.records import BOARDING, Costs, DutyNetwork
+from solver.railway.records import BOARDING, NONE, Costs, DutyNetwork
 from solver.railway.rules.spread import sign_off_deadline
 
 OPENING = np.dtype(
@@ -52,8 +52,8 @@ def _reached(network: DutyNetwork, window: Any, opening: Any) -> bool:
 def tighten(
     network: DutyNetwork, costs: Costs, window: Any, bound: Completion, openings: Records, fixed_cost: float
 ) -> int:
-    """Take in the bounds of a pass. Return the lane that bounds the best of the openings with least slack."""
-    lane, least = 0, np.inf
+    """Take in the bounds of a pass. Return the lane that bounds the best of the openings with no slack, or NONE."""
+    lane, least = NONE, np.inf
     for opening in openings:
         if not _reached(network, window, opening):
             continue

@@ -20,6 +20,7 @@ _SAMPLE_SLACK, _FINE_SLACK, _PLAIN_SLACK = 450, 600, 1800
 _PLAIN_SWEEP = 4  # passes, about, at most; a window of many hours gets more slack instead
 _FIRST_WIDTH = 8  # of a proof's beam
 _WIDENING = 4
+_TIGHT_STRETCH = 1.35  # times the longest spell: a longer stretch without a break is left to the proofs' bounds
 
 
 @inline
@@ -100,6 +101,8 @@ def plan_pass(
         # The beam is surest of the sign-ons just before a cut, so the cuts move from call to call.
         slack = int(slack * (0.6 + _lot(noise)))
     window["width"], window["ages"], window["slack"] = width, ages, slack
-    window["spell_step"] = 60 * (window["max_spell"] // (60 * (ages - 1)) + 1)
+    if not beam.proving and window["max_stretch"] > _TIGHT_STRETCH * window["max_spell"]:
+        window["max_stretch"] = 0
+    window["spell_step"] = 60 * (max(window["max_spell"], window["max_stretch"]) // (60 * (ages - 1)) + 1)
     _narrow(network, window, openings, opening["deadline"], cutoff)
     return True

@@ -9,18 +9,21 @@ from solver.arrays import Flags, Ints, Reals, Records
 from solver.engine.columns import Columns
 from solver.engine.problem import Beam, Priced
 from solver.jit import inline, kernel, routine
-from solver.railway.completion import FIRST_RATE, Completion, fill_completion, learn_rate, rows_needed
+from solver.railway.completion import Completion, fill_completion, rows_needed
 from solver.railway.found import Found, add_to_duals, write_column
 from solver.railway.labelling import BEST_DROPPED, Labelling, extend_labels, margin
 from solver.railway.labels import COMPARED, LABEL, STORED, Queue
 from solver.railway.lanes import LANES
 from solver.railway.openings import OPENING, choose, list_openings, settle, tighten
 from solver.railway.passes import most_ages, plan_pass
+from solver.railway.rates import CENTRE, CENTRES, FIRST_CENTRE, move_centre
 from solver.railway.records import NONE, PLACES, Costs, DutyNetwork
 from solver.railway.repeats import bar_repeats
+from solver.railway.stretches import fill_stretches
 
 _MOST_LABELS = 4_000_000  # for each thread: 350 MB
 _MOST_BARRINGS = 2  # searches again for a duty that worked a trip twice: more find a sound one more surely
+_MOST_PASSES = 3  # backwards before one labelling of a proof, each at better rates
 _KEPT = 4  # columns of a crew, beside its samples, as a multiple of those wanted: the last is always its best
 _SINGLE_PRECISION = 2e-6  # the completion bound's rounding, as a share of the values in it
 
@@ -55,12 +58,21 @@ def _search_pass(search: Labelling, hours: Any, openings: Records, fixed_cost: f
     for position in range(hours["last_node"] - hours["first_node"]):
         bound.barred[position] = False
     for barred in range(bars + 1):
-        links = fill_completion(network, search.costs, beam.no_rides_from, hours, bound)
-        effort += links * (24 + hours["ages"]) // 96
-        if not barred:
-            learn_rate(hours, bound, tighten(network, search.costs, hours, bound, openings, fixed_cost))
-            if not choose(network, hours, openings, best - margin(beam, best)):
+        links = 0
+        for _ in range(_MOST_PASSES if beam.proving else 1):
+            links = fill_completion(network, search.costs, beam.no_rides_from, hours, bound)
+            effort += links * (24 + hours["ages"]) // 96
+            if barred:
                 break
+            lane = tighten(network, search.costs, hours, bound, openings, fixed_cost)
+            rates_were_off = move_centre(bound.centres, hours, lane)
+            if not choose(network, hours, openings, best - margin(beam, best)):
+                return effort
+            if not rates_were_off:
+                break
+        if hours["max_stretch"]:
+            fill_stretches(network, search.costs, hours, bound, search.by_stretch)
+            effort += links * (24 + 2 * hours["ages"]) // 96
         extend_labels(search, hours, openings, fixed_cost, best)
         effort += 2 * queue.counts[STORED] + queue.counts[COMPARED] // 4
         finish = search.finishes[0]
@@ -90,13 +102,19 @@ def _price(
             links = max(links, _links_within(network, window) + 1)
     values = np.empty((rows_needed(longest, most_ages(beam)), LANES), dtype=np.float32)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
-    barred, usual_rates, duals = np.empty(longest, dtype=np.bool_), np.full(3, FIRST_RATE), duals.copy()
-    bound = Completion(values, np.empty(longest), np.empty(longest), barred, step, oldest, usual_rates, duals)
+    barred, centres, duals = np.empty(longest, dtype=np.bool_), np.empty(CENTRES, dtype=CENTRE), duals.copy()
+    for centre in centres:
+        centre["rate"], centre["for_driving"], centre["step"] = FIRST_CENTRE
+    bound = Completion(values, np.empty(longest), np.empty(longest), barred, step, oldest, centres, duals)
+    ages = np.empty(longest, dtype=np.int64)
+    by_stretch = Completion(np.empty_like(values), bound.work_cost, bound.ride_cost, barred, step, ages, centres, duals)
     room = _MOST_LABELS if beam.proving else 200_000
     queue = Queue(np.empty(room, dtype=LABEL), np.empty(room), np.empty(room, dtype=np.int64), np.zeros(3, np.int64))
     settled, last_settled = np.empty(longest * PLACES, dtype=np.int64), np.empty(longest * PLACES, dtype=np.int64)
     finishes, thresholds = np.empty(beam.columns, dtype=LABEL), np.empty(3)
-    search = Labelling(network, costs, beam, bound, queue, settled, last_settled, finishes, thresholds, halt)
+    search = Labelling(
+        network, costs, beam, bound, by_stretch, queue, settled, last_settled, finishes, thresholds, halt
+    )
     each = (_KEPT + beam.samples) * beam.columns
     most, listed = each * len(crews), np.empty(links, dtype=OPENING)
     owner, size = np.empty(most, dtype=np.int32), np.empty(most, dtype=np.int32)
@@ -114,7 +132,7 @@ def _price(
         lowest = np.inf  # of the bounds on the duties that may have been missed
         for window in network.windows[crew["first_window"] : crew["last_window"]]:
             openings, done = listed[: list_openings(network, window, listed)], 0
-            while not halt[0] and (done < beam.samples or not beam.samples or (beam.sweeps and best == beam.ceiling)):
+            while not halt[0] and (done < beam.samples or not beam.samples or best == beam.ceiling):
                 cutoff, noise = min(to_beat - margin(beam, to_beat), lowest if beam.proving else np.inf), noise + 7919
                 hours[0] = window
                 if not plan_pass(network, hours[0], openings, beam, cutoff, done, noise):

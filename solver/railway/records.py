@@ -80,6 +80,7 @@ WINDOW = np.dtype(
         ("max_driving", "i4"),
         ("max_spell", "i4"),
         ("spell_interval", "i4"),
+        ("max_stretch", "i4"),  # without a break; 0 for no limit, and in a pass whose bound leaves it out
         ("first_break_step", "i4"),
         ("last_break_step", "i4"),
         ("most_breaks", "i4"),  # that any step asks for
