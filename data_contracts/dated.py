@@ -1,4 +1,4 @@
-"""What the planning of a calendar reads and returns, and what the verifier finds in a chain of dates."""
+"""What the planning of a calendar reads and returns, and what the verifier finds in all its dates together."""
 
 import datetime
 from collections.abc import Mapping
@@ -249,7 +249,7 @@ class CalendarPlan:
 
 
 @dataclass(frozen=True)
-class ChainVerdict:
+class CalendarVerdict:
     breaches: pl.DataFrame  # `date`, then BREACHES; an uncovered trip is none
     uncovered: pl.DataFrame  # `date`, then TRIPS of that date's timetable
     dates: pl.DataFrame  # DATE_FIGURES
@@ -291,7 +291,7 @@ class CalendarRecord:
     run: str
     data: CalendarInput
     plan: CalendarPlan
-    chain: ChainVerdict
+    chain: CalendarVerdict
     verdicts: dict[str, Verdict]  # by plan
     folders: dict[str, str]  # by plan, relative to the folder of `index.html`
     inputs: dict[str, str] = field(default_factory=dict)  # each input file's SHA-256, by its name in the scenario

@@ -9,8 +9,8 @@ from data_contracts.calendar import ONE_DAY, is_valid_on
 from data_contracts.clock import parse_clock
 from data_contracts.dated import CalendarInput, DayKind, ServiceDay
 from data_contracts.problems import InputRefused
+from tasks.calendar.date_inputs import with_possible_pins
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits
-from tasks.calendar.shares import with_possible_pins
 from tasks.ingest.calendar_tables import calendar_tables
 from tasks.ingest.dated_rows import Validity, periods_of
 from tasks.ingest.first_day_tables import first_day_tables

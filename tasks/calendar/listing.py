@@ -1,11 +1,10 @@
-"""A finished chain as its distinct plans, its table of dates, and its uncovered trips."""
+"""Lists a planned calendar: its distinct plans, its table of dates, and its uncovered trips."""
 
 import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import chain as chained
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import polars as pl
@@ -16,18 +15,18 @@ from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.messages import msg
 from data_contracts.names import fold
 from tasks.calendar.amendments import plan_name
-from tasks.calendar.chain import Chain
+from tasks.calendar.date_inputs import JOURNEY
+from tasks.calendar.date_plans import DatePlans
 from tasks.calendar.proofs import Proofs
-from tasks.calendar.shares import JOURNEY
 from tasks.ingest.plan_file import plan_bytes
 
 _Row = dict[str, Any]
 
 
-def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Proofs) -> CalendarPlan:
-    dates, first_type = chain.shares.dates, chain.shares.dates.data.calendar.week[0]
+def list_plans(planned: DatePlans, repeating: Mapping[DayKind, DatedPlan], proofs: Proofs) -> CalendarPlan:
+    dates, first_type = planned.inputs.dates, planned.inputs.dates.data.calendar.week[0]
     content = cache(lambda plan: plan_bytes(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes))
-    gaps = [gap for date in (*dates.planned, dates.morning_after) for gap in _gaps(chain, proofs, date)]
+    gaps = [gap for date in (*dates.planned, dates.morning_after) for gap in _gaps(planned, proofs, date)]
     plans = {stage: repeating[DayKind(stage, first_type)] for stage in dates.data.starts}
     by_type: dict[str, dict[str, str]] = {stage: {first_type: stage} for stage in plans}
     names = {(content(plan), _has_gaps(plan)): name for name, plan in reversed(plans.items())}
@@ -44,12 +43,12 @@ def list_chain(chain: Chain, repeating: Mapping[DayKind, DatedPlan], proofs: Pro
         if kind.stage and kind.name != first_type:
             by_type[kind.stage][kind.name] = name_of(plan, f"{kind.stage}-{kind.name}")
     rows, known = [], set(plans)
-    for date, (share, _, plan) in chain.links.items():
-        pair = share.pair
+    for date, (task, _, plan) in planned.by_date.items():
+        pair = task.pair
         dated = f"{pair.tomorrow.stage}-{date}"
-        usual = pair.eve or (pair.today != pair.tomorrow and not share.away)
+        usual = pair.eve or (pair.today != pair.tomorrow and not task.away)
         name = name_of(plan, *([plan_name(pair), dated] if usual else [dated]), date=date)
-        if name not in known and not plan.repeats and date not in chain.frozen:
+        if name not in known and not plan.repeats and date not in planned.frozen:
             plans[name] = _answering_for(plan, [gap for gap in gaps if gap["plan"] == date])
         known.add(name)
         rows.append((date, *pair.today[:2], *pair.tomorrow[:2], name))
@@ -65,19 +64,19 @@ def _has_gaps(plan: DatedPlan) -> bool:
 def _free_name(taken: Mapping[str, object], *wanted: str) -> str:
     """Each becomes a folder, and some systems do not tell case apart."""
     folded = {fold(name).casefold() for name in taken}
-    names = chained(wanted, (f"{wanted[-1]}-{number}" for number in count(2)))
+    names = chain(wanted, (f"{wanted[-1]}-{number}" for number in count(2)))
     return next(name for name in names if fold(name).casefold() not in folded)
 
 
-def _gaps(chain: Chain, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
+def _gaps(planned: DatePlans, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
     """Rows of DATED_UNCOVERED, but that `plan` is the date of the plan which explains the trip."""
-    service = chain.shares.dates.service(chain.shares.dates.kind(date))
-    if service is None or not (uncovered := chain.uncovered(date)):
+    service = planned.inputs.dates.service(planned.inputs.dates.kind(date))
+    if service is None or not (uncovered := planned.uncovered(date)):
         return
-    sides = chain.shares.dates.sides[date]
-    if date not in chain.links:  # a trip that only a duty after `until` could work is not counted
+    sides = planned.inputs.dates.sides[date]
+    if date not in planned.by_date:  # a trip that only a duty after `until` could work is not counted
         uncovered &= frozenset[int]().union(*(proofs.workable(*side, with_every_crew=True) for side in sides))
-    findings = {side: _findings(chain.links[side[0]].plan, side[1]) for side in sides}
+    findings = {side: _findings(planned.by_date[side[0]].plan, side[1]) for side in sides}
     for trip in service.data.trips[sorted(uncovered)].sort("start", "trip").iter_rows(named=True):
         journey = tuple(trip[column] for column in JOURNEY)
         # The plan that could work it knows best why it does not.
@@ -88,7 +87,7 @@ def _gaps(chain: Chain, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:
                 trip["trip"] in proofs.workable(*side),
             ),
         )
-        finding = findings[side].get(journey) or _unexplained(any(one in chain.frozen for one, _ in sides))
+        finding = findings[side].get(journey) or _unexplained(any(one in planned.frozen for one, _ in sides))
         proven = trip["trip"] in proofs.uncoverable(date)
         yield finding | trip | {"date": date, "plan": side[0], "day": side[1], "proven": proven}
 
@@ -109,7 +108,7 @@ def _unexplained(issued: bool) -> _Row:
 def _answering_for(plan: DatedPlan, gaps: list[_Row]) -> DatedPlan:
     """Without the trips that it was offered in vain and that another plan works or explains.
 
-    Its proof of how many trips must stay uncovered gives way to the chain's.
+    Its proof of how many trips must stay uncovered gives way to the calendar's.
     """
     data, solution = plan.data, plan.solution
     own = {tuple(gap[column] for column in ("day", *JOURNEY)) for gap in gaps}

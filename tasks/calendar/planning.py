@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
 from tasks.calendar.amendments import Amendments
+from tasks.calendar.date_inputs import DateInputs
 from tasks.calendar.dates import Dates
-from tasks.calendar.first_chain import FirstChain
-from tasks.calendar.listing import list_chain
+from tasks.calendar.first_plans import FirstPlans
+from tasks.calendar.listing import list_plans
 from tasks.calendar.proofs import Proofs
-from tasks.calendar.repair import ChainRepair
+from tasks.calendar.repair import Repair
 from tasks.calendar.repeating import plan_repeating
-from tasks.calendar.shares import Shares
 from tasks.calendar.shortening import keep_periods
 from tasks.calendar.waves import Solve, Waves
 
@@ -32,13 +32,16 @@ def plan_calendar(
     """
     dates, issued = Dates(data), issued or {}
     waves = Waves(solve, dates.planned)
-    shares, frozen = Shares(dates), frozenset(() if amend_issued else issued.keys() & dates.pairs.keys()) | dates.past
-    amendments, proofs = Amendments(shares, waves), Proofs(shares)
+    inputs, frozen = (
+        DateInputs(dates),
+        frozenset(() if amend_issued else issued.keys() & dates.pairs.keys()) | dates.past,
+    )
+    amendments, proofs = Amendments(inputs, waves), Proofs(inputs)
 
     repeating = plan_repeating(dates, waves, in_force)
-    first = FirstChain(amendments, repeating)
+    first = FirstPlans(amendments, repeating)
     first.start_from(in_force, issued, frozen)
     first.keep_past(past or {})
-    chain = keep_periods(amendments, amendments.fit(first.plan(frozen)))
-    chain = ChainRepair(amendments, proofs, repeating).run(chain)
-    return list_chain(chain, repeating, proofs)
+    planned = keep_periods(amendments, amendments.fit(first.plan(frozen)))
+    planned = Repair(amendments, proofs, repeating).run(planned)
+    return list_plans(planned, repeating, proofs)

@@ -46,7 +46,7 @@ class Rest(NamedTuple):
         if advance < self.early:
             yield self.after.date, Limit(self.after.duty, "sign_on", advance)
 
-    def shares(self) -> tuple[int, int]:
+    def halves(self) -> tuple[int, int]:
         """The overrun and the advance that hold whatever the other duty does: half each, of what both could use."""
         advance = min(self.early, max(self.slack // (2 * MINUTE) * MINUTE, self.slack - self.late))
         return self.slack - advance, advance
@@ -79,7 +79,7 @@ def usual_limits(calendar: Calendar, rests: Iterable[Rest]) -> Mapping[tuple[str
     """By a date's day type and the next's, limits that hold on every such date, so that all can share one plan."""
     found = defaultdict(list)
     for rest in rests:
-        for date, limit in rest.limits(*rest.shares()):
+        for date, limit in rest.limits(*rest.halves()):
             found[calendar.day_type(date), calendar.day_type(date + ONE_DAY)].append(limit)
     return {types: tightest(limits) for types, limits in found.items()}
 

@@ -243,8 +243,8 @@ def read_duty(name: str, activities: Sequence[Activity], checker: DutyChecker, t
         if gap.length > 0:
             kind, here = gap.use if gap.use in ("sleep", "break") else "wait", gap.station
             eaten = [due.meal.name for due in meals if due.gap is gap]
-            steps += _chore("before_sleep", here, gap.before.end, gap.start, gap.before.given.day)
-            steps.append(DutyStep(kind, gap.before.given.day, here, gap.start, here, gap.end, meals=eaten))
+            steps += _chore("before_sleep", here, gap.before.end, gap.start, gap.before.row.day)
+            steps.append(DutyStep(kind, gap.before.row.day, here, gap.start, here, gap.end, meals=eaten))
             steps += _chore("after_sleep", here, gap.end, gap.after.start, 2 if gap.end >= midnight else 1)
         steps.append(_activity(gap.after, checker, trips))
     for step in steps:
@@ -258,7 +258,7 @@ def _chore(chore: str, station: str, start: int, end: int, day: int) -> list[Dut
 
 
 def _activity(step: Step, checker: DutyChecker, trips: Mapping[int, TripView]) -> DutyStep:
-    given, trip = step.given, trips.get(step.trip.trip) if step.trip else None
+    given, trip = step.row, trips.get(step.trip.trip) if step.trip else None
     mode = trip.run_as if trip else None
     if step.is_transfer and (link := checker.stage.transfer(given)):
         mode = link.mode

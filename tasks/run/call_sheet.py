@@ -4,7 +4,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.calls import moment_in_words
-from data_contracts.dated import ChainVerdict
+from data_contracts.dated import CalendarVerdict
 from data_contracts.messages import msg
 from data_contracts.present import CALLS
 from tasks.store.manifest import CalendarEntry
@@ -28,4 +28,4 @@ def stranded_of(store: Store, calendar: CalendarEntry) -> pl.DataFrame:
     """DATED_STRANDED"""
     if not calendar.figures.stranded:
         return tables.frame(tables.DATED_STRANDED)
-    return store.get(ChainVerdict, calendar.verdict).stranded
+    return store.get(CalendarVerdict, calendar.verdict).stranded

@@ -4,7 +4,7 @@ import datetime
 
 import polars as pl
 
-from data_contracts.dated import ChainVerdict
+from data_contracts.dated import CalendarVerdict
 from tasks.ledger import Ledger
 from tasks.run.dated.stored import StoredCalendar
 from tasks.run.request import PlanResult
@@ -17,7 +17,7 @@ def stage_figures(store: Store, ledger: Ledger, stage: str) -> dict[str, int]:
     calendar = ledger.calendar
     if calendar is None:
         return ledger.in_force[stage].figures.model_dump(include={"trips", "uncovered", "work_days"})
-    sums = store.get(ChainVerdict, calendar.verdict).dates
+    sums = store.get(CalendarVerdict, calendar.verdict).dates
     own = [date for date in sums["date"] if calendar.stage_of(date) == stage]
     return {
         "trips": int(sums.filter(_running(calendar, stage))["trips"].sum()),

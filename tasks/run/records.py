@@ -9,7 +9,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.causes import read_finding
-from data_contracts.dated import CalendarInput, CalendarProposal, CalendarRecord, ChainVerdict, IssueEvent
+from data_contracts.dated import CalendarInput, CalendarProposal, CalendarRecord, CalendarVerdict, IssueEvent
 from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import Language
 from data_contracts.solution import Solution
@@ -124,7 +124,7 @@ class Records:
             run=entry.run,
             data=store.get(CalendarInput, entry.data).at(store.get(StoredStart, entry.start).present),
             plan=whole,
-            chain=store.get(ChainVerdict, entry.verdict),
+            chain=store.get(CalendarVerdict, entry.verdict),
             verdicts={plan.name: store.get(Verified, plan.verified).verdict for plan in plans},
             folders=unlisted | {plan.name: plan.folder for plan in plans},
             inputs=manifest.input_hashes,

@@ -1,6 +1,6 @@
 """The verifier: judges any plan, the solver's or a planner's, by the rules alone."""
 
-from tasks.verify.chain import verify_chain
+from tasks.verify.calendar import verify_chain
 from tasks.verify.duty import DutyChecker, DutyVerdict
 from tasks.verify.plan import PlanChecker, verify
 from tasks.verify.rows import Activity, by_duty

@@ -23,6 +23,6 @@ class Assignment:
             if gap.use == "sleep":
                 self.sleepers[gap.station].append((duty.base.duty, gap))
         for step in duty.steps:
-            if step.trip and step.trip.needs_crew and step.given.activity in ("work", "ride"):
-                aboard = self.crews if step.given.activity == "work" else self.riders
+            if step.trip and step.trip.needs_crew and step.row.activity in ("work", "ride"):
+                aboard = self.crews if step.row.activity == "work" else self.riders
                 aboard[step.trip.trip].append((duty.base.duty, step))

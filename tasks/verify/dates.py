@@ -1,4 +1,4 @@
-"""What a calendar asks of the duties that start on each date. The planner of the chain works this out for itself."""
+"""What a calendar asks of the duties that start on each date. The planner works this out for itself."""
 
 import datetime
 from collections import defaultdict

@@ -86,5 +86,5 @@ def _workload(duty: Timeline) -> Workload:
         break_s=duty.breaks,
         sleep_s=duty.sleep,
         longest_spell_s=max((spell.length for spell in duty.spells()), default=0),
-        deadheads=sum(step.given.activity != "work" for step in duty.steps),
+        deadheads=sum(step.row.activity != "work" for step in duty.steps),
     )

@@ -81,9 +81,9 @@ class TransferLink(NamedTuple):
     last: int | None
     day: int | None
 
-    def arrives_within(self, given: Activity) -> bool:
+    def arrives_within(self, row: Activity) -> bool:
         """A planner may allow a taxi more time than it needs, but not less."""
-        return given.end - given.start >= self.minutes * MINUTE
+        return row.end - row.start >= self.minutes * MINUTE
 
-    def runs_during(self, given: Activity) -> bool:
-        return (self.first is None or given.start >= self.first) and (self.last is None or given.end <= self.last)
+    def runs_during(self, row: Activity) -> bool:
+        return (self.first is None or row.start >= self.first) and (self.last is None or row.end <= self.last)

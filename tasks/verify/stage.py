@@ -38,24 +38,24 @@ class StageIndex:
         rules = self._rules.get(depot, self.terms.rules)
         return rules.model_copy(update={"transfers_anywhere": True}) if duty in self.begun else rules
 
-    def trip(self, given: Activity) -> tuple[Trip | None, int]:
+    def trip(self, row: Activity) -> tuple[Trip | None, int]:
         """The trip that the row names, and the service day that lists it. Friday's 29:15 is Saturday's 05:15."""
-        if given.activity != "transfer" and given.vehicle is not None:
-            for day, shift in self._service_days(given):
-                journey = given.vehicle, given.origin, given.start + shift, given.destination, given.end + shift
+        if row.activity != "transfer" and row.vehicle is not None:
+            for day, shift in self._service_days(row):
+                journey = row.vehicle, row.origin, row.start + shift, row.destination, row.end + shift
                 if trip := self._by_journey.get((None, *journey)) or self._by_journey.get((day, *journey)):
                     return trip, day
-        return None, given.day
+        return None, row.day
 
-    def _service_days(self, given: Activity) -> Iterator[tuple[int, int]]:
+    def _service_days(self, row: Activity) -> Iterator[tuple[int, int]]:
         """The days that could list the row's trip, its own first, each with what to add for that day's clock."""
-        yield given.day, 0
-        if 0 <= given.start < LAST_START:
-            for day in range(given.day - self._days_spanned, given.day + 2):
-                if day != given.day:
-                    yield day, self.terms.midnight(given.day) - self.terms.midnight(day)
+        yield row.day, 0
+        if 0 <= row.start < LAST_START:
+            for day in range(row.day - self._days_spanned, row.day + 2):
+                if day != row.day:
+                    yield day, self.terms.midnight(row.day) - self.terms.midnight(day)
 
-    def nearest_trip(self, given: Activity) -> Trip | None:
+    def nearest_trip(self, row: Activity) -> Trip | None:
         """The trip that a mistyped row most likely means, with its times on the row's clock.
 
         That is the one which agrees in most cells, then in time.
@@ -63,24 +63,24 @@ class StageIndex:
 
         def likeness(trip: Trip) -> tuple[int, int]:
             cells = (trip.vehicle, trip.origin, trip.start, trip.destination, trip.end)
-            same = sum(ours == theirs for ours, theirs in zip(cells, given[2:], strict=True))
-            return same, -abs(trip.start - given.start)
+            same = sum(ours == theirs for ours, theirs in zip(cells, row[2:], strict=True))
+            return same, -abs(trip.start - row.start)
 
         trips = (
             trip._replace(start=trip.start - shift, end=trip.end - shift)
-            for day, shift in self._service_days(given)
+            for day, shift in self._service_days(row)
             for trip in self.trips
-            if trip.day in (None, day) and (not shift or abs(trip.start - shift - given.start) < 3 * HOUR)
+            if trip.day in (None, day) and (not shift or abs(trip.start - shift - row.start) < 3 * HOUR)
         )
         best = max(trips, key=likeness, default=None)
         return best if best and likeness(best)[0] >= 3 else None
 
-    def transfer(self, given: Activity) -> TransferLink | None:
+    def transfer(self, row: Activity) -> TransferLink | None:
         """Of the links between the activity's stations, the one that it was meant for: one that fits, if any does."""
-        links = self._links.get(frozenset((given.origin, given.destination)), ())
-        minutes = (given.end - given.start) / MINUTE
+        links = self._links.get(frozenset((row.origin, row.destination)), ())
+        minutes = (row.end - row.start) / MINUTE
         return max(
-            (link for link in links if link.day in (None, given.day)),
-            key=lambda link: (link.arrives_within(given), link.runs_during(given), -abs(minutes - link.minutes)),
+            (link for link in links if link.day in (None, row.day)),
+            key=lambda link: (link.arrives_within(row), link.runs_during(row), -abs(minutes - link.minutes)),
             default=None,
         )

@@ -19,7 +19,7 @@ _OF_RESTS = ("meals", "breaks", "max_without_break")  # which no quicker way wou
 
 def is_over(duty: Timeline, stage: StageIndex) -> bool:
     """Whether the duty has only its begun rows, and ends with them as it was issued, or as its crew is absent."""
-    name, rows = duty.base.duty, tuple(step.given for step in duty.steps)
+    name, rows = duty.base.duty, tuple(step.row for step in duty.steps)
     if rows != stage.begun.get(name):
         return False
     if name in stage.terms.unavailable or name not in stage.base_duties:
@@ -47,7 +47,7 @@ def stranded_row(duty: Timeline, breaches: Sequence[Breach], stage: StageIndex) 
         if breach.rule in _OF_THE_PRESENT or (breach.rule in _IMPOSSIBLE and is_new):
             return None
     last, homes = duty.steps[begun - 1], stage.terms.depots[duty.base.depot].homes
-    station, goes_to = last.given.destination, duty.steps[-1].given.destination
+    station, goes_to = last.row.destination, duty.steps[-1].row.destination
     breach = next((one for one in breaches if one.rule == "depot"), breaches[0])
     finding = Finding("rule", breach.rule, breach.message, _remedy(duty, breach, begun, homes, stage))
     whereabouts = {"station": station, "time": last.end, "goes_to": goes_to, "arrives": duty.steps[-1].end}
@@ -56,10 +56,10 @@ def stranded_row(duty: Timeline, breaches: Sequence[Breach], stage: StageIndex) 
 
 def _remedy(duty: Timeline, breach: Breach, begun: int, homes: Sequence[str], stage: StageIndex) -> str:
     last = duty.steps[begun - 1]
-    station = last.given.destination
+    station = last.row.destination
     if station in homes or is_past(breach, duty, begun):
         return msg("now.stranded.too_late")
-    if duty.overnight and last.given.day == 1 and station not in stage.beds:
+    if duty.overnight and last.row.day == 1 and station not in stage.beds:
         return msg("now.stranded.taxi_or_bed", station=station, home=homes[0])
     if breach.rule == "depot":
         return msg("now.stranded.taxi", station=station, home=homes[0])

@@ -20,7 +20,7 @@ class Step(NamedTuple):
     """An activity, with its times counted from the start of day 1."""
 
     position: int
-    given: Activity
+    row: Activity
     trip: Trip | None  # None for a transfer, and for a trip that the stage does not have
     service_day: int  # whose timetable lists the trip: 0 is the day before day 1
     start: int
@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
     @property
     def is_transfer(self) -> bool:
-        return self.given.activity == "transfer"
+        return self.row.activity == "transfer"
 
     @property
     def span(self) -> Span:
@@ -51,7 +51,7 @@ class Gap(NamedTuple):
 
     @property
     def station(self) -> str:
-        return self.before.given.destination
+        return self.before.row.destination
 
 
 class Spell(NamedTuple):
@@ -117,7 +117,7 @@ class Timeline:
 
     @property
     def worked(self) -> list[Step]:
-        return [step for step in self.steps if step.given.activity == "work"]
+        return [step for step in self.steps if step.row.activity == "work"]
 
     @property
     def driving(self) -> int:
@@ -164,15 +164,15 @@ def overlap(one: Span, other: Span) -> int:
 def lay_out(base: BaseDuty, activities: Sequence[Activity], stage: StageIndex) -> Timeline:
     rules = stage.rules_of(base.depot, base.duty)
     second_day, steps = stage.terms.midnight(2), []
-    for position, given in enumerate(activities):
-        midnight = (given.day - 1) * second_day
-        steps.append(Step(position, given, *stage.trip(given), midnight + given.start, midnight + given.end))
+    for position, row in enumerate(activities):
+        midnight = (row.day - 1) * second_day
+        steps.append(Step(position, row, *stage.trip(row), midnight + row.start, midnight + row.end))
     gaps = [_gap(before, after, len(steps) - 1, rules, stage) for before, after in pairwise(steps)]
     may_halve = stage.terms.eve or base.duty in stage.begun
     return Timeline(
         base,
         rules,
-        may_halve and base.kind == "overnight" and {given.day for given in activities} in ({1}, {2}),
+        may_halve and base.kind == "overnight" and {row.day for row in activities} in ({1}, {2}),
         steps,
         gaps,
         sign_on=steps[0].start - rules.sign_on * MINUTE,
@@ -185,11 +185,11 @@ def lay_out(base: BaseDuty, activities: Sequence[Activity], stage: StageIndex) -
 
 def _gap(before: Step, after: Step, last: int, rules: Rules, stage: StageIndex) -> Gap:
     start, end = before.end, after.start
-    if after.given.day > before.given.day:
+    if after.row.day > before.row.day:
         night = rules.overnight
         return Gap(before, after, "sleep", start + night.before_sleep * MINUTE, end - night.after_sleep * MINUTE)
     # Beside an opening or closing transfer. Otherwise a duty could earn its break by booking the taxi early.
     on_call = (before.position == 0 and before.is_transfer) or (after.position == last and after.is_transfer)
-    if on_call or before.given.destination in stage.without_breaks:
+    if on_call or before.row.destination in stage.without_breaks:
         return Gap(before, after, "waiting", start, end)
     return Gap(before, after, "break" if end - start >= rules.min_break * MINUTE else "pause", start, end)

@@ -29,7 +29,7 @@ class Enumerator:
         rules, midnight = stage.terms.rules_of(depot), stage.terms.midnight
         earliest = sign_on + (rules.sign_on - rules.early_sign_on) * MINUTE
         latest = sign_off + midnight(self.days) + (rules.late_sign_off - rules.sign_off) * MINUTE
-        self.begun = [(step.trip and step.trip.trip, step.given) for step in self._steps(begun)]
+        self.begun = [(step.trip and step.trip.trip, step.row) for step in self._steps(begun)]
         if begun:
             stage = replace(stage, terms=stage.terms.with_rules(lambda own: own.model_copy(update=_ANYWHERE)))
         earliest = earliest if stage.terms.horizon is None else max(earliest, stage.terms.horizon)

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import count
 
 from data_contracts.breach import breach_text
-from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict
+from data_contracts.dated import CalendarInput, CalendarPlan, CalendarVerdict
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder
 from tasks.ingest.plan_file import plan_bytes, read_plan
@@ -47,7 +47,7 @@ def replay_calendar(
         store.get(CalendarInput, entry.data).at(start.present), duties, start.issued
     ).breaches.iter_rows(named=True)
     # Issued dates that no longer fit were the run's finding, and stand in its stored verdict.
-    found = store.get(ChainVerdict, entry.verdict).breaches.select("date", "duty", "rule").rows()
+    found = store.get(CalendarVerdict, entry.verdict).breaches.select("date", "duty", "rule").rows()
     known = {row for row in found if row[0] in start.frozen}
     breaches = tuple(breach_text(row) for row in rows if (row["date"], row["duty"], row["rule"]) not in known)
     if data is None:

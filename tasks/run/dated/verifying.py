@@ -11,10 +11,10 @@ import polars as pl
 from data_contracts.breach import breach_text
 from data_contracts.calendar import ONE_DAY
 from data_contracts.changes import differing_duties
-from data_contracts.dated import CalendarInput, CalendarPlan, ChainVerdict, DatedPlan
+from data_contracts.dated import CalendarInput, CalendarPlan, CalendarVerdict, DatedPlan
 from data_contracts.failures import IllegalPlan
 from data_contracts.verdict import Verdict
-from tasks.calendar.shares import JOURNEY
+from tasks.calendar.date_inputs import JOURNEY
 from tasks.run.dated.stored import CalendarStart
 from tasks.verify import verify, verify_chain
 
@@ -25,7 +25,7 @@ PlansByDate = Mapping[datetime.date, DatedPlan]
 class VerifiedCalendar:
     start: CalendarStart
     plan: CalendarPlan
-    verdict: ChainVerdict  # on all dates together
+    verdict: CalendarVerdict  # on all dates together
     verdicts: dict[str, Verdict]  # by plan
     cuts: dict[int, int]  # for each solve that its time limit cut, by its number: at which step
 

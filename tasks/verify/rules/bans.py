@@ -13,5 +13,5 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     for step in duty.worked if bans else ():
         banned = {train for ban in bans if ban.day in (None, step.service_day) for train in ban.trains}
         if step.trip and (trains := [train for train in step.trip.trains if train in banned]):
-            message = msg("breach.ban", trip=str(step.given), trains=trains)
+            message = msg("breach.ban", trip=str(step.row), trains=trains)
             yield Breach("ban", msg("breach.word.ride"), listed(trains), message, step.position, step.span)

@@ -15,7 +15,7 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     horizon, name = stage.terms.horizon, duty.base.duty
     begun = stage.begun.get(name, ())
     for position, (kept, step) in enumerate(zip_longest(begun, duty.steps[: len(begun)])):
-        if step is None or step.given != kept:
+        if step is None or step.row != kept:
             yield _changed(kept)._replace(activity=step and position, span=step and step.span)
             return
     if horizon is None:
@@ -23,11 +23,11 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     new = duty.steps[len(begun) :]
     for step in (step for step in new if step.start < horizon):
         limit, actual = duty.clock(horizon), duty.clock(step.start)
-        message = msg("now.breach.too_soon", row=str(step.given), horizon=limit)
+        message = msg("now.breach.too_soon", row=str(step.row), horizon=limit)
         yield Breach("horizon", limit, actual, message, step.position, step.span)
     # A crew that was told to be ready by this time has signed on already.
     first, told = duty.steps[0], stage.held.get(name, ())[:1]
-    is_ready = any((row.day, row.start) == (first.given.day, first.given.start) for row in told)
+    is_ready = any((row.day, row.start) == (first.row.day, first.row.start) for row in told)
     if not begun and duty.sign_on < horizon <= first.start and not is_ready:
         limit, actual = duty.clock(horizon), duty.clock(duty.sign_on)
         message = msg("now.breach.sign_on", at=actual, horizon=limit)

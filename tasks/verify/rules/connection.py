@@ -12,7 +12,7 @@ from tasks.verify.timeline import Gap, Timeline
 
 def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach | Margin]:
     for gap in duty.gaps:
-        following, at = gap.after.given, gap.after.position
+        following, at = gap.after.row, gap.after.position
         arrives, leaves = gap.before.end, gap.after.start
         time, span = leaves - arrives, (min(arrives, leaves), max(arrives, leaves))
         if following.origin != gap.station:
@@ -26,7 +26,7 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach | Margin]:
 
 def _stays_aboard(gap: Gap) -> bool:
     before, after = gap.before.trip, gap.after.trip
-    if before is None or after is None or gap.before.given.day != gap.after.given.day:
+    if before is None or after is None or gap.before.row.day != gap.after.row.day:
         return False
     if gap.before.service_day != gap.after.service_day:  # each day numbers its vehicles afresh
         return False

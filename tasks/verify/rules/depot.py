@@ -14,8 +14,8 @@ from tasks.verify.timeline import Timeline
 def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
     homes, first, last = stage.terms.depots[duty.base.depot].homes, duty.steps[0], duty.steps[-1]
     ends = (
-        (first, first.given.origin, duty.base.sign_on_at, "breach.depot.start", "duty_table.starts_elsewhere"),
-        (last, last.given.destination, duty.base.sign_off_at, "breach.depot.end", "duty_table.ends_elsewhere"),
+        (first, first.row.origin, duty.base.sign_on_at, "breach.depot.start", "duty_table.starts_elsewhere"),
+        (last, last.row.destination, duty.base.sign_off_at, "breach.depot.end", "duty_table.ends_elsewhere"),
     )
     for step, station, place, code, elsewhere in ends:
         if station not in homes:

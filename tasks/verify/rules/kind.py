@@ -9,8 +9,8 @@ from tasks.verify.timeline import Timeline
 
 
 def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
-    days = [duty.steps[0].given.day]
-    days += [gap.after.given.day for gap in duty.gaps if gap.after.given.day != gap.before.given.day]
+    days = [duty.steps[0].row.day]
+    days += [gap.after.row.day for gap in duty.gaps if gap.after.row.day != gap.before.row.day]
     wanted = [1, 2] if duty.overnight else [1]
     if days != wanted and not duty.halved:
         limit, actual = _in_turn(wanted), _in_turn(days)

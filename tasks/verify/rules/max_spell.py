@@ -12,6 +12,4 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Margin]:
     for spell in duty.spells():
         first, last = spell
         span, limit = (first.start, last.end), duty.rules.max_spell * MINUTE
-        yield at_most(
-            "max_spell", spell.length, limit, span, last.position, start=first.given.start, end=last.given.end
-        )
+        yield at_most("max_spell", spell.length, limit, span, last.position, start=first.row.start, end=last.row.end)

@@ -17,5 +17,5 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach]:
         needs = ("range", depot.range, step.trip.stations), ("train_types", depot.train_types, step.trip.types)
         for rule, allowed, needed in needs:
             if allowed is not None and (others := [one for one in dict.fromkeys(needed) if one not in allowed]):
-                message = msg(f"breach.{rule}", trip=str(step.given), depot=name, allowed=allowed, others=others)
+                message = msg(f"breach.{rule}", trip=str(step.row), depot=name, allowed=allowed, others=others)
                 yield Breach(rule, listed(allowed), listed(others), message, step.position, step.span)

@@ -19,27 +19,27 @@ def check_duty(duty: Timeline, stage: StageIndex) -> Iterator[Breach | Margin]:
 
 
 def _link(step: Step, stage: StageIndex) -> Iterator[Breach | Margin]:
-    given, link = step.given, stage.transfer(step.given)
-    ends = [given.origin, given.destination]
+    row, link = step.row, stage.transfer(step.row)
+    ends = [row.origin, row.destination]
     if link is None:
         message = msg("breach.transfer.none", ends=ends)
-        yield Breach("transfer", msg("breach.transfer.limit"), str(given), message, step.position, step.span)
+        yield Breach("transfer", msg("breach.transfer.limit"), str(row), message, step.position, step.span)
         return
-    yield at_least("transfer", given.end - given.start, link.minutes * MINUTE, step.span, step.position, ends=ends)
-    if link.first is not None and given.start < link.first:
-        limit, actual = msg("breach.clock", at=link.first), msg("breach.clock", at=given.start)
-        message = msg("breach.transfer_hours.first", ends=ends, actual=given.start, limit=link.first)
+    yield at_least("transfer", row.end - row.start, link.minutes * MINUTE, step.span, step.position, ends=ends)
+    if link.first is not None and row.start < link.first:
+        limit, actual = msg("breach.clock", at=link.first), msg("breach.clock", at=row.start)
+        message = msg("breach.transfer_hours.first", ends=ends, actual=row.start, limit=link.first)
         yield Breach("transfer_hours", limit, actual, message, step.position, step.span)
-    if link.last is not None and given.end > link.last:
-        limit, actual = msg("breach.clock", at=link.last), msg("breach.clock", at=given.end)
-        message = msg("breach.transfer_hours.last", ends=ends, actual=given.end, limit=link.last)
+    if link.last is not None and row.end > link.last:
+        limit, actual = msg("breach.clock", at=link.last), msg("breach.clock", at=row.end)
+        message = msg("breach.transfer_hours.last", ends=ends, actual=row.end, limit=link.last)
         yield Breach("transfer_hours", limit, actual, message, step.position, step.span)
 
 
 def _position(step: Step, duty: Timeline) -> Iterator[Breach]:
     inside = 0 < step.position < len(duty.steps) - 1
-    if inside or all(other.is_transfer for other in duty.steps if other.given.day == step.given.day):
+    if inside or all(other.is_transfer for other in duty.steps if other.row.day == step.row.day):
         where = msg("breach.transfer_position.inside" if inside else "breach.transfer_position.alone")
-        message = msg("breach.transfer_position", transfer=str(step.given), where=where)
+        message = msg("breach.transfer_position", transfer=str(step.row), where=where)
         limit = msg("breach.transfer_position.limit")
         yield Breach("transfer_position", limit, where, message, step.position, step.span)

@@ -104,7 +104,7 @@ class WholeChain:
             for step in (step for step in option.steps if step.trip):
                 runs_on = date + (step.service_day - 1) * ONE_DAY
                 trip = runs_on, calendar.trips_to_crew(runs_on)[step.trip.vehicle, *step.trip[3:7]]
-                (self.workers if step.given.activity == "work" else riders)[trip].append(column)
+                (self.workers if step.row.activity == "work" else riders)[trip].append(column)
         self.rows = [(dict.fromkeys(own, 1), 1, 1) for own in self.of_duty.values()]
         self.rows += [(dict.fromkeys(own, 1), 0, 1) for own in self.workers.values()]
         for trip, own in riders.items():

@@ -105,7 +105,7 @@ def _as_verified(record):
                 {0: f"{name} (next day's)", 1: name, 2: f"{name} (day 2)"},
             )
             for step in duty.steps:
-                row = step.given
+                row = step.row
                 if row.activity == "work":
                     runs_on = date + datetime.timedelta(step.service_day - 1)
                     workers[runs_on, row.vehicle, step.trip.start] = labels[step.service_day]

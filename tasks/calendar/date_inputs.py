@@ -1,4 +1,4 @@
-"""A date's share of the work, as an input for the solver; and what a plan does with it."""
+"""Turns the trips that fall to a date into an input for the solver, and reads what a plan does with them."""
 
 import datetime
 from collections.abc import Callable, Iterable
@@ -23,11 +23,11 @@ JOURNEY = ["vehicle", "from", "start", "to", "end"]
 
 
 @dataclass(frozen=True)
-class Share:
-    """What one date's plan is asked to do. Dates with equal shares get one plan."""
+class DateTask:
+    """What one date's plan is asked to do. Dates with equal tasks get one plan."""
 
     pair: DayPair
-    owed: Legs  # the trips to work; a neighbouring date's plan has the others
+    to_work: Legs  # the trips to work; a neighbouring date's plan has the others
     idle: Legs = frozenset()  # of the others, those that do not run, so that nobody rides them
     away: frozenset[str] = frozenset()  # base duties with no crew
     limits: frozenset[Limit] = frozenset()
@@ -58,7 +58,7 @@ def legs_of(days: Iterable[int], trips_on: Callable[[int], Iterable[int]]) -> Le
     return frozenset((day, trip) for day in days for trip in trips_on(day))
 
 
-class Shares:
+class DateInputs:
     """Builds each distinct input once."""
 
     def __init__(self, dates: Dates) -> None:
@@ -69,9 +69,9 @@ class Shares:
         self._checker = cache(lambda pair: DutyChecker(self.input(self.whole(pair))))
         self.nothing = Work()
 
-    def whole(self, pair: DayPair, away: frozenset[str] = frozenset()) -> Share:
+    def whole(self, pair: DayPair, away: frozenset[str] = frozenset()) -> DateTask:
         """Every trip that the date's duties can meet, under no limit that another date sets."""
-        return Share(pair, self.seen(pair), away=away, cautious=False)
+        return DateTask(pair, self.seen(pair), away=away, cautious=False)
 
     def legs(self, pair: DayPair, trips: pl.DataFrame) -> Legs:
         """The legs of some dated TRIPS. One that is no trip of its day is left out."""
@@ -149,13 +149,13 @@ class Shares:
         data = self.input(self.whole(pair))
         return self.legs_in(pair, pl.concat([data.pinned, data.pinned_trains, self.begun(pair)]), "work")
 
-    def _input(self, share: Share) -> StageInput:
-        pair, today, calendar = share.pair, self.dates.service(share.pair.today), self.dates.data
+    def _input(self, task: DateTask) -> StageInput:
+        pair, today, calendar = task.pair, self.dates.service(task.pair.today), self.dates.data
         first, second = self._stage(pair), self._stage(DayPair(pair.tomorrow, pair.tomorrow))
-        undecided = today is None and not share.cautious
-        base_duties = with_limits(self.dates.base_duties(pair), share.limits)
+        undecided = today is None and not task.cautious
+        base_duties = with_limits(self.dates.base_duties(pair), task.limits)
         # On a date under way, who is absent also decides which rows have begun.
-        absent = self.dates.away[pair.under_way] if pair.under_way else share.away
+        absent = self.dates.away[pair.under_way] if pair.under_way else task.away
         away = absent.union(() if undecided else first.terms.unavailable)
         decisions: dict[str, object] = {"unavailable": tuple(duty for duty in base_duties["duty"] if duty in away)}
         transfers = _by_day(calendar.transfers if undecided else first.transfers, second.transfers)
@@ -168,7 +168,7 @@ class Shares:
             decisions |= {"eve": True, "max_work_days": {}}
         data = StageInput(
             first.terms.model_copy(update=decisions),
-            self._dated_trips(share),
+            self._dated_trips(task),
             calendar.stations if undecided else first.stations,
             base_duties,
             transfers,
@@ -178,11 +178,11 @@ class Shares:
             data = under_way(data, calendar.present.held_on(date), calendar.horizon_on(date), calendar.leaving_on(date))
         return with_possible_pins(data, today) if today else data
 
-    def _dated_trips(self, share: Share) -> pl.DataFrame:
-        trips = self._around(share.pair)
+    def _dated_trips(self, task: DateTask) -> pl.DataFrame:
+        trips = self._around(task.pair)
         legs = trips.select("day", "trip").rows()
-        owed, idle = (pl.Series([leg in own for leg in legs], dtype=pl.Boolean) for own in (share.owed, share.idle))
-        marked = trips.with_columns(needs_crew=owed, rideable=pl.col("rideable") & (owed | ~idle))
+        to_work, idle = (pl.Series([leg in own for leg in legs], dtype=pl.Boolean) for own in (task.to_work, task.idle))
+        marked = trips.with_columns(needs_crew=to_work, rideable=pl.col("rideable") & (to_work | ~idle))
         return tables.conform(marked.with_columns(trip=pl.int_range(pl.len())), tables.TRIPS)
 
 

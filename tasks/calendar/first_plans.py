@@ -12,12 +12,12 @@ from data_contracts.changes import differing_duties
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.stage_input import StageInput
 from tasks.calendar.amendments import Amendments
-from tasks.calendar.chain import Chain, ChainLink, Works
+from tasks.calendar.date_inputs import DateTask, Legs, Work, legs_of, on_day
+from tasks.calendar.date_plans import DatePlans, PlannedDate, Works
 from tasks.calendar.dates import DayPair, date_of
 from tasks.calendar.known_plans import KnownPlans
 from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
-from tasks.calendar.shares import Legs, Share, Work, legs_of, on_day
 from tasks.calendar.waves import Steps, digest
 from tasks.split.stage_input import to_amend
 from tasks.verify import verify
@@ -32,12 +32,12 @@ class DateInForce(NamedTuple):
     stays: bool  # it is frozen, or breaks no rule of the date
 
 
-class FirstChain:
+class FirstPlans:
     def __init__(self, amendments: Amendments, repeating: Mapping[DayKind, DatedPlan]) -> None:
-        self._amendments, self._shares, self._dates = amendments, amendments.shares, amendments.shares.dates
+        self._amendments, self._inputs, self._dates = amendments, amendments.inputs, amendments.inputs.dates
         self._repeating = repeating
         self._usual = {
-            kind: self._shares.read(self._dates.repeating(kind), plan.solution.duties)
+            kind: self._inputs.read(self._dates.repeating(kind), plan.solution.duties)
             if plan.today == kind
             else self._read(self._dates.repeating(kind), plan)
             for kind, plan in repeating.items()
@@ -71,7 +71,7 @@ class FirstChain:
             plan = issued.get(date) or (before[date] if date in same else None)
             own = self._in_force(date, plan, date in frozen) if plan else None
             if pair.under_way and not (own and own.stays):
-                self._held[date] = self._shares.read(pair, self._shares.as_held(date).held)
+                self._held[date] = self._inputs.read(pair, self._inputs.as_held(date).held)
                 continue
             if own and date not in issued and own.work.works & self._pinned_to_other_dates(date):
                 own = own._replace(stays=False)
@@ -90,15 +90,15 @@ class FirstChain:
 
     def keep_past(self, plans: Mapping[datetime.date, DatedPlan]) -> None:
         """Each past date keeps its plan, or else takes the base plan."""
-        dates, shares = self._dates, self._shares
+        dates, inputs = self._dates, self._inputs
         for date in dates.past:
             pair = dates.pairs[date]
             plan = plans.get(date) or self._as_base_plan(pair)
-            rows = shares.as_held(date).held if date in dates.data.present.holding else plan.solution.duties
-            self._standing[date] = DateInForce(plan, replace(shares.read(pair, rows), rides=frozenset()), True)
+            rows = inputs.as_held(date).held if date in dates.data.present.holding else plan.solution.duties
+            self._standing[date] = DateInForce(plan, replace(inputs.read(pair, rows), rides=frozenset()), True)
 
     def _base_plan_as_it_is(self, pair: DayPair) -> DatedPlan:
-        data = self._shares.input(self._shares.whole(pair))
+        data = self._inputs.input(self._inputs.whole(pair))
         rows = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
         return DatedPlan.of(pair.today, pair.tomorrow, False, data, unproven(data, with_new_vehicles(rows, data)))
 
@@ -110,12 +110,12 @@ class FirstChain:
 
     def _in_force(self, date: datetime.date, plan: DatedPlan, frozen: bool) -> DateInForce:
         pair = self._dates.pairs[date]
-        work = self._shares.read(pair, plan.solution.duties) if frozen else self._renamed(pair, plan)
+        work = self._inputs.read(pair, plan.solution.duties) if frozen else self._renamed(pair, plan)
         return DateInForce(plan, work, frozen or self._legal(self._as_it_is(pair, work, self._dates.away[date]), work))
 
     def _pinned_to_other_dates(self, date: datetime.date) -> Legs:
         """The trips within reach of the date's duties that are pinned to a duty of another date."""
-        dates, pinned = self._dates, self._shares.pinned
+        dates, pinned = self._dates, self._inputs.pinned
 
         def on(day: int) -> frozenset[int]:
             sides = (side for side in dates.sides.get(date_of(date, day), ()) if side[0] != date)
@@ -123,122 +123,124 @@ class FirstChain:
 
         return legs_of(dates.pairs[date].days, on) - pinned(dates.pairs[date])
 
-    def _as_it_is(self, pair: DayPair, work: Work, away: frozenset[str]) -> Share:
-        return Share(pair, work.works | self._shares.pinned(pair), away=away, cautious=False)
+    def _as_it_is(self, pair: DayPair, work: Work, away: frozenset[str]) -> DateTask:
+        return DateTask(pair, work.works | self._inputs.pinned(pair), away=away, cautious=False)
 
     def _covers(self, pair: DayPair, own: DateInForce) -> bool:
         """Whether a plan of another stage is legal here, and works as many trips as this stage's own."""
-        usual = self._usual.get(pair.today) or self._shares.nothing
+        usual = self._usual.get(pair.today) or self._inputs.nothing
         return own.stays and len(own.work.works) >= len(usual.works)
 
-    def plan(self, frozen: frozenset[datetime.date]) -> Chain:
+    def plan(self, frozen: frozenset[datetime.date]) -> DatePlans:
         dates = self._dates
         shared_out = {date: self._share_out(date, frozen) for date in dates.sides}
-        lines = {date: self._link(date, self._share(date, shared_out), date in frozen) for date in dates.planned}
-        links = self._amendments.waves.for_dates(lines)
-        return Chain(self._shares, {}, on_day(shared_out[dates.morning_after], 1), {}, frozen).amended(links)
+        lines = {date: self._first_plan(date, self._task(date, shared_out), date in frozen) for date in dates.planned}
+        by_date = self._amendments.waves.for_dates(lines)
+        return DatePlans(self._inputs, {}, on_day(shared_out[dates.morning_after], 1), {}, frozen).amended(by_date)
 
     def _share_out(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:
         """Each trip of the date, with the day that it is to the duties which are to work it: 2 for last night's."""
-        left, legs = self._shares.crewed(self._dates.kind(date)), set[tuple[int, int]]()
+        left, legs = self._inputs.crewed(self._dates.kind(date)), set[tuple[int, int]]()
         if date == self._dates.data.lead_in:  # its morning was worked by crews who signed on before the calendar
             left -= {trip for day, trip in self._usual[self._dates.kind(date)].works if day != 1}
         for other, day in self._dates.sides[date]:
             if day != 1 and left:
-                seen = on_day(self._shares.seen(self._dates.pairs[other]), day)
-                theirs = self._given_to(other, day, frozen) & left & seen
+                seen = on_day(self._inputs.seen(self._dates.pairs[other]), day)
+                theirs = self._falling_to(other, day, frozen) & left & seen
                 left, legs = left - theirs, legs | {(day, trip) for trip in theirs}
         return frozenset(legs | {(1, trip) for trip in left})
 
-    def _given_to(self, other: datetime.date, day: int, frozen: frozenset[datetime.date]) -> frozenset[int]:
+    def _falling_to(self, other: datetime.date, day: int, frozen: frozenset[datetime.date]) -> frozenset[int]:
         """The trips that the plan of one date is to work on this day of its duties, which is not their first."""
         date = date_of(other, day)
         kind, theirs, own = self._dates.kind(date), self._standing.get(other), self._standing.get(date)
         if theirs and theirs.stays:
             return on_day(theirs.work.works, day)
-        usual = self._usual.get(kind) or self._shares.nothing
-        given = on_day((self._as_normal(self._dates.pairs[other]) or usual).works, day)
+        usual = self._usual.get(kind) or self._inputs.nothing
+        falling = on_day((self._as_normal(self._dates.pairs[other]) or usual).works, day)
         if held := self._held.get(other):
-            given = (given - on_day(own.work.works, 1) if own else given) | on_day(held.works, day)
-        given -= on_day(self._held[date].works, 1) if date in self._held else frozenset()
+            falling = (falling - on_day(own.work.works, 1) if own else falling) | on_day(held.works, day)
+        falling -= on_day(self._held[date].works, 1) if date in self._held else frozenset()
         if own and theirs and date not in frozen:
-            given = (given - on_day(own.work.works, 1)) | on_day(theirs.work.works, day)
+            falling = (falling - on_day(own.work.works, 1)) | on_day(theirs.work.works, day)
         elif own and day == 2:
             later = {trip for its_day, trip in usual.works if its_day not in (1, 2)}
-            given = self._shares.crewed(kind) - self._left_by(kind) - later - on_day(own.work.works, 1)
-        given |= on_day(self._shares.pinned(self._dates.pairs[other]), day)
-        pinned = on_day(self._shares.pinned(self._dates.pairs[date]), 1) if date in self._dates.pairs else frozenset()
-        return given - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
+            falling = self._inputs.crewed(kind) - self._left_by(kind) - later - on_day(own.work.works, 1)
+        falling |= on_day(self._inputs.pinned(self._dates.pairs[other]), day)
+        pinned = on_day(self._inputs.pinned(self._dates.pairs[date]), 1) if date in self._dates.pairs else frozenset()
+        return falling - pinned - (on_day(own.work.works, 1) if own and own.stays else frozenset())
 
     def _left_by(self, kind: DayKind) -> frozenset[int]:
         """The trips that the repeating plan leaves uncovered."""
         if kind not in self._usual:  # no train runs, or it lies outside the calendar
             return frozenset()
-        return self._shares.crewed(kind) - {trip for _, trip in self._usual[kind].works}
+        return self._inputs.crewed(kind) - {trip for _, trip in self._usual[kind].works}
 
     def _spare(self, pair: DayPair) -> Legs:
         return legs_of(pair.days, lambda day: self._left_by(pair.days[day]))
 
-    def _share(self, date: datetime.date, shared_out: Mapping[datetime.date, Legs]) -> Share:
+    def _task(self, date: datetime.date, shared_out: Mapping[datetime.date, Legs]) -> DateTask:
         pair = self._dates.pairs[date]
-        owed = legs_of(pair.days, lambda day: on_day(shared_out[date_of(date, day)], day))
-        idle = self._spare(pair) - owed
+        to_work = legs_of(pair.days, lambda day: on_day(shared_out[date_of(date, day)], day))
+        idle = self._spare(pair) - to_work
         limits = but_for_pins(self._dates.usual_limits.get(pair.day_types, ()), self._dates.service(pair.today))
-        return Share(pair, owed, idle, limits=limits)
+        return DateTask(pair, to_work, idle, limits=limits)
 
-    def _link(self, date: datetime.date, share: Share, frozen: bool) -> Steps[ChainLink]:
-        pair, standing = share.pair, self._standing.get(date)
-        usual, away = self._usual.get(pair.today) or self._shares.nothing, self._dates.away[date]
+    def _first_plan(self, date: datetime.date, task: DateTask, frozen: bool) -> Steps[PlannedDate]:
+        pair, standing = task.pair, self._standing.get(date)
+        usual, away = self._usual.get(pair.today) or self._inputs.nothing, self._dates.away[date]
         if standing and frozen:
-            return ChainLink(share, standing.work, self._carried_over(standing.plan, share))
+            return PlannedDate(task, standing.work, self._carried_over(standing.plan, task))
         if held := self._held.get(date):
             works = {other: one.work for other, one in self._standing.items()} | self._held
-            limits = Works(self._shares, works, frozenset()).room(date, no_worse=True)
-            share = replace(share, idle=share.idle - held.rides, away=away, limits=limits, cautious=False)
-            return (yield from self._amendments.of(held, share))
+            limits = Works(self._inputs, works, frozenset()).room(date, no_worse=True)
+            task = replace(task, idle=task.idle - held.rides, away=away, limits=limits, cautious=False)
+            return (yield from self._amendments.of(held, task))
         ordinary = pair.ordinary
         if standing and not (ordinary and standing.stays and standing.work.duties.equals(usual.duties)):
             if not standing.stays:
-                return (yield from self._amendments.of(standing.work, self._without(date, share, standing)))
+                return (yield from self._amendments.of(standing.work, self._without(date, task, standing)))
             # It may lean on slack or on rides that only this date has; `Amendments.fit` sees whether they are left.
-            share = Share(pair, share.owed, away=away, cautious=False)
+            task = DateTask(pair, task.to_work, away=away, cautious=False)
             if self._unchanged(standing.plan, pair, away):
-                owed = self._shares.legs(pair, standing.plan.data.trips.filter("needs_crew"))
+                to_work = self._inputs.legs(pair, standing.plan.data.trips.filter("needs_crew"))
                 limits = limits_in(standing.plan.data.base_duties)
-                return ChainLink(
-                    replace(share, owed=owed | share.owed, limits=limits), standing.work, _for(pair, standing.plan)
+                return PlannedDate(
+                    replace(task, to_work=to_work | task.to_work, limits=limits),
+                    standing.work,
+                    _for(pair, standing.plan),
                 )
-            return (yield from self._amendments.of(standing.work, share))
+            return (yield from self._amendments.of(standing.work, task))
         if normal := self._as_normal(pair):
-            return (yield from self._amendments.of(normal, share))
-        if ordinary and usual.works <= share.owed <= usual.works | self._spare(pair) and self._legal(share, usual):
-            return ChainLink(share, usual, self._repeating[pair.today])
-        return (yield from self._amendments.of(usual, share, None if ordinary else self._usual[pair.tomorrow]))
+            return (yield from self._amendments.of(normal, task))
+        if ordinary and usual.works <= task.to_work <= usual.works | self._spare(pair) and self._legal(task, usual):
+            return PlannedDate(task, usual, self._repeating[pair.today])
+        return (yield from self._amendments.of(usual, task, None if ordinary else self._usual[pair.tomorrow]))
 
     def _base_plan_if_legal(self, pair: DayPair) -> Work | None:
         """A Saturday's duty table has Sunday's trains on its second day, which no repeating plan can show."""
         data = self._dates.data
         if pair.eve or pair.today.day_type == pair.tomorrow.day_type or not data.base_plan_of(*pair.day_types).height:
             return None
-        whole = self._shares.whole(pair)
-        work = self._shares.read(pair, to_amend(self._shares.input(whole), None).in_force)
+        whole = self._inputs.whole(pair)
+        work = self._inputs.read(pair, to_amend(self._inputs.input(whole), None).in_force)
         return work if work.duties.height and self._legal(whole, work) else None
 
-    def _without(self, date: datetime.date, share: Share, standing: DateInForce) -> Share:
-        """The date's share without its absent crews.
+    def _without(self, date: datetime.date, task: DateTask, standing: DateInForce) -> DateTask:
+        """The date's task without its absent crews.
 
         If only they break its plan, it gets all the rest and hours that the other dates really leave. The usual limits
         are tighter, and would change duties for no need.
         """
-        share = replace(share, away=self._dates.away[date])
-        if not self._legal(self._as_it_is(share.pair, standing.work, frozenset()), standing.work):
-            return share
-        others = Works(self._shares, {other: one.work for other, one in self._standing.items()}, frozenset())
-        return replace(share, limits=others.room(date), idle=share.idle - standing.work.rides, cautious=False)
+        task = replace(task, away=self._dates.away[date])
+        if not self._legal(self._as_it_is(task.pair, standing.work, frozenset()), standing.work):
+            return task
+        others = Works(self._inputs, {other: one.work for other, one in self._standing.items()}, frozenset())
+        return replace(task, limits=others.room(date), idle=task.idle - standing.work.rides, cautious=False)
 
-    def _carry_over(self, plan: DatedPlan, share: Share) -> DatedPlan:
+    def _carry_over(self, plan: DatedPlan, task: DateTask) -> DatedPlan:
         """Issued duties stay when other trains run. They are then judged against those, and nothing is proven."""
-        pair, data = share.pair, self._shares.input(replace(share, limits=frozenset(), cautious=False))
+        pair, data = task.pair, self._inputs.input(replace(task, limits=frozenset(), cautious=False))
         repeating = self._repeating.get(pair.today) if plan.repeats and pair.ordinary else None
         if _timetable(plan.data).equals(_timetable(repeating.data if repeating else data)):
             return _for(pair, plan)
@@ -258,18 +260,18 @@ class FirstChain:
 
     def _read(self, pair: DayPair, plan: DatedPlan) -> Work:
         """With the names that the vehicles have now."""
-        whole = self._shares.input(self._shares.whole(pair))
-        return self._shares.read(pair, amending(whole, plan.solution.duties).in_force)
+        whole = self._inputs.input(self._inputs.whole(pair))
+        return self._inputs.read(pair, amending(whole, plan.solution.duties).in_force)
 
-    def _is_legal(self, share: Share, work: Work) -> bool:
-        return verify(self._shares.input(share), work.duties).legal
+    def _is_legal(self, task: DateTask, work: Work) -> bool:
+        return verify(self._inputs.input(task), work.duties).legal
 
     def _is_unchanged(self, plan: DatedPlan, pair: DayPair, away: frozenset[str]) -> bool:
         """Whether the plan was solved under what holds now, so that its bound and its findings still stand."""
-        whole = self._shares.whole(pair, away)
+        whole = self._inputs.whole(pair, away)
         return any(
             set(plan.data.terms.unavailable) <= set(now.terms.unavailable) and _basis(plan.data) == _basis(now)
-            for now in (self._shares.input(replace(whole, cautious=cautious)) for cautious in (True, False))
+            for now in (self._inputs.input(replace(whole, cautious=cautious)) for cautious in (True, False))
         )
 
 
@@ -285,7 +287,7 @@ def _timetable(data: StageInput) -> pl.DataFrame:
 
 
 def _basis(data: StageInput) -> str:
-    """Of all that no `Share` changes."""
+    """A digest of all in the input that no `DateTask` changes."""
     return digest(
         replace(
             afresh(data),

@@ -12,7 +12,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.breach import Breach, breach_table, read_breaches
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarInput, ChainVerdict, ServiceDay
+from data_contracts.dated import CalendarInput, CalendarVerdict, ServiceDay
 from data_contracts.messages import Message, msg
 from data_contracts.stage_input import StageInput
 from tasks.verify.dates import CalendarIndex, DateKind
@@ -38,9 +38,9 @@ class _Aboard(NamedTuple):
 
 def verify_chain(
     data: CalendarInput, duties: Mapping[datetime.date, pl.DataFrame], issued: Collection[datetime.date] = ()
-) -> ChainVerdict:
+) -> CalendarVerdict:
     """Judge the DUTIES that start on each date. A date that has none is one on which every crew stands by."""
-    return _ChainCheck(CalendarIndex(data), duties, issued).verdict()
+    return _CalendarCheck(CalendarIndex(data), duties, issued).verdict()
 
 
 class _CheckedPlan:
@@ -65,16 +65,16 @@ class _CheckedPlan:
         self.aboard: dict[tuple[str, int], dict[_Journey, list[_Aboard]]] = defaultdict(dict)
         for duty, timeline in timelines.items():
             for step in timeline.steps:
-                on_trip = self.aboard[step.given.activity, step.service_day].setdefault(_journey(step), [])
-                on_trip.append(_Aboard(duty, step.position, step.given))
+                on_trip = self.aboard[step.row.activity, step.service_day].setdefault(_journey(step), [])
+                on_trip.append(_Aboard(duty, step.position, step.row))
 
 
 def _journey(step: Step) -> _Journey:
     trip = step.trip
-    return (trip.vehicle, trip.origin, trip.start, trip.destination, trip.end) if trip else step.given[2:]
+    return (trip.vehicle, trip.origin, trip.start, trip.destination, trip.end) if trip else step.row[2:]
 
 
-class _ChainCheck:
+class _CalendarCheck:
     def __init__(
         self, calendar: CalendarIndex, duties: Mapping[datetime.date, pl.DataFrame], issued: Collection[datetime.date]
     ) -> None:
@@ -98,7 +98,7 @@ class _ChainCheck:
             self._uncovered[date] = {journey for journey in left if trips[journey] not in later}
             self._counted[date] = len(trips) - len(left) + len(self._uncovered[date])
 
-    def verdict(self) -> ChainVerdict:
+    def verdict(self) -> CalendarVerdict:
         dates, found = self._calendar.dates, list[_Found]()
         for date, plan in self._plans.items():
             found += [(date, breach) for breach in plan.breaches if not self._excused(date, breach)]
@@ -112,7 +112,7 @@ class _ChainCheck:
         found = sorted((pair for pair in found if pair[0] not in self._past), key=lambda pair: pair[0])
         breaches = _dated([date for date, _ in found], breach_table(breach for _, breach in found))
         figures = tables.frame(tables.DATE_FIGURES, self._figures())
-        return ChainVerdict(breaches, self._uncovered_table(), figures, self._stranded_table())
+        return CalendarVerdict(breaches, self._uncovered_table(), figures, self._stranded_table())
 
     def _is_settled(self, date: datetime.date, breach: Breach) -> bool:
         """Whether a breach of a crew's rest or weekly limits is one that no plan can mend any more."""
@@ -163,10 +163,10 @@ class _ChainCheck:
         pinned = plan.checker.lay_out(breach.duty, plan.pins[breach.duty])
         for step in pinned.steps:
             runs_on, journey = date + (step.service_day - 1) * ONE_DAY, _journey(step)
-            for start, worked in self._on_trips(runs_on, "work").items() if step.given.activity == "work" else ():
+            for start, worked in self._on_trips(runs_on, "work").items() if step.row.activity == "work" else ():
                 if start != date and any(self._is_fixed(start, crew.duty) for crew in worked.get(journey, ())):
                     return True
-            if step.given.activity == "ride" and journey in self._uncovered.get(runs_on, ()):
+            if step.row.activity == "ride" and journey in self._uncovered.get(runs_on, ()):
                 return True
         _, workload = plan.checker.check(breach.duty, plan.pins[breach.duty])
         assert workload is not None  # the pin is legal by itself

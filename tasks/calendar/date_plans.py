@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from data_contracts.dated import DatedPlan
+from tasks.calendar.date_inputs import DateInputs, DateTask, Legs, Work, legs_of, on_day
 from tasks.calendar.dates import date_of
 from tasks.calendar.periods import CrewPeriod
 from tasks.calendar.rest import Limit, Rest, Turn, tightest
-from tasks.calendar.shares import Legs, Share, Shares, Work, legs_of, on_day
 
 _FEW_AWAY = 5
 
 
-class ChainLink(NamedTuple):
-    """One date of a chain."""
+class PlannedDate(NamedTuple):
+    """A date's plan, with the task that it was made for."""
 
-    share: Share
+    task: DateTask
     work: Work
     plan: DatedPlan
 
@@ -26,29 +26,29 @@ class ChainLink(NamedTuple):
 class Works:
     """What the duties of each date do, and so what they leave to other dates: trips, and slack in the crews' rest."""
 
-    shares: Shares
+    inputs: DateInputs
     works: Mapping[datetime.date, Work]
     after_the_end: frozenset[int]  # the trips of the day after `until` that its own plan would work
 
     def worked(self, date: datetime.date, by: Callable[[datetime.date], bool] = lambda _: True) -> frozenset[int]:
         """The date's trips that have a crew, of the duties which start on the dates that `by` accepts."""
-        sides = ((one, day) for one, day in self.shares.dates.sides.get(date, ()) if one in self.works and by(one))
+        sides = ((one, day) for one, day in self.inputs.dates.sides.get(date, ()) if one in self.works and by(one))
         return frozenset[int]().union(*(on_day(self.works[one].works, day) for one, day in sides))
 
     def uncovered(self, date: datetime.date) -> frozenset[int]:
-        left = self.shares.crewed(self.shares.dates.kind(date)) - self.worked(date) - self._worked_outside(date)
-        return left and left - self.shares.dates.after_until(date)
+        left = self.inputs.crewed(self.inputs.dates.kind(date)) - self.worked(date) - self._worked_outside(date)
+        return left and left - self.inputs.dates.after_until(date)
 
     def _worked_outside(self, date: datetime.date) -> frozenset[int]:
         """The trips that are left to duties which start before the calendar's first date, or after its last.
 
         A past date's trips are no longer anybody's to work either.
         """
-        dates = self.shares.dates
+        dates = self.inputs.dates
         if date == dates.morning_after:
             return self.after_the_end
         counts = date in dates.pairs and date != dates.data.lead_in and date not in dates.past
-        return frozenset() if counts else self.shares.crewed(dates.kind(date)) - self.worked(date)
+        return frozenset() if counts else self.inputs.crewed(dates.kind(date)) - self.worked(date)
 
     def uncovered_around(self, date: datetime.date) -> Legs:
         return self._legs(date, self.uncovered)
@@ -58,7 +58,7 @@ class Works:
 
     def _legs(self, date: datetime.date, trips_on: Callable[[datetime.date], frozenset[int]]) -> Legs:
         """Some trips of each day that the date's duties can meet, as their legs."""
-        return legs_of(self.shares.dates.pairs[date].days, lambda day: trips_on(date_of(date, day)))
+        return legs_of(self.inputs.dates.pairs[date].days, lambda day: trips_on(date_of(date, day)))
 
     def beyond(self, turn: Turn, end: str) -> int:
         """A crew that stands by, or whose date is not planned, keeps its base hours."""
@@ -66,7 +66,7 @@ class Works:
         return work.beyond.get((turn.duty, end), 0) if work else 0
 
     def short_rests(self, date: datetime.date) -> Iterator[Rest]:
-        for rest in self.shares.dates.rests.get(date, ()):
+        for rest in self.inputs.dates.rests.get(date, ()):
             if self.beyond(rest.before, "sign_off") + self.beyond(rest.after, "sign_on") > rest.slack:
                 yield rest
 
@@ -84,7 +84,7 @@ class Works:
 
     def keeps_limits(self, date: datetime.date) -> bool:
         """Whether the crews of the date have their rest, and exceed no period."""
-        periods = self.shares.dates.periods.get(date, ())
+        periods = self.inputs.dates.periods.get(date, ())
         return not any(self.short_rests(date)) and all(self.excess(period) <= 0 for period in periods)
 
     def room(self, date: datetime.date, *, no_worse: bool = False) -> frozenset[Limit]:
@@ -93,47 +93,47 @@ class Works:
         With `no_worse`, a duty whose crew already exceeds a period may stay as long as it is.
         """
         limits = []
-        for period in self.shares.dates.periods.get(date, ()):
+        for period in self.inputs.dates.periods.get(date, ()):
             if period.turns[-1].date == date or self.hours(period.turns[-1]):
                 own = {turn: most for turn, most in zip(period.turns, period.longest, strict=True) if turn.date == date}
                 spare = max(0, self._spare(period)) if no_worse else self._spare(period)
                 hours = {turn: self.hours(turn, period.column) + spare // len(own) for turn in own}
                 limits += [period.limit(turn, hours[turn]) for turn in own if hours[turn] < own[turn]]
-        for rest in self.shares.dates.rests.get(date, ()):
+        for rest in self.inputs.dates.rests.get(date, ()):
             left = rest.slack - self.beyond(rest.after, "sign_on"), rest.slack - self.beyond(rest.before, "sign_off")
-            room = rest.shares() if rest.before.date == rest.after.date else left
+            room = rest.halves() if rest.before.date == rest.after.date else left
             limits += [limit for its_date, limit in rest.limits(*room) if its_date == date]
         return tightest(limits)
 
 
 @dataclass(frozen=True)
-class Chain(Works):
-    links: Mapping[datetime.date, ChainLink]
+class DatePlans(Works):
+    by_date: Mapping[datetime.date, PlannedDate]
     frozen: frozenset[datetime.date]
 
-    def amended(self, links: Mapping[datetime.date, ChainLink]) -> "Chain":
-        works = {date: link.work for date, link in links.items()}
-        return replace(self, links={**self.links, **links}, works={**self.works, **works})
+    def amended(self, by_date: Mapping[datetime.date, PlannedDate]) -> "DatePlans":
+        works = {date: entry.work for date, entry in by_date.items()}
+        return replace(self, by_date={**self.by_date, **by_date}, works={**self.works, **works})
 
     def may_change(self, date: datetime.date) -> bool:
-        return date in self.links and date not in self.frozen
+        return date in self.by_date and date not in self.frozen
 
     def agrees(self, date: datetime.date) -> bool:
         """Whether the date's plan and those around it can all be worked."""
-        seen = {date_of(date, day) for day in self.shares.dates.pairs[date].days}
+        seen = {date_of(date, day) for day in self.inputs.dates.pairs[date].days}
 
         def stopped(one: datetime.date) -> frozenset[int]:
             return self.uncovered(one) if one in seen else frozenset()
 
-        riders = self.shares.dates.neighbours(date)
-        return not any(self.links[rider].work.rides & self._legs(rider, stopped) for rider in riders) and not (
-            self.links[date].work.works & self.worked_by_neighbours(date)
+        riders = self.inputs.dates.neighbours(date)
+        return not any(self.by_date[rider].work.rides & self._legs(rider, stopped) for rider in riders) and not (
+            self.by_date[date].work.works & self.worked_by_neighbours(date)
         )
 
-    def fitted_share(self, date: datetime.date) -> Share:
-        """The date's share, narrowed just where its plan clashes with another or with the date. It never widens."""
-        share, work, _ = self.links[date]
-        away, others = self.shares.dates.away[date], self.shares.dates.neighbours(date) - {date}
+    def fitted_task(self, date: datetime.date) -> DateTask:
+        """The date's task, narrowed just where its plan clashes with another or with the date. It never widens."""
+        task, work, _ = self.by_date[date]
+        away, others = self.inputs.dates.away[date], self.inputs.dates.neighbours(date) - {date}
         # Of two plans that work one trip, the later gives way, unless it is frozen.
         rivals = {other for other in others if other < date or other in self.frozen}
         twice = work.works & self._legs(date, lambda seen: self.worked(seen, rivals.__contains__))
@@ -141,20 +141,20 @@ class Chain(Works):
         if missed := work.used & away:
             # First only those whom the plan misses, so that dates share a plan even if other crews are away too.
             # Where it misses many, it will call on all who stand by.
-            share = replace(share, away=away if share.away or len(missed) > _FEW_AWAY else frozenset(missed))
+            task = replace(task, away=away if task.away or len(missed) > _FEW_AWAY else frozenset(missed))
         if stopped:
-            share = replace(share, idle=share.idle | (self.uncovered_around(date) - share.owed) | stopped)
+            task = replace(task, idle=task.idle | (self.uncovered_around(date) - task.to_work) | stopped)
         limits = tightest(
-            [*share.limits, *(limit for rest in self.short_rests(date) for limit in self._fair(rest, date))]
+            [*task.limits, *(limit for rest in self.short_rests(date) for limit in self._fair(rest, date))]
         )
-        return replace(share, owed=share.owed - twice, limits=limits)
+        return replace(task, to_work=task.to_work - twice, limits=limits)
 
     def _is_pinned(self, turn: Turn) -> bool:
-        service = self.shares.dates.data.service_on(turn.date)
+        service = self.inputs.dates.data.service_on(turn.date)
         return service is not None and turn.duty in service.pinned["duty"]
 
     def _fair(self, rest: Rest, date: datetime.date) -> Iterator[Limit]:
-        overrun, advance = rest.shares()
+        overrun, advance = rest.halves()
         late, early = self.beyond(rest.before, "sign_off"), self.beyond(rest.after, "sign_on")
         # A pinned duty has the first claim on the slack, after a date that cannot change.
         if self._is_pinned(rest.before) and late <= rest.slack:
