@@ -1,4 +1,4 @@
-"""A network of any size, generated from the demo's last stage."""
+"""A network of any size, generated from the demo's stage c."""
 
 import shutil
 import tomllib
@@ -17,13 +17,13 @@ _HUB, _MINUTES_BETWEEN_HUBS, _MINUTES_LATER = "E", "40", 3
 
 def write_regions(folder: Path, regions: int) -> Path:
     for file in ("c.csv", *_FILES.values()):
-        table = pl.read_csv((PAPER_SIZE if file == _FILES["transfers"] else DEMO) / file, infer_schema=False)
+        table = pl.read_csv((DEMO if file in ("c.csv", _FILES["stations"]) else PAPER_SIZE) / file, infer_schema=False)
         copies = [_copy(table, region) for region in range(regions)]
         if file == _FILES["transfers"]:
             links = [(f"{_HUB}{n - 1}", f"{_HUB}{n}", "shinkansen", _MINUTES_BETWEEN_HUBS) for n in range(1, regions)]
             copies.append(pl.DataFrame(links, schema=table.schema, orient="row"))
         pl.concat(copies).write_csv(folder / file)
-    demo, depots = tomllib.loads((DEMO / "scenario.toml").read_text(encoding="utf-8")), {}
+    demo, depots = tomllib.loads((PAPER_SIZE / "scenario.toml").read_text(encoding="utf-8")), {}
     for region in range(regions):
         for name, depot in demo["depots"].items():
             worked = range(region, min(regions, region + (2 if name == _HUB else 1)))
@@ -32,7 +32,7 @@ def write_regions(folder: Path, regions: int) -> Path:
     stage = {"name": "c", "date": demo["stages"][-1]["date"], "timetable": "c.csv"}
     scenario = {"name": "regions", **_FILES, "rules": "rules.toml", "depots": depots, "stages": [stage]}
     (folder / "scenario.toml").write_text(tomlkit.dumps(scenario), encoding="utf-8")
-    shutil.copy(DEMO / "rules.toml", folder)
+    shutil.copy(PAPER_SIZE / "rules.toml", folder)
     return folder
 
 

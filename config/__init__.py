@@ -1,1 +1,1 @@
-"""Rule presets and the demo scenario."""
+"""Rule presets, the demo and the small example railway."""

@@ -25,11 +25,6 @@ from kouro import commands, terminal, usage
 from kouro.commands.options import LanguageChoice
 from tasks.ingest.language import Languages
 
-# `--help` lists the commands in the order of a planner's work; any other comes last.
-_ORDER = (
-    "demo init convert import base validate plan check issue absent compare adopt "
-    "tradeoff report history diff replay serve"
-)
 _FLOW_COMMANDS = {"plan", "issue", "absent", "adopt"}
 _GC_THRESHOLD = 100_000  # at Python's own, a quarter of the time of the imports goes to the collector
 
@@ -50,7 +45,6 @@ def build_app() -> typer.Typer:
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
         if hasattr(module, "register"):
             module.register(app)
-    app.registered_commands.sort(key=_rank)
     for command in app.registered_commands:
         command.cls = usage.Command
     return app
@@ -114,12 +108,6 @@ def _language(
     language: Annotated[LanguageChoice | None, typer.Option(help=msg("help.language"), expose_value=False)] = None,
 ) -> None:
     pass
-
-
-def _rank(command: typer.models.CommandInfo) -> int:
-    order = _ORDER.split()
-    name = command.name or getattr(command.callback, "__name__", "")
-    return order.index(name) if name in order else len(order)
 
 
 def _show_version(asked: bool) -> None:

@@ -12,11 +12,11 @@ from solver.kernel_cache import is_compiled
 
 
 def compile_solver() -> None:
-    """Any stage gives the kernels the same types, so the demo's serves."""
+    """Any stage gives the kernels the same types, so the small example's serves."""
     from solver.warm_up import compile_kernels, empty_problem
     from tasks.split.stage_input import load_stage
 
-    stage = load_stage(Path(str(resources.files("config") / "demo")), "a")
+    stage = load_stage(Path(str(resources.files("config") / "example")), "normal")
     compile_kernels(empty_problem(stage), pricing_first=True)
 
 

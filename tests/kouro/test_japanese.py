@@ -162,7 +162,7 @@ def test_a_short_staffed_scenario_shows_no_english(cli, prefect_server, tmp_path
 
 
 def test_a_table_lines_up_with_wide_letters(cli, demo):
-    spoil(demo / "scenario.toml", 'name = "a"', 'name = "第一段階"')
-    table = cli("validate", demo, "--language", "ja").out.splitlines()[-5:-1]
+    spoil(demo / "scenario.toml", 'name = "normal"', 'name = "第一段階"')
+    table = cli("validate", demo, "--language", "ja").out.splitlines()[-7:-1]
     assert table[0].startswith("段階") and table[1].startswith("第一段階")
     assert len({cell_len(line.rstrip()) for line in table}) == 1
