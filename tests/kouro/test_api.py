@@ -20,7 +20,7 @@ def plan(scenario):
 
 def test_the_public_names(scenario):
     names = "Check InputRefused Plan Scenario check_plan load_scenario plan_stage DatedPlans check_date plan_calendar"
-    assert sorted(kouro.__all__) == sorted(names.split())
+    assert sorted(kouro.__all__) == sorted([*names.split(), "Closure"])
     assert all(getattr(kouro, name).__name__ == name for name in kouro.__all__)
     assert (scenario.name, scenario.stages) == ("tiny", ("first", "full"))
 

@@ -81,7 +81,7 @@ def test_the_option_goes_before_the_scenario_and_that_before_the_locale(
 ):
     monkeypatch.setenv("LANGUAGE", locale)
     stated = f'language = "{scenario}"\n' if scenario else ""
-    (tmp_path / "scenario.toml").write_text(f"{stated}name = [", encoding)
+    (tmp_path / "scenario.toml").write_text(f"{stated}name = []", encoding)
     result = cli("validate", tmp_path, *(["--language", option] if option else []))
     assert result.status == 2
     assert result.err.startswith("エラー: " if japanese else "error: ")
