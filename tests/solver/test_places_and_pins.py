@@ -56,6 +56,7 @@ def with_pinned_trains(seed):
     return replace(stage, pinned_trains=worked.sample(min(worked.height, draw.randint(1, 2)), seed=seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", sorted({*seeds(3), 107}))  # in the last, only branching finds the pinned duty
 def test_bounds_hold_with_pinned_trains(seed):
     assert_brackets_the_optimum(with_pinned_trains(seed), reaches=False)

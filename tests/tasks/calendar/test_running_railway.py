@@ -79,6 +79,7 @@ def test_the_date_of_the_closure_has_an_eves_freedoms_and_its_morning_as_usual(s
     assert data.service_on(july(8)).timetable.filter(station="C")["train"].to_list() == ["101", "102", "201"]
 
 
+@pytest.mark.slow
 def test_a_closure_that_a_run_is_given_ends_in_the_same_duties_as_before_it(tmp_path):
     closure = Closure(section=("B", "C"), date=july(8), starts="12:00", until=july(10))
     _, plan = planned(
@@ -102,6 +103,7 @@ def test_an_overnight_duty_has_the_next_day_types_trains_on_its_second_day(tmp_p
     assert plan.uncovered.is_empty()
 
 
+@pytest.mark.slow
 def test_a_corrected_base_plan_replaces_the_plan_that_was_made_from_it(tmp_path, storm):
     table = "duty,train 1,train 2,train 3,train 4\nA-01,101,102\nA-03,202,203,204,201\n"
     data, plan = planned(tmp_path, 'base_plan = "table.csv"\n' + TOP + RUNNING + STORM, in_force=storm[1], table=table)
