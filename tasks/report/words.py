@@ -1,7 +1,7 @@
 """A page's wording in one language, from the catalogues, and how it writes times and amounts."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -21,7 +21,7 @@ class Words:
 
     def __call__(self, key: str, /, **values: object) -> str:
         """The message `report.KEY`, or else the one whose whole code is `key`."""
-        return said(_code(key), self.language, **values)
+        return said(_code(key), self.language, **values) if values else _phrase(key, self.language)
 
     def say(self, text: str) -> str:
         return say(text, self.language)
@@ -39,7 +39,7 @@ class Words:
         return self("common.comma").join(names)
 
     def date(self, date: datetime.date) -> str:
-        return self("calendar.date", date=date)
+        return _phrase("calendar.date", self.language, date=date)
 
     def period(self, first: datetime.date, until: datetime.date | None) -> str:
         if until is None:
@@ -56,8 +56,9 @@ class Words:
 
     def _range(self, dates: Sequence[datetime.date]) -> str:
         first, last = (
-            self(
+            _phrase(
                 "calendar.short_date",
+                self.language,
                 weekday=self(f"common.weekday.{date.isoweekday()}"),
                 day=date.day,
                 month=self(f"common.month.{date.month}"),
@@ -111,6 +112,13 @@ def words_in(language: Language) -> Words:
     return Words(language)
 
 
+@cache
+def _phrase(key: str, language: Language, **values: Hashable) -> str:
+    """A calendar's pages repeat their headings and dates many thousands of times."""
+    return said(_code(key), language, **values)
+
+
+@cache
 def _code(key: str) -> str:
     return f"report.{key}" if is_code(f"report.{key}") else key
 
