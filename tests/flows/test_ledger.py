@@ -114,6 +114,11 @@ def test_another_person_on_an_issued_duty_is_an_amendment(kouro, cli, case):
     assert "CONFIRMED" in (crews / "Chiba.ics").read_text("utf-8")
     assert cli("replay", "latest", "--out", case.out).status == 0
 
+    told = json.loads(cli("history", "--out", case.out, "--crew", person.lower(), "--on", "2026-07-15", "--json").out)
+    assert [(one["what"], one["issue"]["revision"]) for one in told] == [("works", 1), ("taken_away", 2)]
+    assert "works 06:40 to 10:50" in cli("history", "--out", case.out, "--crew", "Chiba").out
+    assert 'Did you mean "Chiba"' in cli("history", "--out", case.out, "--crew", "Chiva").err
+
 
 def test_with_both_crews_absent_the_proposal_has_the_trips_and_calls_nobody(kouro, case):
     be_absent(case, 10, "A-01", "A-02")

@@ -9,9 +9,13 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
+from tasks.ledger import read_ledger
 from tasks.run import replay
+from tasks.run.request import Observer
 from tasks.store import versions
+from tasks.store.out import Store
 from tests.conftest import ROOT
+from tests.support.dated_runs import folders, july, plans
 from tests.support.runs import contents, edit, read_history
 
 
@@ -127,6 +131,43 @@ def test_a_store_of_format_2_lists_replays_and_keeps_what_was_issued(cli, prefec
     assert cli("issue", scenario, "--out", out).status == 0
     assert "revision 2" in cli("history", "--out", out, "--on", day).out
     assert history.items() <= contents(out / "runs").items()
+
+
+@pytest.mark.slow
+def test_an_issue_that_format_2_forgot_is_found_in_the_history(cli, prefect_server, tmp_path):
+    """Dates up to 17 July were issued, `until` was cut and put back, and an absence then changed 15 July unasked."""
+    scenario, out = (unpacked("store-v2-forgotten", tmp_path) / name for name in ("case", "out"))
+    assert list(read_ledger(Store(out)).issued) == [july(day) for day in range(8, 18)]
+    assert "A-01" in cli("history", "--out", out, "--crew", "Abe", "--on", "2026-07-15").out  # from that run's roster
+    assert cli("plan", scenario, "--out", out, "--effort", "quick").status == 3
+    assert (list(folders(out / "proposed")), plans(out / "latest")[15]) == ([15], plans(out / "latest")[14])
+    assert not (out / "edited").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "slot"), [("stages", "full"), ("dates", july(15))])
+def test_a_store_of_format_3_lists_replays_and_takes_an_issue(cli, prefect_server, tmp_path, kind, slot):
+    """In each, a stage was moved by an override, two issues and a withdrawal followed, and a proposal waits."""
+    scenario, out = (unpacked("store-v3", tmp_path) / kind / name for name in ("tiny", "out"))
+    ledger = read_ledger(Store(out))
+    assert ([str(one) for one in ledger.overrides], slot in ledger.waiting) == (
+        ["stage first begins on 2026-07-08"],
+        True,
+    )
+    assert (ledger.issued[slot].issue.reason, ledger.log[-1].withdrawn) == ("Cards printed", True)
+    assert [cli(*command, "--out", out).status for command in (["history"], ["replay", "latest"], ["report"])] == [
+        0
+    ] * 3
+    assert cli("plan", scenario, "--out", out, "--effort", "quick").status == 3
+    assert cli("issue", scenario, "--out", out).status == 0
+    assert read_ledger(Store(out)).issued[slot].issue.revision == 2
+
+
+def test_only_format_1_is_excused_a_ride_on_an_uncovered_trip(tmp_path):
+    store = Store(unpacked("store-v1-ride", tmp_path / "out"))
+    (run,) = read_history(store.root)
+    (replayed,) = replay.replay_run(store, run.model_copy(update={"format": 2}), Observer())
+    assert replayed.breaches
 
 
 def test_replay_gives_the_same_bytes_without_the_scenario_and_writes_nothing(cli, planned):
