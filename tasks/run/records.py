@@ -24,6 +24,7 @@ from tasks.run.outputs import trip_table
 from tasks.run.scenario_steps import Validated
 from tasks.run.steps import Split, Verified, stored_plan
 from tasks.store import history
+from tasks.store.artifacts import Damaged
 from tasks.store.manifest import CalendarEntry, Manifest, StageEntry
 from tasks.store.names import folder_name
 from tasks.store.out import Store
@@ -108,10 +109,15 @@ class Records:
     def _event(self, entries: list[LogEntry]) -> IssueEvent:
         first, issue = entries[0], entries[0].issue
         revisions = {slot: entry.issue.revision for entry in entries for slot in entry.slots}
-        plans = {date: self._plans.as_issued(entry, date) for entry in entries for date in entry.dates}
-        roster = pl.concat([roster_told(self.store, entry, entry.dates) for entry in entries])
-        told = plans, roster, absences_then(self.store, first)
-        return IssueEvent(first.run, issue.by, issue.reason, issue.at, revisions, first.withdrawn, *told)
+        event = IssueEvent(first.run, issue.by, issue.reason, issue.at, revisions, first.withdrawn)
+        try:
+            plans = {date: self._plans.as_issued(entry, date) for entry in entries for date in entry.dates}
+            roster = pl.concat([roster_told(self.store, entry, entry.dates) for entry in entries])
+            return replace(event, plans=plans, roster=roster, absences=absences_then(self.store, first))
+        except Damaged:
+            if any(entry in self.ledger.issued.values() for entry in entries):
+                raise
+            return event  # crews no longer hold it, so its damage must not stop today's plans; replay names the file
 
     def _manifest(self, run: str) -> Manifest:
         return self._running if self._running and self._running.run == run else self._read_run(run)
