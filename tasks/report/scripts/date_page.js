@@ -73,7 +73,7 @@ function datePage(date, parts) {
   const crews = crewsOf(parts, date);
   const trips = crewedTrips(parts, crews);
   const trains = trainRows(trips);
-  const journeyCells = ["", "station", "", "station to", ""];
+  const journeyCells = ["", "station", "", "to", ""];
   const tables = [
     fillTable("uncovered", parts.uncovered.map((cells) => ({ cells, names: cells[0].split(" ") })),
       [...journeyCells, "long", "long"]),

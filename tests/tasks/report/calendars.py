@@ -84,11 +84,12 @@ def check_date_pages(open_page, latest, record):
             if service
             else []
         )
+        nobody = "Not planned" if date == record.data.lead_in else "Uncovered"
         assert set(shown) == {(leg["vehicle"], leg["train"]) for leg in legs}
         for leg in legs:
             start, end = format_clock(leg["start"]), format_clock(leg["end"])
             [duty] = [row[2] for row in shown[leg["vehicle"], leg["train"]] if row[0] <= start and end <= row[1]]
-            assert duty == workers.get((date, leg["vehicle"], leg["leaves"]), "Uncovered"), (date, leg)
+            assert duty == workers.get((date, leg["vehicle"], leg["leaves"]), nobody), (date, leg)
         own = [row[:3] for row in table(page, "uncovered") if "next day" not in row[2]]
         assert own == [[" ".join(one["trains"]), one["from"], format_clock(one["start"])] for one in left.to_dicts()]
         assert ("good" in page.get_attribute(".shown .verdict", "class")) == left.is_empty()
