@@ -10,7 +10,7 @@ from tasks.run.call_sheet import calls_of, stranded_of
 from tasks.run.dated.people import people_of
 from tasks.run.request import PlanResult
 
-_CALLS_SHOWN = 30
+_CALLS_SHOWN = 15
 
 
 def print_call_sheet(result: PlanResult) -> None:
@@ -30,7 +30,9 @@ def print_call_sheet(result: PlanResult) -> None:
         )
 
     calls = calls_of(store, calendar)
-    if calls.height and (result.run or calendar is ledger.proposed):
+    if calls.height and result.what_if:  # nobody must be called about a plan that is only being tried
+        terminal.say(msg("now.calls.what_if", n=calls.height) + "\n", "bold")
+    elif calls.height and (result.run or calendar is ledger.proposed):
         terminal.say(msg("now.calls", n=calls.height), "bold")
         for call in calls.head(_CALLS_SHOWN).iter_rows(named=True):
             terminal.say("  " + call_in_words(call, zone, who(call["date"], call["duty"])))

@@ -2,21 +2,31 @@
 
 import polars as pl
 
+from data_contracts.causes import read_finding
+from data_contracts.clock import format_clock
 from data_contracts.dates import in_words
-from data_contracts.messages import msg
+from data_contracts.messages import msg, sentences
 from kouro import terminal
 from kouro.issued import issue_mark
-from tasks.ingest.csv_file import unmark
 from tasks.run.call_sheet import time_in_words
 from tasks.run.figures import uncovered_trips
 from tasks.run.request import PlanResult
 from tasks.run.summary import gap_in_words
 from tasks.store.manifest import CalendarEntry, StageEntry
-from tasks.store.names import BY_DATE, CALENDAR_CSV
+from tasks.store.names import BY_DATE
 
 _HEADERS = terminal.headings("plan first_date dates work_days deadheads")
 SEARCH_HEADERS = terminal.headings("gap seconds")
 _TRIPS_SHOWN = 10
+
+
+def print_proposed_calendar(result: PlanResult, proposed: CalendarEntry) -> None:
+    """While an amendment waits, the planner needs its figures, and not those of the plans that it will replace."""
+    terminal.say(sentences(msg("dated.as_amended"), msg("dated.figures", **proposed.figures.model_dump())), "bold")
+    if time := time_in_words(proposed):
+        terminal.say(time)
+    if proposed.figures.uncovered:
+        _print_uncovered(result, proposed)
 
 
 def print_calendar(result: PlanResult, calendar: CalendarEntry, verbose: bool) -> None:
@@ -26,11 +36,10 @@ def print_calendar(result: PlanResult, calendar: CalendarEntry, verbose: bool) -
     if verbose:
         terminal.say(msg("dated.gaps"), "dim")
     terminal.say()
-    figures, listing = calendar.figures, terminal.short_path(result.folder / CALENDAR_CSV)
+    figures = calendar.figures
     terminal.say(msg("dated.figures", **figures.model_dump()), "bold")
     if (result.run or calendar.exercise) and (time := time_in_words(calendar)):
         terminal.say(time)
-    terminal.say(msg("dated.listing", file=listing))
     changed = [date for change in result.changed("changed") for date in change.dates]
     if changed and len(changed) < figures.dates:
         terminal.say(msg("dated.changed", dates=in_words(changed)))
@@ -59,19 +68,20 @@ def _row(entry: StageEntry) -> list[object]:
 
 
 def _print_uncovered(result: PlanResult, calendar: CalendarEntry) -> None:
-    count, file = calendar.figures.uncovered, result.folder / BY_DATE / "uncovered.csv"
-    dates = uncovered_trips(result.store, calendar)["date"].unique().sort().to_list()
+    trips = uncovered_trips(result.store, calendar)
+    dates = in_words(trips["date"].unique().sort().to_list())
     terminal.say()
-    terminal.say(msg("dated.uncovered", n=count, dates=in_words(dates)), "bold red")
-    if not file.exists():
-        return
-    trips = pl.read_csv(file.read_bytes(), infer_schema=False).fill_null("")
+    terminal.say(msg("dated.uncovered", n=calendar.figures.uncovered, dates=dates), "bold red")
     # A trip that lacks a crew on many dates is told once.
     alike = trips.group_by("trains", "from", "start", "to", "end", "explanation", "remedy", maintain_order=True)
-    for *texts, days in alike.agg(pl.col("date").str.to_date()).head(_TRIPS_SHOWN).rows():
-        trains, origin, start, destination, end, explanation, remedy = map(unmark, texts)
-        trip = msg("outcome.trip", trains=trains, origin=origin, start=start, destination=destination, end=end)
-        terminal.say("  " + msg("dated.on", date=in_words(days), text=trip))
-        terminal.say("    " + msg("outcome.why", text=explanation))
-        terminal.say("    " + msg("outcome.remedy", text=remedy))
-    terminal.say("  " + msg("outcome.list", file=terminal.short_path(file)))
+    for trip in alike.agg("date", pl.first("cause", "rule", "coded")).head(_TRIPS_SHOWN).iter_rows(named=True):
+        times = {"start": format_clock(trip["start"]), "end": format_clock(trip["end"])}
+        text = msg(
+            "outcome.trip", trains=" / ".join(trip["trains"]), origin=trip["from"], destination=trip["to"], **times
+        )
+        terminal.say("  " + msg("dated.on", date=in_words(trip["date"]), text=text))
+        finding = read_finding(trip)
+        terminal.say("    " + msg("outcome.why", text=finding.explanation))
+        terminal.say("    " + msg("outcome.remedy", text=finding.remedy))
+    if calendar is result.calendar:
+        terminal.say("  " + msg("outcome.list", file=terminal.short_path(result.folder / BY_DATE / "uncovered.csv")))

@@ -10,7 +10,7 @@ from data_contracts.messages import msg, sentences
 from data_contracts.solution import Progress, activity
 from kouro import terminal
 from kouro.calls import print_call_sheet
-from kouro.dated import SEARCH_HEADERS, print_calendar, search_cells
+from kouro.dated import SEARCH_HEADERS, print_calendar, print_proposed_calendar, search_cells
 from kouro.issued import issue_mark, print_proposals
 from kouro.progress import StageProgress
 from tasks.run import outputs
@@ -48,7 +48,10 @@ def print_result(result: PlanResult, verbose: bool = False) -> None:
     terminal.say()
     if result.calendar:
         print_call_sheet(result)
-        print_calendar(result, result.calendar, verbose)
+        if result.ledger.proposed and not verbose:
+            print_proposed_calendar(result, result.ledger.proposed)
+        else:
+            print_calendar(result, result.calendar, verbose)
     elif all(outcome.stage != CALENDAR for outcome in result.outcomes):
         terminal.note(msg("dated.first_mornings"))  # scripts read the table from the first line of the output
         _print_stages(result.outcomes, verbose)

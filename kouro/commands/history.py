@@ -10,7 +10,7 @@ import typer
 
 from data_contracts.dates import in_words, parse_date
 from data_contracts.foreign import recognised
-from data_contracts.messages import listed, msg, sentences
+from data_contracts.messages import listed, msg
 from data_contracts.names import fold
 from data_contracts.problems import refusal
 from kouro import terminal
@@ -150,7 +150,8 @@ def _print_issued(store: "Store", ledger: "Ledger", slot: "Slot", if_not: str | 
 
     if given := ledger.last_issued.get(slot):
         code = "issue.its_plan" if slot in ledger.issued else "issue.since_withdrawn"
-        terminal.say(sentences(standing(given.issue), msg(code, folder=terminal.short_path(store.root / given.folder))))
+        terminal.say(standing(given.issue))
+        terminal.say(msg(code, folder=terminal.short_path(store.root / given.folder)))
     elif if_not:
         terminal.say(if_not)
 
