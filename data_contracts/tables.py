@@ -176,7 +176,8 @@ EXPECTATIONS = pa.schema(
 # A calendar's tables. `days` holds the words of a base duty's cell, and is null for a row that starts on every date.
 _DATE = ("date", pa.date32())
 _VALIDITY = _optional("valid_from", pa.date32()), _optional("valid_until", pa.date32())
-DATED_BASE_DUTIES = pa.schema([*BASE_DUTIES, ("days", _NAMES), *_VALIDITY])
+# `next_morning` is true for a night shift written as 23:45 to 07:45. Its sign_off, 31:45, moves when the clocks change.
+DATED_BASE_DUTIES = pa.schema([*BASE_DUTIES, ("days", _NAMES), *_VALIDITY, _optional("next_morning", _FLAG)])
 DATED_STATIONS = pa.schema([*STATIONS, *_VALIDITY])
 # A row for each base duty that has no crew. `crew` is the person, if the absence is by name. `leaves_at` is a time on
 # the date's clock, if the absence begins after the base duty's sign-on.
