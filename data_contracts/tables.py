@@ -178,7 +178,7 @@ _DATE = ("date", pa.date32())
 _VALIDITY = _optional("valid_from", pa.date32()), _optional("valid_until", pa.date32())
 # `next_morning` is true for a night shift written as 23:45 to 07:45. Its sign_off, 31:45, moves when the clocks change.
 DATED_BASE_DUTIES = pa.schema([*BASE_DUTIES, ("days", _NAMES), *_VALIDITY, _optional("next_morning", _FLAG)])
-DATED_STATIONS = pa.schema([*STATIONS, *_VALIDITY])
+DATED_STATIONS = pa.schema([*STATIONS, _optional("bed_price", _REAL), *_VALIDITY])
 # A row for each base duty that has no crew. `crew` is the person, if the absence is by name. `leaves_at` is a time on
 # the date's clock, if the absence begins after the base duty's sign-on.
 ABSENCES = pa.schema([_DATE, ("duty", _TEXT), ("crew", _TEXT), ("leaves_at", _INT)])
