@@ -10,12 +10,12 @@ from kouro.commands import options
 
 
 def register(app: typer.Typer) -> None:
-    app.command(help=msg("what_if.help.compare"))(compare)
-    app.command(help=msg("what_if.help.adopt"))(adopt)
+    app.command(help=msg("help.compare"))(compare)
+    app.command(help=msg("help.adopt"))(adopt)
 
 
 def compare(
-    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help=msg("what_if.help.names"))] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help=msg("what_if.help.names"))] = None,
     out: options.PastOut = None,
     as_json: options.Json = False,
 ) -> None:

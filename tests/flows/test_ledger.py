@@ -120,6 +120,13 @@ def test_another_person_on_an_issued_duty_is_an_amendment(kouro, cli, case):
     assert 'Did you mean "Chiba"' in cli("history", "--out", case.out, "--crew", "Chiva").err
 
 
+def test_a_vehicles_new_name_is_not_among_a_proposals_reasons(kouro, case):
+    be_absent(case, 10, working(case, 10))
+    edit(case.scenario / "timetable.csv", "V1", "V9")
+    said = kouro("plan").out
+    assert "unavailable" in said and "not a trip" not in said and "would have no crew" not in said
+
+
 def test_with_both_crews_absent_the_proposal_has_the_trips_and_calls_nobody(kouro, case):
     be_absent(case, 10, "A-01", "A-02")
     said = kouro("plan").out

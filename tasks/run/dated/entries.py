@@ -26,6 +26,8 @@ from tasks.run.steps import Verified
 from tasks.store.files import hash_value
 from tasks.store.manifest import MANIFEST, UNDRAWN, CalendarEntry, CalendarFigures, PlanDays, StageEntry
 from tasks.store.names import BY_DATE, CALENDAR_CSV, folder_name
+from tasks.verify import verify_chain
+from tasks.verify.in_force import with_new_vehicles
 
 BESIDE_PLANS = (BY_DATE, CALENDAR_CSV, MANIFEST, "summary.json", "amendments.csv")
 
@@ -98,7 +100,7 @@ class _Entries:
         amended: VerifiedCalendar,
         reassigned: dict[datetime.date, tuple[str, ...]],
     ) -> Iterator[StageEntry]:
-        """One for the dates on which the same plan gives way to the same other, with the same crews away."""
+        """Dates share a proposal if the same plan gives way to the same other, with the same crews away."""
         old, new, days = kept.plan.by_date(), amended.plan.by_date(), Dates(self._run.data)
         names = dict(amended.plan.dates.select("date", "plan").iter_rows())
         alike: dict[tuple[object, ...], list[datetime.date]] = {}
@@ -109,16 +111,17 @@ class _Entries:
             date: ledger.issued[date].issue for dates in alike.values() for date in dates if date in ledger.issued
         }
         folders, deadlines = list(BESIDE_PLANS), self._call_sheet(amended).deadlines if self._run.now else {}
+        held, broken, uncovered = self._as_crews_know_it(kept, amended)
         for dates in alike.values():
             first = dates[0]
             folders.append(free_name(folder_name(names[first]), folders))
-            breaches = kept.verdict.breaches.filter(pl.col("date").is_in(dates)).drop("date")
+            breaches = broken.filter(pl.col("date").is_in(dates)).drop("date")
             proposal = proposal_of(
-                old[first].solution.duties,
+                held[first],
                 new[first].solution.duties,
                 breaches=breaches.unique(maintain_order=True),
-                uncovered=left_by(dates, kept.plan.uncovered, kept.plan.uncovered),
-                left=left_by(dates, amended.plan.uncovered, kept.plan.uncovered),
+                uncovered=left_by(dates, uncovered, uncovered),
+                left=left_by(dates, amended.plan.uncovered, uncovered),
                 crews=self._run.data.base_duties_on(first)["duty"].to_list(),
                 absent=days.away[first].union(self._run.data.terms_on(first).unavailable),
             )
@@ -132,6 +135,17 @@ class _Entries:
                 "reasons": self._store.put("proposal", proposal),
             }
             yield self._plan(amended, names[first], dates, folders[-1]).model_copy(update=update)
+
+    def _as_crews_know_it(
+        self, kept: VerifiedCalendar, amended: VerifiedCalendar
+    ) -> tuple[dict[datetime.date, pl.DataFrame], pl.DataFrame, pl.DataFrame]:
+        """The duties in force, with their breaches and uncovered trips. A vehicle's new name causes neither."""
+        rename, new = cache(lambda old, new: with_new_vehicles(old.solution.duties, new.data)), amended.plan.by_date()
+        duties = {date: rename(plan, new[date]) for date, plan in kept.plan.by_date().items()}
+        if all(duties[date].equals(rows) for date, rows in kept.plan.duties().items()):
+            return duties, kept.verdict.breaches, kept.plan.uncovered
+        verdict = verify_chain(self._run.data.at(kept.start.present), duties, kept.start.issued)
+        return duties, verdict.breaches, kept.plan.uncovered.join(verdict.uncovered, on=["date", "trip"], how="semi")
 
     def calendar(self, verified: VerifiedCalendar) -> CalendarEntry:
         run, stages, present = self._run, list(self._run.validated.tables), verified.start.present
