@@ -2,8 +2,9 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cache
+from itertools import groupby
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -16,6 +17,7 @@ from data_contracts.model import FileName, Model, Name, Whole
 from data_contracts.names import did_you_mean, fold
 
 ONE_DAY = datetime.timedelta(days=1)
+WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 BEFORE = ">"  # in a base duty's `days`: "weekday>holiday" is a weekday before a holiday
 
 
@@ -93,6 +95,12 @@ def _midnight(date: datetime.date, zone: ZoneInfo) -> int:
 
 def moment_of(date: datetime.date, seconds: int, zone: ZoneInfo) -> datetime.datetime:
     return datetime.datetime.fromtimestamp(_midnight(date, zone) + seconds, zone)
+
+
+def unbroken_runs(dates: Iterable[datetime.date]) -> list[list[datetime.date]]:
+    """The dates in order, split wherever one is missing: 1, 2, 3 and 7 July are two runs."""
+    runs = groupby(enumerate(sorted(dates)), key=lambda numbered: numbered[1].toordinal() - numbered[0])
+    return [[date for _, date in run] for _, run in runs]
 
 
 def is_valid_on(date: datetime.date, valid_from: datetime.date | None, valid_until: datetime.date | None) -> bool:

@@ -4,13 +4,15 @@ import pyarrow as pa
 
 from data_contracts import tables
 
+BASE_CELLS = ("depot", "kind", "sign_on", "sign_off")  # what a duty table may say of a duty's base duty
+
 # A row for each train or transfer. Only `duty` is always filled. `activity` may also be "sleep", or "pause" for a row
 # that names no journey. `hold` says what a pin holds: the "duty", or each "train". The rest is as in BASE_DUTIES.
 DUTY_TABLE = pa.schema(
     [
         *tables.PLAN,
         ("hold", pa.string()),
-        *(tables.BASE_DUTIES.field(name) for name in ("depot", "kind", "sign_on", "sign_off")),
+        *(tables.BASE_DUTIES.field(name) for name in BASE_CELLS),
         ("row", pa.int32()),
     ]
 )

@@ -1,9 +1,10 @@
 """How Kouro says that input is wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from data_contracts.messages import Message, Text, lines, listed, msg
+from data_contracts.names import did_you_mean
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,13 @@ class InputRefused(Exception):
 def refusal(file: str, place: str, message: str, remedy: str, value: str | None = None) -> InputRefused:
     """The error to raise for a single problem."""
     return InputRefused([Problem(file, place, message, remedy, value)])
+
+
+def check_stage_name(name: str, stages: Collection[str], source: str) -> None:
+    """Refuse a name that is none of the stages', and suggest the nearest. `source` is the file or option with it."""
+    if name not in stages:
+        remedy = did_you_mean(name, stages) + msg("run.stages_are", stages=stages)
+        raise InputRefused.of(source, "", "run.no_stage", found=name, remedy=remedy)
 
 
 def named(file: str, problems: Iterable[Problem]) -> list[Problem]:

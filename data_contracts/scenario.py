@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, Valida
 from data_contracts.calendar import Calendar
 from data_contracts.clock import format_clock, parse_clock
 from data_contracts.dates import Date
+from data_contracts.messages import Language
 from data_contracts.model import Amount, Encoding, FileName, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource
 from data_contracts.timetable_source import Section as Section
@@ -23,7 +24,6 @@ def _unless_in_base_plan(value: object, info: ValidationInfo) -> object:
 
 TimeOfDay = Annotated[str, BeforeValidator(lambda value: format_clock(parse_clock(str(value))))]
 Objective = Literal["shortest", "balanced"]
-Language = Literal["en", "ja"]
 PREVIOUS = "previous"
 
 

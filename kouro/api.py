@@ -13,9 +13,8 @@ from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
-from data_contracts.names import did_you_mean
 from data_contracts.overrides import Closure
-from data_contracts.problems import InputRefused, row_place
+from data_contracts.problems import InputRefused, check_stage_name, row_place
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Progress, Solution
 from data_contracts.stage_input import StageInput
@@ -156,9 +155,7 @@ def as_check(data: StageInput, verdict: Verdict, *columns: str) -> Check:
 
 
 def _stage(scenario: Scenario, stage: str) -> StageTables:
-    if stage not in scenario.stages:
-        remedy = did_you_mean(stage, scenario.stages) + msg("run.stages_are", stages=scenario.stages)
-        raise InputRefused.of(scenario.name, "", "run.no_stage", found=stage, remedy=remedy)
+    check_stage_name(stage, scenario.stages, scenario.name)
     return scenario._tables[stage]
 
 

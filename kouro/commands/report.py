@@ -29,7 +29,7 @@ def report(
     from tasks.report import redraw
     from tasks.report.edited import with_plan_file
     from tasks.report.findings import headline
-    from tasks.report.words import words_in
+    from tasks.report.words import Words
     from tasks.run.outputs import write_remedies
     from tasks.run.redraw import chosen_records, record_of_file, records_of, redraw_calendar
     from tasks.store.location import find_store, store_of
@@ -57,7 +57,7 @@ def report(
             write_remedies(record.data, record.solution, page.parent)
     tones = []
     for record, page in zip(records, pages, strict=True):
-        tone, sentence = headline(record, words_in(terminal.languages.language))
+        tone, sentence = headline(record, Words(terminal.languages.language))
         tones.append(tone)
         name = record.dated.name if record.dated else record.stage
         terminal.say(msg("common.of_stage", stage=name, text=sentence), "green" if tone == "good" else "red")

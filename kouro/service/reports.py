@@ -12,7 +12,7 @@ from data_contracts.messages import msg, say
 from kouro.service.password import challenge
 from tasks.ingest.language import Languages
 from tasks.report.pages import page_environment
-from tasks.report.words import words_in
+from tasks.report.words import Words
 
 _FOLDERS = ("latest", "proposed", "runs")
 _INDEX = "index.html"
@@ -49,7 +49,7 @@ def _list_of(planned: Mapping[str, bool], request: Request) -> Response:
     """The scenarios, each with its links or with the news that it has no plan yet."""
     japanese = request.headers.get("accept-language", "").startswith("ja")
     page = page_environment(__package__).get_template("scenarios.html")
-    html = page.render(t=words_in("ja" if japanese else Languages().language), scenarios=planned)
+    html = page.render(t=Words("ja" if japanese else Languages().language), scenarios=planned)
     return HTMLResponse(html, headers={"Cache-Control": "no-cache"})
 
 

@@ -14,7 +14,8 @@ from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_li
 from tasks.ingest.calendar_tables import calendar_tables
 from tasks.ingest.dated_rows import Validity, periods_of
 from tasks.ingest.first_day_tables import first_day_tables
-from tasks.ingest.scenario import Loaded, load_scenario
+from tasks.ingest.loaded import Loaded
+from tasks.ingest.scenario import load_scenario
 from tasks.ingest.stage_tables import StageTables, find_stage, scenario_track, stage_tables
 from tasks.split.stage_input import stage_input
 from tasks.split.trips import split_trips

@@ -15,7 +15,7 @@ from data_contracts.messages import Language, msg, sentences
 from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused
 from tasks.calendar.dates import Dates
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 from tasks.ledger import Ledger, open_ledger
 from tasks.run.dated.stored import StoredCalendar
 from tasks.run.records import Records

@@ -8,7 +8,7 @@ from data_contracts.messages import Language, say
 from tasks.compare.figures import Comparison
 from tasks.ingest.csv_file import write_csv
 from tasks.report.pages import page_environment
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tasks.store.out import Store
 
 PAGE, TABLE = "compare.html", "compare.csv"
@@ -27,6 +27,6 @@ def write_comparison(comparison: Comparison, store: Store, language: Language) -
     """Returns the page."""
     folder, weeks = store.root / "compare", weeks_of(comparison, language)
     template = page_environment("tasks.compare").get_template(PAGE)
-    store.write(folder / PAGE, template.render(t=words_in(language), comparison=comparison, weeks=weeks).encode())
+    store.write(folder / PAGE, template.render(t=Words(language), comparison=comparison, weeks=weeks).encode())
     write_csv(weeks, folder / TABLE)
     return folder / PAGE

@@ -11,7 +11,7 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import DAY, HOUR, MINUTE
-from data_contracts.duty_table import DUTY_TABLE
+from data_contracts.duty_table import BASE_CELLS, DUTY_TABLE
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.stage_input import StageInput
@@ -23,7 +23,6 @@ from tasks.duties.trips import ends, starts
 from tasks.verify import Activity, DutyChecker
 
 _Row = dict[str, Any]
-_BASE_CELLS = ("depot", "kind", "sign_on", "sign_off")
 _PLAN_ROWS = tables.PLAN.append(DUTY_TABLE.field("row"))
 _LEEWAY = 4 * HOUR  # around the trains of a duty without hours, in which its rides from and to the depot are sought
 
@@ -85,7 +84,7 @@ def table_duties(
     return TableDuties(
         tables.frame(_PLAN_ROWS, plan),
         tables.frame(
-            tables.BASE_DUTIES, [base for base in bases.values() if all(base[c] is not None for c in _BASE_CELLS)]
+            tables.BASE_DUTIES, [base for base in bases.values() if all(base[c] is not None for c in BASE_CELLS)]
         ),
         reader.faults,
         found,
@@ -134,7 +133,7 @@ class _TableReader:
     def known_base(self, duty: str, rows: Sequence[_Row]) -> _Row:
         """The duty's row of BASE_DUTIES, as far as the scenario or else the table has it."""
         base = dict.fromkeys(tables.BASE_DUTIES.names) | self._bases.get(duty, {"duty": duty})
-        for cell in _BASE_CELLS:
+        for cell in BASE_CELLS:
             base[cell] = next((row[cell] for row in (base, *rows) if row[cell] is not None), None)
         depots = {name_key(name): name for name in self._data.terms.depots}
         return base | {"depot": depots.get(name_key(base["depot"] or ""))}

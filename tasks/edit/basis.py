@@ -10,8 +10,8 @@ from pathlib import Path
 
 from data_contracts.calendar import ONE_DAY, Calendar
 from data_contracts.clock import HOUR, MINUTE
+from data_contracts.messages import Language
 from data_contracts.problems import InputRefused
-from data_contracts.scenario import Language
 from data_contracts.stage_record import StageRecord
 from tasks.edit.dated import Stranded, plan_of_date, repeating_plan
 from tasks.ingest.scenario import locate_beside, named_files, read_scenario, scenario_file

@@ -17,6 +17,7 @@ from data_contracts import tables
 from data_contracts.breach import read_breaches
 from data_contracts.calendar import BEFORE, base_plan_key, starts_on
 from data_contracts.clock import DAY
+from data_contracts.duty_table import BASE_CELLS
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.scenario import ScenarioSpec
@@ -33,10 +34,9 @@ from tasks.verify import verify
 from tasks.verify.in_force import amending
 
 if TYPE_CHECKING:
-    from tasks.ingest.scenario import Loaded
+    from tasks.ingest.loaded import Loaded
 
 _Row = dict[str, Any]
-_CELLS = ("depot", "kind", "sign_on", "sign_off")
 _MOST_NAMED = 50  # duties; the table of another timetable would otherwise bury every other warning
 
 
@@ -160,9 +160,9 @@ def _completed(
     for pair in pairs:
         for duty, row in on[pair].items():
             if (duty, pair) not in listed:
-                lacking[duty, *(row[cell] for cell in _CELLS)].append(BEFORE.join(pair))
+                lacking[duty, *(row[cell] for cell in BASE_CELLS)].append(BEFORE.join(pair))
     for cells, days in lacking.items():
-        rows.append(dict(zip(("duty", *_CELLS), cells, strict=True), days=days if len(days) < len(pairs) else None))
+        rows.append(dict(zip(("duty", *BASE_CELLS), cells, strict=True), days=days if len(days) < len(pairs) else None))
     return pl.DataFrame(rows, schema=base_duties.schema)
 
 

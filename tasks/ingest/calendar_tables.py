@@ -6,7 +6,7 @@ import polars as pl
 
 from data_contracts import tables
 from tasks.ingest.day_types import period_of
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.stage_tables import table_or_empty
 
 

@@ -164,5 +164,5 @@ def _under(header: Header, column: str, row: Row) -> str:
 
 def _text(row: Row, column: int) -> str:
     """An overnight duty may be merged over its two days, and then starts on the first."""
-    cell = row.cells[column] if column < len(row.cells) else ""
+    cell = row.cell(column)
     return " ".join((shown(cell) if isinstance(cell, Covered) and cell.below else cell).split())

@@ -89,12 +89,12 @@ def _train_by_train(sheet: Sheet) -> Sheet:
     if "duty" not in header.positions:
         return sheet
     duty = header.positions["duty"][0]
-    body = [row for row in header.body() if header_key("".join(row.cells[duty : duty + 1])) not in _TOTAL]
+    body = [row for row in header.body() if header_key(row.cell(duty)) not in _TOTAL]
     sheet = replace(sheet, rows=[*sheet.rows[: header.index + 1], *body])
     width = max(len(row.cells) for row in (header.row, *body))
     keys = [header_key(cell) for cell in _padded(header.row, width)]
     trains = _train_columns(keys)
-    filled = [at for at in trains if any(row.cells[at : at + 1] not in ([], [""]) for row in body)]
+    filled = [at for at in trains if any(row.cell(at) for row in body)]
     if not trains or (header.positions.get("trains") == trains[:1] and filled in ([], trains[:1]) and keys[-1]):
         return sheet
     of_duty = {

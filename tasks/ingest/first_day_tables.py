@@ -10,8 +10,8 @@ from data_contracts.problems import Problem
 from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import DraftOptions
 from tasks.ingest import network
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.network.draft import min_turnaround
-from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, on_rails, road_types, stage_tables
 
 

@@ -15,7 +15,7 @@ from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused, Problem, refusal
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.cells import names_half_day, read_times
-from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid, cell_at
+from tasks.ingest.grid_layout import MEANT_AS_TIME, ROLES, Grid
 from tasks.ingest.imported import CHOOSE_DIAGRAM, ImportLog, UnreadableTrain
 from tasks.ingest.long_form import small_hours, spelt_alike
 from tasks.ingest.merged_cells import shown
@@ -105,11 +105,11 @@ def _chosen(grids: Sequence[Grid], source: TimetableSource) -> Sequence[Grid]:
 def _train_columns(grid: Grid, times: Mapping[str, int]) -> list[int]:
     """The columns that have times or a train's number. Others hold names, distances and remarks."""
     width = max(len(row.cells) for row in (grid.numbers, *grid.body))
-    side = next(column for column in range(width) if any(cell_at(row, column) for row in grid.body))
+    side = next(column for column in range(width) if any(row.cell(column) for row in grid.body))
     columns: list[int] = []
     for column in range(side + 1, width):
-        heading = cell_at(grid.numbers, column)
-        cells = [cell for row in grid.body if (cell := cell_at(row, column))]
+        heading = grid.numbers.cell(column)
+        cells = [cell for row in grid.body if (cell := row.cell(column))]
         timed = sum(cell in times or bool(MEANT_AS_TIME.search(fold(cell))) for cell in cells)
         distances = (
             all(re.fullmatch(r"[0-9]+(?:[.,][0-9])?", cell) for cell in cells) and not "".join(cells).isdecimal()
@@ -125,13 +125,13 @@ def _station_rows(
 ) -> list[tuple[str, Row]]:
     """Each row of times with its station. A row without a name is the second of the station above it."""
     first = columns[0]
-    names = [sum(bool(re.search(r"[^\d.,]", _name(cell_at(row, at), at))) for row in grid.body) for at in range(first)]
+    names = [sum(bool(re.search(r"[^\d.,]", _name(row.cell(at), at))) for row in grid.body) for at in range(first)]
     column = next((at for at, count in enumerate(names) if count), 0)
     station, timed = "", []
     texts = [row for _, row in grid.remarks if _OTHER_MODE.search(" ".join(row.cells))]
     for row in grid.body:
-        cells = {at: cell for at in columns if not _NO_CALL.fullmatch(cell := cell_at(row, at))}
-        station = _name(cell_at(row, column), 0) or station
+        cells = {at: cell for at in columns if not _NO_CALL.fullmatch(cell := row.cell(at))}
+        station = _name(row.cell(column), 0) or station
         if any(_PLATFORM.fullmatch(fold(cell)) for cell in row.cells[:first]):
             continue
         if not any(
@@ -139,8 +139,8 @@ def _station_rows(
         ):
             if cells:
                 remedy = msg("timetable.no_time.remedy", advice=TIME.remedy)
-                log.warn(msg("timetable.no_time"), remedy, grid.place(row), cell_at(row, column))
-            elif _OTHER_MODE.search(station) or (cell_at(row, column) and not any(row.cells[first:])):
+                log.warn(msg("timetable.no_time"), remedy, grid.place(row), row.cell(column))
+            elif _OTHER_MODE.search(station) or (row.cell(column) and not any(row.cells[first:])):
                 texts.append(row)
         elif station:
             problems += _lost_name(grid, row, column, log.file)
@@ -160,7 +160,7 @@ def _station_rows(
 
 def _is_through(text: Row, column: int, timed: Sequence[tuple[str, Row]], times: Mapping[str, int]) -> bool:
     """Whether the column has times on both sides of a row of text."""
-    return len({row.number < text.number for _, row in timed if cell_at(row, column) in times}) == 2
+    return len({row.number < text.number for _, row in timed if row.cell(column) in times}) == 2
 
 
 def _warn_of_text(grid: Grid, row: Row, timed: Sequence[tuple[str, Row]], through: list[int], log: ImportLog) -> None:
@@ -172,7 +172,7 @@ def _warn_of_text(grid: Grid, row: Row, timed: Sequence[tuple[str, Row]], throug
 
 
 def _lost_name(grid: Grid, row: Row, column: int, file: str) -> Iterator[Problem]:
-    cell = cell_at(row, column)
+    cell = row.cell(column)
     if isinstance(cell, DateCell):
         yield date_for_name(file, grid.place(row, column), cell)
     elif re.match(FORMULA_ERROR, cell):
@@ -192,11 +192,11 @@ def _trains(
     columns = _train_columns(grid, times)
     rows = _station_rows(grid, columns, times, problems, log) if columns else []
     for column in columns:
-        number, days = cell_at(grid.numbers, column), _days(grid, column)
+        number, days = grid.numbers.cell(column), _days(grid, column)
         vehicle, kind = grid.heading("vehicle", column), grid.heading("type", column) or "train"
         for heading in (*grid.headings.values(), *(row for role, row in grid.remarks if role == "days")):
             problems += _lost_name(grid, heading, column, log.file)
-        cells = [(station, row, cell_at(row, column)) for station, row in rows]
+        cells = [(station, row, row.cell(column)) for station, row in rows]
         calls = _without_zeros(
             [_Call(station, times[cell], row, cell) for station, row, cell in cells if cell in times]
         )
@@ -217,7 +217,7 @@ def _trains(
 
 def _days(grid: Grid, column: int) -> str | None:
     """All that the train's remarks say of its running days. A long remark may run on over several rows."""
-    texts = [(role, shown(cell_at(row, column))) for role, row in grid.remarks]
+    texts = [(role, shown(row.cell(column))) for role, row in grid.remarks]
     said = [text for role, text in texts if re.search(r"\w", text) and (role == "days" or is_about_days(text))]
     return " ".join(" ".join(said).split()) or None
 

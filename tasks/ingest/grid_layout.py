@@ -11,7 +11,7 @@ from data_contracts.problems import row_place
 from tasks.ingest.cells import read_times
 from tasks.ingest.long_form import DAYS_HEADINGS, REMARK_HEADINGS, STATION_HEADINGS, VEHICLE_HEADINGS
 from tasks.ingest.merged_cells import shown
-from tasks.ingest.sheet import Row, Sheet
+from tasks.ingest.sheet import Row, Sheet, column_letters
 from tasks.ingest.table import header_key
 
 _HEADINGS = {
@@ -53,17 +53,21 @@ class Grid:
         return self.headings.get("train") or self.headings["station"]
 
     def heading(self, role: str, column: int) -> str | None:
-        return shown(cell_at(self.headings[role], column)) or None if role in self.headings else None
+        return shown(self.headings[role].cell(column)) or None if role in self.headings else None
 
     def address(self, row: Row, column: int) -> tuple[int, str]:
         """A cell's row and column in the sheet."""
-        return (self.train_rows[column], _letters(row.number)) if self.train_rows else (row.number, _letters(column))
+        return (
+            (self.train_rows[column], column_letters(row.number))
+            if self.train_rows
+            else (row.number, column_letters(column))
+        )
 
     def place(self, row: Row, column: int | None = None) -> str:
         if column is not None:
             place = row_place(*self.address(row, column))
         else:
-            place = row_place(None, _letters(row.number)) if self.train_rows else row_place(row.number)
+            place = row_place(None, column_letters(row.number)) if self.train_rows else row_place(row.number)
         return msg("common.sheet", name=self.sheet.name, place=place) if self.sheet.name else place
 
 
@@ -76,14 +80,6 @@ def find_grids(sheet: Sheet) -> list[Grid]:
     chosen = turned if as_rows > as_columns else grids
     chosen[0].in_doubt = as_rows[:2] == as_columns[:2]
     return chosen
-
-
-def cell_at(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def _role(row: Row) -> str | None:
@@ -177,7 +173,7 @@ def _has_marks(row: Row) -> bool:
 def _turned(sheet: Sheet, headings: list[Row], trains: list[Row]) -> list[Grid]:
     """A row's number is here its column in the sheet."""
     lines = [*headings, *trains]
-    columns = [[cell_at(line, at) for line in lines] for at in range(max(len(line.cells) for line in lines))]
+    columns = [[line.cell(at) for line in lines] for at in range(max(len(line.cells) for line in lines))]
     rows = [Row(at, cells) for at, cells in enumerate(columns) if any(cells)]
     if "train" not in map(_role, rows):
         first, cells = rows[0], rows[0].cells[len(headings) :]
@@ -210,7 +206,7 @@ def _likelihood(grid: Grid) -> tuple[int, int, float]:
     parts = [ROLES.get(header_key(part)) for part in _CORNER.split(labels[0] if labels else "")]
     corner = int(parts == (["train", "station"] if grid.train_rows else ["station", "train"]))
     runs = [
-        [times[cell] for row in grid.body[:_SAMPLE] if (cell := cell_at(row, column)) in times]
+        [times[cell] for row in grid.body[:_SAMPLE] if (cell := row.cell(column)) in times]
         for column in range(1, min(_SAMPLE, max(len(row.cells) for row in grid.body)))
     ]
     steady = [run in (sorted(run), sorted(run, reverse=True)) for run in runs if run]

@@ -38,7 +38,7 @@ def read_roster_grid(sheets: Sequence[Sheet], period: Period) -> pl.DataFrame | 
     for sheet in sheets:
         for header, row in _bodies(sheet, period):
             found = True
-            texts = {column: _cell(row, column) for column in header.dates}
+            texts = {column: row.cell(column) for column in header.dates}
             crew = _person(header, row)
             for at, text in enumerate(row.cells[: max(header.dates) + 1]):
                 if re.match(FORMULA_ERROR, text) and (at in texts or text == crew):
@@ -120,7 +120,7 @@ def weekday_of(text: str) -> int | None:
 
 def _is_weekdays(sheet: Sheet, header: _DateRow, row: Row) -> bool:
     """Such a row shows whether the month was understood, and whether last month's form was filled in again."""
-    names = {date: _cell(row, column) for column, date in header.dates.items()}
+    names = {date: row.cell(column) for column, date in header.dates.items()}
     if not any(names.values()) or not all(weekday_of(name) is not None for name in names.values() if name):
         return False
     for date, name in names.items():
@@ -135,7 +135,7 @@ def _crew_column(row: Row) -> int | None:
 
 
 def _person(header: _DateRow, row: Row) -> str | None:
-    if header.crew is not None and (name := _cell(row, header.crew)):
+    if header.crew is not None and (name := row.cell(header.crew)):
         return name
     side = [cell for cell in _side(header, row) if cell]
     return side[-1] if side and (header.crew is None or _NO_PERSON.fullmatch(header_key(side[-1]))) else None
@@ -143,7 +143,3 @@ def _person(header: _DateRow, row: Row) -> str | None:
 
 def _side(header: _DateRow, row: Row) -> list[str]:
     return row.cells[: min(header.dates)]
-
-
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""

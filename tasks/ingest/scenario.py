@@ -1,11 +1,9 @@
 """The ingest step: a scenario with its rules and every table that it names."""
 
-import datetime
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import polars as pl
 
@@ -13,19 +11,18 @@ from data_contracts.clock import parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem, named
 from data_contracts.rules import Rules
-from data_contracts.scenario import ScenarioSpec, Stage
+from data_contracts.scenario import ScenarioSpec
 from data_contracts.timetable_source import BUS, COUPLED, TimetableSource
 from tasks.ingest import crew_tables
-from tasks.ingest.base_plan import BasePlan, base_plan_files, with_base_plan
-from tasks.ingest.book.places import BookPlaces
-from tasks.ingest.dated_rows import rows_on, stations_on
+from tasks.ingest.base_plan import base_plan_files, with_base_plan
 from tasks.ingest.day_timetables import by_day_type
-from tasks.ingest.day_types import period_of, split_days, starting, with_public_holidays, with_time_zone
+from tasks.ingest.day_types import period_of, split_days, with_public_holidays, with_time_zone
 from tasks.ingest.depot_ranges import with_whole_ranges
 from tasks.ingest.depot_rules import read_depot_rules
 from tasks.ingest.duty_table import read_duty_table
 from tasks.ingest.gtfs import read_details
 from tasks.ingest.imported import Imported
+from tasks.ingest.loaded import Loaded, StageRules, timetable_sources
 from tasks.ingest.model_file import read_model
 from tasks.ingest.no_trains import has_no_trains, no_trains
 from tasks.ingest.outside import outside_files, without_quotes
@@ -39,86 +36,6 @@ from tasks.ingest.timetable import read_timetable
 
 SCENARIO_FILE, SCENARIO_BOOK = "scenario.toml", "scenario.xlsx"
 Locate = Callable[[str], Path]  # from a file's name in the scenario to where it lies
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class StageRules:
-    """The whole rules of a stage that has a file of its own, and those of each depot that has one too."""
-
-    rules: Rules
-    depot_rules: dict[str, Rules]
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """All that could be read. Tables have a `row` column; one that could not be read is None, or left out."""
-
-    scenario: ScenarioSpec
-    file: str  # the scenario file's name
-    rules: Rules | None
-    stations: pl.DataFrame | None
-    base_duties: pl.DataFrame | None
-    transfers: pl.DataFrame | None
-    jobs: dict[str, pl.DataFrame]  # by file
-    plans: dict[str, pl.DataFrame]  # DUTY_TABLE by file: the base plan, pins, and plans to keep close to
-    timetables: dict[str, Imported]  # by the JSON of their source
-    problems: tuple[Problem, ...]  # validation refuses the input with these and its own
-    depot_rules: dict[str, Rules] = field(default_factory=dict)  # whole, for each depot that has a file of its own
-    absences: pl.DataFrame | None = None
-    roster: pl.DataFrame | None = None
-    places: BookPlaces | None = None  # of a scenario in a workbook
-    stage_rules: dict[str, StageRules] = field(default_factory=dict)
-    base_plan: BasePlan = field(default_factory=BasePlan)
-    # Where trains have remarks on their running days: by day type, what replaces a timetable of `timetables`.
-    day_timetables: dict[str, dict[str, Imported]] = field(default_factory=dict)
-    other_work: pl.DataFrame | None = None  # the roster's entries of work that is no base duty
-    encodings: dict[str, str] = field(default_factory=dict)  # by file, those that were guessed
-    outside: tuple[str, ...] = ()  # the files that lie outside the scenario's folder
-
-    def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
-        """As a planner looks for them: in a workbook, by sheet and cell."""
-        return self.places.all_located(problems) if self.places else tuple(problems)
-
-    def timetable(self, source: TimetableSource | None) -> Imported | None:
-        return self.timetables.get(source.model_dump_json()) if source else None
-
-    @property
-    def normal(self) -> Imported | None:
-        return self.timetable(self.scenario.timetable)
-
-    def on(self, day_type: str | None = None) -> "Loaded":
-        """As if every day were of that type, or of the first: with its timetables, and its base duties alone."""
-        day_type = day_type or next(iter(self.scenario.day_types), None)
-        duties = self.base_duties
-        duties = starting(duties, day_type, day_type) if day_type and duties is not None else duties
-        timetables = self.timetables | self.day_timetables.get(day_type or "", {})
-        return replace(self, scenario=self.scenario.on(day_type), timetables=timetables, base_duties=duties)
-
-    def as_of(self, date: datetime.date) -> "Loaded":
-        """With only those rows of the stations, base duties and transfers that hold on the date."""
-        return replace(
-            self,
-            stations=None if self.stations is None else stations_on(self.stations, date),
-            base_duties=None if self.base_duties is None else rows_on(self.base_duties, date),
-            transfers=None if self.transfers is None else rows_on(self.transfers, date),
-        )
-
-    def under_rules_of(self, stage: Stage) -> "Loaded":
-        own = self.stage_rules.get(stage.name)
-        return replace(self, rules=own.rules, depot_rules=own.depot_rules) if own else self
-
-    def timetable_files(self) -> list[tuple[str, Imported]]:
-        """Each timetable that was read, with its file's name. One with remarks comes once for each day type."""
-        files = []
-        for source in filter(self.timetable, _sources(self.scenario)):
-            key = source.model_dump_json()
-            versions = [own[key] for own in self.day_timetables.values() if key in own]
-            files += [(source.file, read) for read in versions or [self.timetables[key]]]
-        return files
-
-    def has_every_timetable(self) -> bool:
-        return all(map(self.timetable, _sources(self.scenario)))
 
 
 def scenario_file(path: Path) -> Path:
@@ -173,7 +90,7 @@ def load_scenario(path: Path) -> Loaded:
 def named_files(scenario: ScenarioSpec) -> list[str]:
     """Every file or GTFS folder that the scenario names, as written there."""
     small = (scenario.rules, scenario.stations, scenario.base_duties, scenario.transfers, scenario.gtfs_details)
-    timetables = (file for source in _sources(scenario) for file in source.files)
+    timetables = (file for source in timetable_sources(scenario) for file in source.files)
     own_rules = [*(depot.rules for depot in scenario.depots.values()), *(stage.rules for stage in scenario.stages)]
     dated = scenario.calendar.files if scenario.calendar else ()
     return _distinct([*small, *dated, *own_rules, *timetables, *_job_files(scenario), *_plan_files(scenario)])
@@ -192,7 +109,7 @@ def load_inputs(
 def _read_inputs(scenario: ScenarioSpec, locate: Locate, file: str) -> Loaded:
     reader = _Reader(locate, repeats_daily=scenario.calendar is None)
     scenario, reader.problems = with_public_holidays(with_time_zone(scenario), file)
-    sources = _sources(scenario)
+    sources = timetable_sources(scenario)
     day_starts = max(parse_clock(source.day_starts) for source in sources or [TimetableSource(file=file)])
     rules = reader.rules(scenario.rules)
     if rules and any(source.replacement_buses for source in sources):
@@ -264,14 +181,8 @@ def _by_json(timetables: dict[TimetableSource, Imported]) -> dict[str, Imported]
     return {source.model_dump_json(): timetable for source, timetable in timetables.items()}
 
 
-def _distinct(items: Iterable[T | None]) -> list[T]:
+def _distinct(items: Iterable[str | None]) -> list[str]:
     return [item for item in dict.fromkeys(items) if item]
-
-
-def _sources(scenario: ScenarioSpec) -> list[TimetableSource]:
-    parts: list[ScenarioSpec | Stage] = [scenario, *scenario.stages]
-    sources = (source for part in parts for source in (part.timetable, *part.timetables.values()))
-    return _distinct([*sources, *(stage.first_day for stage in scenario.stages)])
 
 
 def _job_files(scenario: ScenarioSpec) -> list[str]:

@@ -27,6 +27,10 @@ class Row(NamedTuple):
     number: int
     cells: list[str]  # trimmed; rows differ in length
 
+    def cell(self, column: int) -> str:
+        """The text in that column, which is empty beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -37,6 +41,11 @@ class Sheet:
 
     def place(self, row: int, column: str | None = None) -> str:
         return row_place(row, column)
+
+
+def column_letters(column: int) -> str:
+    """A column's name in a spreadsheet: "A" for 0, and "AA" for 26."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def sheet_name(sheet: str) -> str:

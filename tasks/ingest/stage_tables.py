@@ -10,14 +10,14 @@ from data_contracts import tables
 from data_contracts.calendar import base_plan_key
 from data_contracts.duty_table import DUTY_TABLE
 from data_contracts.messages import msg
-from data_contracts.names import did_you_mean
-from data_contracts.problems import InputRefused, Problem, stage_place
+from data_contracts.problems import InputRefused, Problem, check_stage_name, stage_place
 from data_contracts.rules import Rules
 from data_contracts.scenario import ScenarioSpec, Section, Stage
 from data_contracts.stage_input import StageConditions
 from data_contracts.timetable_source import BUS, COUPLED
 from tasks.ingest import network
-from tasks.ingest.scenario import SCENARIO_FILE, Loaded
+from tasks.ingest.loaded import Loaded
+from tasks.ingest.scenario import SCENARIO_FILE
 from tasks.ingest.unreadable import in_draft, with_unreadable
 
 
@@ -42,9 +42,7 @@ class StageTables:
 
 def find_stage(scenario: ScenarioSpec, name: str, file: str = SCENARIO_FILE) -> Stage:
     stages = {stage.name: stage for stage in scenario.stages_by_date()}
-    if name not in stages:
-        remedy = did_you_mean(name, stages) + msg("run.stages_are", stages=list(stages))
-        raise InputRefused.of(file, "", "run.no_stage", found=name, remedy=remedy)
+    check_stage_name(name, stages, file)
     return stages[name]
 
 

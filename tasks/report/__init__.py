@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from data_contracts.dated import CalendarRecord, IssueEvent
-from data_contracts.scenario import Language
+from data_contracts.messages import Language
 from data_contracts.stage_record import StageRecord
 from tasks.report.amendment_files import write_notice
 from tasks.report.amendments import amendment_notice
@@ -15,14 +15,14 @@ from tasks.report.plan import read_plan
 from tasks.report.recovery_page import write_recovery_page
 from tasks.report.stage_page import write_stage_page
 from tasks.report.tods import write_tods
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tasks.report.workbook import write_workbook
 
 
 def write_stage_reports(record: StageRecord, folder: Path, language: Language) -> None:
     """Write report.html, cards.html, bookings.html, bookings.csv, duties.xlsx, tods/ and any amendment notice."""
     folder.mkdir(parents=True, exist_ok=True)
-    plan, words = read_plan(record), words_in(language)
+    plan, words = read_plan(record), Words(language)
     found = changes(plan)
     if notice := amendment_notice(plan, found, words):
         write_notice(plan, notice, folder, words)
@@ -37,7 +37,7 @@ def write_stage_reports(record: StageRecord, folder: Path, language: Language) -
 def write_report_page(record: StageRecord, path: Path, language: Language) -> None:
     """Write report.html alone, as when an issued plan gains or loses its banner."""
     plan = read_plan(record)
-    write_stage_page(plan, changes(plan), path, words_in(language))
+    write_stage_page(plan, changes(plan), path, Words(language))
 
 
 def write_index(
@@ -50,4 +50,4 @@ def write_index(
     """Write index.html, the page of the whole recovery, into the folder that holds the stages' folders."""
     folder.mkdir(parents=True, exist_ok=True)
     stages = sorted(records, key=lambda record: record.date)
-    write_recovery_page(stages, folder / "index.html", words_in(language), calendar, calendar.log if calendar else log)
+    write_recovery_page(stages, folder / "index.html", Words(language), calendar, calendar.log if calendar else log)

@@ -43,9 +43,6 @@ def write_notice(plan: PlanView, notice: Notice, folder: Path, words: Words) -> 
 
 
 def add_notice_sheets(sheets: Sheets, notice: Notice, words: Words) -> None:
-    def headers(names: str) -> list[str]:
-        return [words(f"column.{name}") for name in names.split()]
-
     def on_both_sides(names: list[str]) -> list[str]:
         return [words(f"amendments.{side}_column", name=name) for side in ("old", "new") for name in names]
 
@@ -58,20 +55,22 @@ def add_notice_sheets(sheets: Sheets, notice: Notice, words: Words) -> None:
         for one in notice.amendments
     ]
     hours = on_both_sides([words("step.sign_on"), words("step.sign_off"), words("column.work_s")])
-    sheets.add(words("sheet.amendments"), [*headers("duty depot change"), *hours, *headers("work_change")], duties)
+    sheets.add(
+        words("sheet.amendments"), [*words.headers("duty depot change"), *hours, *words.headers("work_change")], duties
+    )
     lines = [
         [one.duty, None if old == new else words("changes.changed"), *_line_cells(old), *_line_cells(new)]
         for one in notice.amendments
         for old, new in one.lines
     ]
-    activities = on_both_sides(headers("activity day train from start to end"))
-    sheets.add(words("sheet.old_and_new"), [*headers("duty change"), *activities], lines)
+    activities = on_both_sides(words.headers("activity day train from start to end"))
+    sheets.add(words("sheet.old_and_new"), [*words.headers("duty change"), *activities], lines)
     if rebookings := [
-        [words(f"amendments.{action}"), *booking[:2], Time(booking.start), booking[3], Time(booking.end), *booking[5:]]
+        [words(f"amendments.{action}"), *booking.cells(Time)]
         for action, bookings in (("cancel", notice.to_cancel), ("book", notice.to_book))
         for booking in bookings
     ]:
-        sheets.add(words("sheet.rebookings"), [*headers("change"), *booking_headers(words)], rebookings)
+        sheets.add(words("sheet.rebookings"), [*words.headers("change"), *booking_headers(words)], rebookings)
 
 
 def _hours(duty: Duty | None) -> tuple[int | None, ...]:

@@ -1,6 +1,6 @@
 """What must be booked for every day of the stage: taxis, Shinkansen seats and beds."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +25,10 @@ class Booking(NamedTuple):
     day: int
     depot: str
 
+    def cells(self, time: Callable[[int], object]) -> list[object]:
+        """The booking as a table's row, with its two times as `time` writes them."""
+        return [self.what, self.origin, time(self.start), self.destination, time(self.end), *self[5:]]
+
 
 def transfers(duties: Iterable[Duty], words: Words) -> list[Booking]:
     found = [
@@ -46,11 +50,11 @@ def _booking(what: str, step: DutyStep, duty: Duty) -> Booking:
 
 
 def booking_headers(words: Words) -> list[str]:
-    return [words(f"column.{name}") for name in ("booking", "from", "start", "to", "end", "duty", "day", "depot")]
+    return words.headers("booking from start to end duty day depot")
 
 
 def write_bookings(plan: PlanView, folder: Path, words: Words) -> None:
     rides, nights = transfers(plan.duties.values(), words), beds(plan.duties.values(), words)
     write_page("bookings.html", folder / "bookings.html", words, record=plan.record, transfers=rides, beds=nights)
-    rows = [[*row[:2], clock(row.start), row.destination, clock(row.end), *row[5:]] for row in (*rides, *nights)]
+    rows = [booking.cells(clock) for booking in (*rides, *nights)]
     write_csv(pl.DataFrame(rows, schema=booking_headers(words), orient="row"), folder / "bookings.csv")

@@ -49,13 +49,8 @@ def headline(record: StageRecord, words: Words) -> tuple[str, str]:
     return "good", words("answer.covered", n=figures.trips)
 
 
-def has_bound(search: Search) -> bool:
-    """A bound of zero proves nothing, and a gap of 100% would only look like a bad plan."""
-    return search.lower_bound > 0 or search.objective_value <= 0
-
-
 def gap_text(search: Search, words: Words, edited: bool = False) -> str:
-    if edited or not has_bound(search):
+    if edited or not search.proven:
         return words("figure.not_proven")
     return "<0.1%" if 0 < round(search.gap, 9) < 0.0005 else f"{search.gap:.1%}"
 
@@ -70,7 +65,7 @@ def proof(record: StageRecord, words: Words) -> list[str]:
     if record.edited:
         return [words("proof.edited")]
     search, terms, figures = record.solution.search, record.data.terms, record.verdict.figures
-    if not has_bound(search):
+    if not search.proven:
         return [words("proof.none")]
     by_cost = terms.objective == "shortest" and abs(search.objective_value - figures.cost) < 1e-6
     values = {"value": amount(search.objective_value), "bound": bound_text(record), "gap": gap_text(search, words)}

@@ -6,10 +6,8 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from data_contracts.messages import msg
-from data_contracts.names import did_you_mean
-from data_contracts.problems import InputRefused
-from data_contracts.scenario import Language
+from data_contracts.messages import Language, msg
+from data_contracts.problems import InputRefused, check_stage_name
 from data_contracts.stage_record import StageRecord
 from tasks.ingest.scenario import load_scenario
 from tasks.report import write_index, write_stage_reports
@@ -23,9 +21,7 @@ def choose_stages(names: Sequence[str], wanted: Collection[str], source: str) ->
     if not names:
         raise InputRefused.of(source, "", "redraw.nothing")
     for name in wanted:
-        if name not in names:
-            remedy = did_you_mean(name, names) + msg("run.stages_are", stages=names)
-            raise InputRefused.of(source, "", "run.no_stage", found=name, remedy=remedy)
+        check_stage_name(name, names, source)
     return [name for name in names if name in wanted or not wanted]
 
 

@@ -24,7 +24,7 @@ def write_stage_page(plan: PlanView, changes: Changes | None, path: Path, words:
         tone=tone,
         headline=headline,
         gap=findings.gap_text(record.solution.search, words, record.edited),
-        has_bound=findings.has_bound(record.solution.search),
+        has_bound=record.solution.search.proven,
         bound=findings.bound_text(record),
         proof=findings.proof(record, words),
         breaches=[findings.word_breach(row, words) for row in record.verdict.breaches.iter_rows(named=True)],

@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from itertools import groupby
 from zoneinfo import ZoneInfo
 
+from data_contracts.calendar import unbroken_runs
 from data_contracts.catalogue import catalogue
 from data_contracts.clock import HOUR, MINUTE, format_clock
 from data_contracts.messages import Language, is_code, said, say
@@ -35,6 +35,10 @@ class Words:
         forms = catalogue(prefix.partition(".")[0], self.language).forms
         return {code[len(prefix) + 1 :]: forms[code][-1] for code in forms if code.startswith(f"{prefix}.")}
 
+    def headers(self, columns: str) -> list[str]:
+        """The headings of a table, from its columns' names: "duty depot kind"."""
+        return [self(f"column.{name}") for name in columns.split()]
+
     def join(self, names: Iterable[str]) -> str:
         return self("common.comma").join(names)
 
@@ -48,8 +52,7 @@ class Words:
 
     def dates(self, dates: Sequence[datetime.date], most: int = 12) -> str:
         """Dates that follow each other are written as a range. At most so many ranges are spelt out."""
-        runs = groupby(enumerate(sorted(dates)), key=lambda pair: pair[1].toordinal() - pair[0])
-        ranges = [self._range([date for _, date in run]) for _, run in runs]
+        ranges = [self._range(run) for run in unbroken_runs(dates)]
         if len(ranges) > most:
             return self("calendar.more_dates", dates=self.join(ranges[:most]), n=len(dates))
         return self.join(ranges) or self("calendar.no_dates")
@@ -106,10 +109,6 @@ class Words:
 
     def timestamp(self, at: datetime.datetime, time_zone: str | None = None) -> str:
         return " ".join(self.moment(at, time_zone).values())
-
-
-def words_in(language: Language) -> Words:
-    return Words(language)
 
 
 @cache

@@ -21,26 +21,25 @@ _ACTIVITY_COLUMNS = "duty", "activity", "day", "vehicle", "from", "start", "to",
 
 
 def write_workbook(plan: PlanView, path: Path, words: Words, notice: Notice | None = None) -> None:
-    def headers(names: str) -> list[str]:
-        return [words(f"column.{name}") for name in names.split()]
-
     record = plan.record
     with new_workbook(path, page_title(record, words), record.date, record.what_if, words) as sheets:
-        sheets.add(words("sheet.summary"), headers("item value key"), list(_summary(plan, words)), filters=False)
+        sheets.add(words("sheet.summary"), words.headers("item value key"), list(_summary(plan, words)), filters=False)
         duty_columns = "duty depot kind status base_sign_on base_sign_off sign_on sign_off work_days spread work_s"
         duty_columns += " break_s sleep_s sleeps_at longest_spell_s deadheads driving_s longest_stretch_s"
-        sheets.add(words("sheet.duties"), headers(duty_columns), list(_duties(plan, words)))
+        sheets.add(words("sheet.duties"), words.headers(duty_columns), list(_duties(plan, words)))
         activity_headers = [words(f"plan_file.{name}") for name in _ACTIVITY_COLUMNS]
         sheets.add(words("sheet.activities"), activity_headers, list(_activities(plan, words)))
         train_columns = "train type vehicle from start to end duty day riders trip"
-        sheets.add(words("sheet.trains"), headers(train_columns), list(_trains(plan, words)))
+        sheets.add(words("sheet.trains"), words.headers(train_columns), list(_trains(plan, words)))
         sheets.add(words("sheet.bookings"), bookings.booking_headers(words), list(_bookings(plan, words)))
         if notice:
             add_notice_sheets(sheets, notice, words)
         if uncovered := list(_uncovered(plan, words)):
-            sheets.add(words("sheet.uncovered"), headers("train vehicle from start to end cause remedy"), uncovered)
+            sheets.add(
+                words("sheet.uncovered"), words.headers("train vehicle from start to end cause remedy"), uncovered
+            )
         if breaches := [findings.word_breach(row, words) for row in plan.record.verdict.breaches.to_dicts()]:
-            sheets.add(words("sheet.breaches"), headers("duty rule limit actual detail"), breaches)
+            sheets.add(words("sheet.breaches"), words.headers("duty rule limit actual detail"), breaches)
 
 
 def _summary(plan: PlanView, words: Words) -> Rows:
@@ -75,7 +74,7 @@ def _summary(plan: PlanView, words: Words) -> Rows:
     if not record.edited:
         yield [words("figure.objective_value"), search.objective_value, "objective_value"]
         yield [words("figure.lower_bound"), search.lower_bound, "lower_bound"]
-        gap = Percentage(round(search.gap, 6)) if findings.has_bound(search) else words("figure.not_proven")
+        gap = Percentage(round(search.gap, 6)) if search.proven else words("figure.not_proven")
         yield [words("figure.gap"), gap, "gap"]
         if record.dated:
             yield [words("calendar.column.gap_of"), words.say(record.dated.plan.gap_of), None]
@@ -145,7 +144,7 @@ def _trains(plan: PlanView, words: Words) -> Rows:
 
 def _bookings(plan: PlanView, words: Words) -> Rows:
     for booking in *bookings.transfers(plan.duties.values(), words), *bookings.beds(plan.duties.values(), words):
-        yield [*booking[:2], Time(booking.start), booking.destination, Time(booking.end), *booking[5:]]
+        yield booking.cells(Time)
 
 
 def _uncovered(plan: PlanView, words: Words) -> Rows:

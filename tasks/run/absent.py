@@ -13,8 +13,9 @@ from data_contracts.overrides import Override, PersonAbsence
 from data_contracts.problems import InputRefused
 from tasks.ingest.absences import Away, Rostered, read_moments
 from tasks.ingest.day_types import BaseHours, period_of
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.roster import person_key
-from tasks.ingest.scenario import Loaded, load_scenario
+from tasks.ingest.scenario import load_scenario
 
 
 class SickCall:

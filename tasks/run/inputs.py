@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from data_contracts.messages import Language
 from data_contracts.problems import InputRefused
-from data_contracts.scenario import Language
 from tasks.ledger import open_ledger, read_ledger
 from tasks.run import scenario_steps
 from tasks.run.access import Access, accessing

@@ -9,8 +9,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.breach import breach_text
 from data_contracts.messages import msg, sentences
-from data_contracts.names import did_you_mean
-from data_contracts.problems import InputRefused, Problem, row_place, stage_place
+from data_contracts.problems import InputRefused, Problem, check_stage_name, row_place, stage_place
 from data_contracts.stage_input import StageInput
 from tasks.ingest.duty_table import read_duty_table, whole_duties
 from tasks.ingest.plan_file import breach_rows
@@ -53,9 +52,8 @@ def chosen_dates(request: IssueRequest, ledger: Ledger, dates: Collection[dateti
     """`--stage` is a stage's eve and its dates up to the next eve. It, `--through` and `--date` narrow each other."""
     if not (request.stage or request.through or request.date):
         raise InputRefused.of("--stage", "", "dated.which_dates", stages=ledger.starts)
-    if request.stage and request.stage not in ledger.starts:
-        remedy = did_you_mean(request.stage, ledger.starts) + msg("run.stages_are", stages=ledger.starts)
-        raise InputRefused.of("--stage", "", "run.no_stage", found=request.stage, remedy=remedy)
+    if request.stage:
+        check_stage_name(request.stage, ledger.starts, "--stage")
     chosen = [
         date
         for date in sorted(dates)

@@ -10,11 +10,10 @@ from pydantic import Field, TypeAdapter, ValidationError
 from data_contracts.dates import Date
 from data_contracts.failures import Failure
 from data_contracts.issuing import ProposalReasons
-from data_contracts.messages import msg
+from data_contracts.messages import Language, msg
 from data_contracts.model import Amount, Model
 from data_contracts.overrides import Override
 from data_contracts.problems import InputRefused
-from data_contracts.scenario import Language
 from data_contracts.settings import Settings
 from data_contracts.solution import Progress
 from tasks.ledger import Ledger

@@ -10,7 +10,8 @@ from data_contracts.messages import msg, sentences
 from data_contracts.overrides import Override, apply_overrides
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.scenario import ScenarioSpec
-from tasks.ingest.scenario import Loaded, load_inputs
+from tasks.ingest.loaded import Loaded
+from tasks.ingest.scenario import load_inputs
 from tasks.run.absent import with_people_away
 from tasks.run.snapshot import Snapshot
 from tasks.store.artifacts import Artifact, Artifacts, Damaged

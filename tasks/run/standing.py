@@ -15,7 +15,7 @@ from data_contracts.overrides import Override, apply_overrides, check_dates, wit
 from data_contracts.problems import InputRefused
 from tasks.calendar import calendar_input
 from tasks.ingest.base_plan import duties_named
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage
 from tasks.ledger import Ledger, open_ledger
 from tasks.run import scenario_steps

@@ -9,10 +9,10 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import HOUR, MINUTE
-from data_contracts.messages import msg
+from data_contracts.messages import Language, msg
 from data_contracts.problems import Problem
 from data_contracts.rules import Rules
-from data_contracts.scenario import Language, Section
+from data_contracts.scenario import Section
 from data_contracts.stage_input import StageConditions, StageInput
 from solver.base_duties import BaseDuties, build_base_duties, impossible_trips
 from tasks.ingest.imported import counted, some_of

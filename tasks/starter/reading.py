@@ -7,11 +7,10 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from data_contracts.calendar import Calendar
+from data_contracts.calendar import WEEK, Calendar
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.timetable_source import TimetableSource
-from tasks.ingest.book.layout import WEEK
 from tasks.ingest.gtfs import is_feed
 from tasks.ingest.gtfs.days import FeedDays
 from tasks.ingest.imported import Imported

@@ -8,6 +8,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
+from data_contracts.calendar import WEEK
 from data_contracts.messages import Language, is_code, msg, say
 from data_contracts.timetable_source import TimetableSource
 from tasks.ingest.book import layout
@@ -92,10 +93,10 @@ class _BookWriter:
         self._columns("closures", 0, {at: ("closures", name) for at, name in enumerate(headings)})
 
     def _calendar(self) -> None:
-        days = self.values.get(("calendar", "week"), [None] * len(layout.WEEK))
-        values = self.values | {("calendar", day): name for day, name in zip(layout.WEEK, days, strict=True)}
+        days = self.values.get(("calendar", "week"), [None] * len(WEEK))
+        values = self.values | {("calendar", day): name for day, name in zip(WEEK, days, strict=True)}
         every = [key for key in _keys(layout.SCENARIO.at(("calendar",)), ("calendar",), values) if key[1] != "week"]
-        keys = [every[0], *(("calendar", day) for day in layout.WEEK), *every[1:]]
+        keys = [every[0], *(("calendar", day) for day in WEEK), *every[1:]]
         notes = {key: note for key, note in self.contents.settings.notes.items() if key}
         self._key_sheet("calendar", KeyList(values, notes), layout.SCENARIO, keys)
 
@@ -182,7 +183,7 @@ class _BookWriter:
             return list(slot.choices or ("yes", "no"))
         if last == "kind":
             return ["day", "overnight"]
-        if key[0] == "calendar" and (last in (*layout.WEEK, "holiday_type") or key[1] == "dates"):
+        if key[0] == "calendar" and (last in (*WEEK, "holiday_type") or key[1] == "dates"):
             return list(self.contents.scenario.day_types)
         if slot.names_file:
             return [name for name, table in self.tables.items() if table.role == last]
@@ -208,7 +209,7 @@ class _BookWriter:
         """That of the key's last two words, of its last, or of its first: `night.over`, `max_work`, `timetables`."""
         words = [part for part in key if isinstance(part, str)]
         words = words[:-1] if words[-1] == "file" else words
-        names = (".".join(words[-2:]), words[-1], *reversed(words[:-1]), "week" * (words[-1] in layout.WEEK))
+        names = (".".join(words[-2:]), words[-1], *reversed(words[:-1]), "week" * (words[-1] in WEEK))
         codes = (f"book.help.{name}" for name in names)
         return next((say(msg(code), self.language) for code in codes if is_code(code)), "")
 

@@ -5,10 +5,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from data_contracts.calendar import ONE_DAY
+from data_contracts.calendar import ONE_DAY, WEEK
 from data_contracts.messages import msg
 from data_contracts.problems import Problem
-from tasks.ingest.book.layout import WEEK
 from tasks.ingest.imported import Imported, counted
 
 PLANNED_DAYS = 28

@@ -9,8 +9,9 @@ from pydantic import AliasChoices, BaseModel, ConfigDict, Field, model_validator
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.issuing import Issue
+from data_contracts.messages import Language
 from data_contracts.overrides import Override, from_format_2
-from data_contracts.scenario import Language, Objective
+from data_contracts.scenario import Objective
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Search
 from data_contracts.verdict import Figures

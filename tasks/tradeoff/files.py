@@ -4,11 +4,11 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts.scenario import Language
+from data_contracts.messages import Language
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.plan_file import write_plan
 from tasks.report.pages import page_environment
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tasks.store.files import flush, swap_in
 from tasks.store.names import folder_name
 from tasks.store.out import Store
@@ -57,7 +57,7 @@ def _table(tradeoff: TradeOff) -> pl.DataFrame:
 def _draw(tradeoff: TradeOff, folder: Path, language: Language) -> None:
     environment = page_environment("tasks.tradeoff")
     context = {
-        "t": words_in(language),
+        "t": Words(language),
         "tradeoff": tradeoff,
         "plot": plot,
         "panels": plot.panels(tradeoff.points),

@@ -14,8 +14,8 @@ from data_contracts.names import did_you_mean
 from data_contracts.problems import Problem, row_place, stage_place
 from tasks.ingest.dated_rows import VALIDITY, Validity
 from tasks.ingest.day_types import MAX_YEARS, BaseHours, period_of
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.model_file import STAND_INS
-from tasks.ingest.scenario import Loaded
 from tasks.validate.dated_rows import first_common_date
 from tasks.validate.roster import roster_warnings
 

@@ -11,7 +11,7 @@ from data_contracts.calendar import ONE_DAY
 from data_contracts.problems import Problem, row_place
 from tasks.ingest.dated_rows import VALIDITY, Validity, change_dates, has_dates, rows_on
 from tasks.ingest.day_types import period_of
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 
 
 def first_common_date(one: Validity, other: Validity) -> datetime.date | None:

@@ -9,7 +9,7 @@ from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Stage
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 
 _SUGGESTIONS = 200  # for each column; looking for the nearest name is slow
 

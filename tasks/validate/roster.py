@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from data_contracts.calendar import ONE_DAY
+from data_contracts.calendar import ONE_DAY, unbroken_runs
 from data_contracts.clock import MINUTE
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.rules import Rules
 from tasks.ingest.day_types import BaseHours, period_of
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 
 _MOST_OF_A_KIND = 30
 
@@ -89,9 +89,7 @@ def _short_rest(pairs: list[tuple[_Turn, _Turn]]) -> Problem:
 def _long_runs(turns: list[_Turn], other_work: set[datetime.date]) -> Iterator[tuple[_Turn, list[datetime.date]]]:
     """Each run of days at work that is too long, with its last duty. An overnight duty takes two days."""
     at_work = {turn.date + day * ONE_DAY: turn for turn in turns for day in range(1 + turn.overnight)}
-    dates = sorted(at_work.keys() | other_work)
-    for _, run in itertools.groupby(enumerate(dates), lambda numbered: numbered[1].toordinal() - numbered[0]):
-        days = [date for _, date in run]
+    for days in unbroken_runs(at_work.keys() | other_work):
         last = next((at_work[date] for date in reversed(days) if date in at_work), None)
         if last and len(days) > (last.rules.max_days_in_a_row or len(days)):
             yield last, days

@@ -10,8 +10,8 @@ from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place
 from data_contracts.rules import KINDS, DayLimits, Kind, Rules
 from data_contracts.stage_input import StageInput
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.network.graph import shortest_paths
-from tasks.ingest.scenario import Loaded
 
 _MINUTES = msg("sense.minutes")
 _LEAST_A_DAY = 15 * MINUTE  # a period that allows less was written in hours

@@ -15,8 +15,8 @@ from tasks.ingest import network
 from tasks.ingest.calendar_tables import CalendarTables, calendar_tables
 from tasks.ingest.dated_rows import has_dates
 from tasks.ingest.first_day_tables import first_day_errors, first_day_tables
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.outside import without_quotes
-from tasks.ingest.scenario import Loaded
 from tasks.ingest.stage_tables import StageTables, find_stage, on_rails, scenario_track, stage_tables
 from tasks.ingest.text import by_encoding
 from tasks.split.stage_input import split_stage

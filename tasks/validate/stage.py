@@ -12,8 +12,8 @@ from data_contracts.scenario import Stage
 from data_contracts.stage_input import StageInput
 from tasks.duties.pins import Pins, read_pins
 from tasks.ingest.imported import some_of
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.plan_file import breach_rows, respell_plan
-from tasks.ingest.scenario import Loaded
 from tasks.validate.rules import depots_without_breaks, longest_trip
 from tasks.verify import verify
 

@@ -5,13 +5,13 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from data_contracts.scenario import Language
+from data_contracts.messages import Language
 from tasks.edit.editor import EditorState
 from tasks.edit.views import DraftView
 from tasks.report.chart_data import trips_data
 from tasks.report.pages import page_environment
 from tasks.report.plan import read_plan
-from tasks.report.words import words_in
+from tasks.report.words import Words
 
 Links = Sequence[tuple[str, str]]  # each one's name and address
 
@@ -20,7 +20,7 @@ _SCRIPTS = "server draft status selection marks takers panel mouse issuing keys 
 
 def editor_page(state: EditorState, view: DraftView, language: Language, links: Mapping[str, str], nonce: str) -> str:
     """Only scripts that bear the `nonce` may run."""
-    words, record = words_in(language), state.basis.record
+    words, record = Words(language), state.basis.record
     plan, own = read_plan(record), words.templates("editor.page")
     data = {
         "words": words.templates("report.chart") | {f"editor.page.{key}": text for key, text in own.items()},
@@ -48,7 +48,7 @@ def editor_page(state: EditorState, view: DraftView, language: Language, links: 
 
 def plans_page(scenario: str, groups: Sequence[tuple[str, Links]], trouble: str | None, language: Language) -> str:
     template = page_environment(__package__).get_template("editor_plans.html")
-    return template.render(t=words_in(language), title=scenario, groups=groups, trouble=trouble)
+    return template.render(t=Words(language), title=scenario, groups=groups, trouble=trouble)
 
 
 def _asset(name: str) -> Markup:

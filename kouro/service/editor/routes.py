@@ -27,7 +27,7 @@ from tasks.edit.editor import Editor, EditorState
 from tasks.edit.edits import Edit, EditConflict, EditRefused
 from tasks.edit.suggestions import suggest
 from tasks.edit.views import DraftView, Presenter, TakersView
-from tasks.report.words import Words, words_in
+from tasks.report.words import Words
 from tasks.store.artifacts import Damaged
 from tasks.store.out import Store
 
@@ -68,7 +68,7 @@ def _visit(request: Request, name: str, stage: str | None = None, date: datetime
     editors: Editors = request.app.state.editors
     editor = editors.open(name, stage, date)
     request.state.language = language_of(request, editors.setup.language or editor.language)
-    return Visit(editor, words_in(request.state.language))
+    return Visit(editor, Words(request.state.language))
 
 
 Visiting = Annotated[Visit, Depends(_visit)]
@@ -166,7 +166,7 @@ def _plans(request: Request, name: str, trouble: str | None) -> HTMLResponse:
     editors: Editors = request.app.state.editors
     served = editors.served(name)
     plans, usual = editable_plans(Store(served.out))
-    words = words_in(language_of(request, editors.setup.language or usual))
+    words = Words(language_of(request, editors.setup.language or usual))
 
     dated = any(date for dates in plans.values() for date in dates)
 

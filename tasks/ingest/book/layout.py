@@ -10,7 +10,6 @@ from tasks.ingest.table import Column
 from tasks.ingest.toml_file import Key
 
 SCENARIO, RULES = Slot(ScenarioSpec), Slot(Rules)
-WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SETTINGS_SHEETS = {
     "scenario": "シナリオ",
     "stages": "段階",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from data_contracts.messages import Message, listed, msg
 from data_contracts.problems import Problem
 from tasks.ingest.book.advice import in_sheets
-from tasks.ingest.sheet import sheet_in
+from tasks.ingest.sheet import column_letters, sheet_in
 
 # The part of a key that its sheet and its row already say.
 _ROW_OF_KEY = re.compile(r"^(?:stages\[[0-9]+\](?:\.bans\[[0-9]+\])?|depots\.[^.]+|calendar)(?:\.|$)|\.file$")
@@ -22,10 +22,7 @@ class Cell:
     note: str = ""  # the planner's, on its row
 
     def place(self, about: str = "") -> str:
-        letters, number = "", self.column + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
+        letters = column_letters(self.column)
         where = msg("book.cell", cell=f"{letters}{self.row}") if self.row else msg("common.column", column=letters)
         return listed(filter(None, (sheet_place(self.sheet), where, about)))
 

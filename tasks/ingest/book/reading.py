@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from data_contracts.calendar import WEEK
 from data_contracts.dates import parse_date
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
@@ -36,7 +37,7 @@ from tasks.ingest.workbook import DateCell
 _CLOCK_KEYS = ("from", "to", "day_starts", "starts")
 _WEEKDAYS = {
     name: number
-    for number, (english, japanese) in enumerate(zip(layout.WEEK, "月火水木金土日", strict=True))
+    for number, (english, japanese) in enumerate(zip(WEEK, "月火水木金土日", strict=True))
     for name in (english, english[:3], japanese, f"{japanese}曜", f"{japanese}曜日")
 }
 _REMARKS = {header_key(name) for one in layout.KEY_COLUMNS[2:] for name in (one.name, *one.aliases.split())}
@@ -237,7 +238,7 @@ def _keyed_rows(sheet: Sheet, file: str) -> Iterator[tuple[Cell, Cell]]:
     header = _header(sheet, layout.KEY_COLUMNS, file)
     key, value = (header.positions[name][0] for name in ("key", "value"))
     for row in _body(header):
-        if not row.cells[key : key + 1] or not row.cells[key]:
+        if not row.cell(key):
             if _cell(sheet, row, value).text:
                 raise InputRefused.of(file, _cell(sheet, row, key).place(), "table.empty")
         else:
@@ -288,4 +289,4 @@ def _is_remark(row: Row) -> bool:
 
 
 def _cell(sheet: Sheet, row: Row, column: int) -> Cell:
-    return Cell(sheet.name or "", row.number, column, shown(row.cells[column]) if column < len(row.cells) else "")
+    return Cell(sheet.name or "", row.number, column, shown(row.cell(column)))

@@ -10,6 +10,7 @@ from statistics import median_low
 
 import polars as pl
 
+from data_contracts.calendar import WEEK
 from data_contracts.dates import parse_date
 from data_contracts.messages import msg, sentences
 from data_contracts.names import fold
@@ -18,7 +19,6 @@ from tasks.ingest.cells import read_flags
 from tasks.ingest.gtfs.feed import EXPORT_AGAIN, Feed, whole_number
 from tasks.ingest.imported import ImportLog, some_of
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS_SEARCHED = 400  # calendars may run to the year 9999
 _FOUR_WEEKS = 28
 _NEARLY = 0.9  # of the full service
@@ -32,15 +32,15 @@ class ServiceCalendar:
         """`trips` counts the trains of each service that matters."""
         self._trips = trips
         wanted = pl.col("service_id").is_in(list(trips))
-        weekly = feed.table("calendar", ("service_id", *_WEEKDAYS, "start_date", "end_date"), where=wanted)
-        for column in _WEEKDAYS:
+        weekly = feed.table("calendar", ("service_id", *WEEK, "start_date", "end_date"), where=wanted)
+        for column in WEEK:
             runs = pl.col(column).replace_strict(
                 read_flags(weekly[column].drop_nulls()), default=None, return_dtype=pl.Boolean
             )
             feed.refuse_where("calendar", weekly, runs.is_null(), column, msg("gtfs.not_0_or_1"))
             weekly = weekly.with_columns(runs)
         weekly = _with_dates(feed, "calendar", weekly, "start_date", "end_date")
-        self._weekly = weekly.select("service_id", "start_date", "end_date", *_WEEKDAYS).rows()
+        self._weekly = weekly.select("service_id", "start_date", "end_date", *WEEK).rows()
 
         changes = feed.table("calendar_dates", ("service_id", "date", "exception_type"), where=wanted)
         changes = changes.with_columns(kind=whole_number("exception_type"))

@@ -4,7 +4,7 @@ import datetime
 from pathlib import Path
 
 from data_contracts.dated import CalendarRecord
-from data_contracts.scenario import Language
+from data_contracts.messages import Language
 from tasks.report.dated.bookings import needs_by_date, write_dated_bookings
 from tasks.report.dated.calendar_files import ENTRIES, read_entries, write_calendar_files
 from tasks.report.dated.calls import CallSheets, Told, told_in
@@ -17,7 +17,7 @@ from tasks.report.dated.schedules import crew_schedules
 from tasks.report.dated.suppliers import orders_by_supplier, write_suppliers
 from tasks.report.dated.tods import write_dated_tods
 from tasks.report.dated.uncovered import uncovered_by_date, write_stranded, write_uncovered
-from tasks.report.words import Words, words_in
+from tasks.report.words import Words
 from tasks.store.names import BY_DATE
 
 __all__ = ["BY_DATE", "ENTRIES", "dated_record", "record_of_date", "write_calendar_reports", "write_stranded"]
@@ -31,7 +31,7 @@ def write_calendar_reports(
     `entries` is the file `ENTRIES` of the folder that this one replaces: what people's phones may hold.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    view, words = CalendarView(record), words_in(language)
+    view, words = CalendarView(record), Words(language)
     uncovered, bookings = uncovered_by_date(record, words), needs_by_date(view, words)
     write_uncovered(uncovered, folder / "uncovered.csv")
     write_stranded(record, folder, language)

@@ -16,7 +16,7 @@ from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, TimeLimit, calendar_input
 from tasks.calendar.dates import Dates
 from tasks.calendar.present import present_at
-from tasks.ingest.scenario import Loaded
+from tasks.ingest.loaded import Loaded
 from tasks.ingest.stage_tables import StageTables
 from tasks.run import steady
 from tasks.run.dated.clock import time_of

@@ -13,7 +13,7 @@ from tasks.report import write_index, write_stage_reports
 from tasks.report.dated import BY_DATE, dated_record, write_calendar_reports
 from tasks.report.itinerary import Itineraries
 from tasks.report.plan import read_plan
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tests.support.calendars import CREWS, SHUTTLE, july, make_calendar, planned_record
 from tests.tasks.report.records import ANN
 from tests.tasks.report.tods_rules import check_tods, read, service_dates
@@ -120,8 +120,8 @@ def test_in_tods_each_train_of_each_date_is_worked_once_by_a_named_crew(latest):
 
 def test_dates_that_follow_each_other_are_a_range():
     dates = [july(day) for day in (6, 7, 8, 10, 13)]
-    assert words_in("en").dates(dates) == "Mon 6 Jul to Wed 8 Jul, Fri 10 Jul, Mon 13 Jul"
-    assert words_in("ja").dates(dates, most=1) == "7月6日（月）～7月8日（水）ほか（計5日）"
+    assert Words("en").dates(dates) == "Mon 6 Jul to Wed 8 Jul, Fri 10 Jul, Mon 13 Jul"
+    assert Words("ja").dates(dates, most=1) == "7月6日（月）～7月8日（水）ほか（計5日）"
 
 
 @pytest.mark.slow
@@ -134,7 +134,7 @@ def test_a_card_names_the_crew_of_another_dates_plan_that_it_relieves():
     crews = "D1 A day 08:30 12:00", "N1 A overnight 17:00 09:10"
     record = planned_record(make_calendar({"a": (10, trains)}, 10, crews, transfers=["A B 40"]))
     plan = read_plan(dated_record(record, "a-weekday-holiday"))
-    notes = [note for entry in Itineraries(plan, words_in("en")).of(plan.duties["D1"]) for note in entry.notes]
+    notes = [note for entry in Itineraries(plan, Words("en")).of(plan.duties["D1"]) for note in entry.notes]
     assert notes[0].startswith("Relieve N1")
 
 

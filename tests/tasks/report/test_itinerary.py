@@ -1,12 +1,12 @@
 from tasks.report.itinerary import Itineraries
 from tasks.report.plan import read_plan
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tests.tasks.report.records import FILES, SHORT, make_record, write_files
 
 
 def card(record, duty, language="en"):
     plan = read_plan(record)
-    entries = Itineraries(plan, words_in(language)).of(plan.duties[duty])
+    entries = Itineraries(plan, Words(language)).of(plan.duties[duty])
     return [
         " ".join(filter(None, (e.what, e.train, e.origin, e.start, e.destination, e.end, *e.notes))) for e in entries
     ]

@@ -11,7 +11,7 @@ from tasks.report.network import Network, link
 from tasks.report.plan import read_plan
 from tasks.report.schematic import lay_out
 from tasks.report.train_diagram import plan_lines
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tests.support.stages import make_timetable
 from tests.tasks.report.records import make_record
 
@@ -22,12 +22,12 @@ def network(record, links, trains=()):
 
 
 def test_a_closed_section_is_shaded(folder):
-    [line] = plan_lines(read_plan(make_record(folder, "first", [])), words_in("en"))
+    [line] = plan_lines(read_plan(make_record(folder, "first", [])), Words("en"))
     assert (line["stations"], line["closed"]) == (["A", "B", "C"], [[1, 2, None, None]])
 
 
 def test_an_express_is_drawn_through_the_stations_that_it_passes(record):
-    [line] = plan_lines(read_plan(record), words_in("en"))
+    [line] = plan_lines(read_plan(record), Words("en"))
     runs = {train: points for _, train, *points in line["runs"]}
     assert len(runs) == 6 and runs["202"][1::2] == line["y"]
     assert runs["202"][0] < runs["202"][2] < runs["202"][4]

@@ -12,12 +12,12 @@ from tasks.report import findings, workload
 from tasks.report.changeover import StationBalance, changeover
 from tasks.report.changes import changes
 from tasks.report.plan import read_plan
-from tasks.report.words import words_in
+from tasks.report.words import Words
 from tasks.verify.margin import at_most
 from tests.support.stages import make_plan
 from tests.tasks.report.records import BROKEN, FILES, PLAN, SHORT, make_record, write_files
 
-ENGLISH, JAPANESE = words_in("en"), words_in("ja")
+ENGLISH, JAPANESE = Words("en"), Words("ja")
 
 
 def searched(record, **changes):

@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 from data_contracts.messages import is_code
-from tasks.report.words import change, clock, duration, words_in
+from tasks.report.words import Words, change, clock, duration
 
 # Later causes are stored with their codes, so the reports need no words of their own for them.
 FORMAT_1_CAUSES = [
@@ -37,8 +37,8 @@ def test_every_phrase_that_the_code_names_exists():
 
 def test_a_period_ends_the_day_before_the_next_stage():
     first, until = datetime.date(2026, 7, 9), datetime.date(2026, 7, 14)
-    assert words_in("en").period(first, until) == "Thu 9 Jul 2026 to Mon 13 Jul 2026"
-    assert words_in("ja").period(first, None) == "2026年7月9日（木）から"
+    assert Words("en").period(first, until) == "Thu 9 Jul 2026 to Mon 13 Jul 2026"
+    assert Words("ja").period(first, None) == "2026年7月9日（木）から"
 
 
 @pytest.mark.parametrize(
