@@ -16,6 +16,7 @@ from solver.engine.incumbent import Incumbent
 from solver.engine.master import Master
 from solver.engine.stopgap import finish_after_cut
 
+_LOOSE = 0.03  # of a typical column's cost for each one in the plan: a bound so far below the root gets more work
 _MENDED_AS = 500  # tasks, at least: what broke is as hard to mend in a small problem
 
 
@@ -37,10 +38,15 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
             generation.converge(diver, 20, effort.dive.tolerance, least=5)
             dive(diver, generation, effort.dive)
         incumbent.offer(diver.fixed)
-        done = stands and not diver.open.any()
+        done, plan_size = stands and not diver.open.any(), problem.scale * diver.fixed.total
         generation.relax(root, effort.root_rounds, effort.root_tolerance, effort.root_work)
-        incumbent.phase = "proving"
-        Prover(root.relaxed(), budget, effort.proof_work).tighten(incumbent, generation, effort.proof_rounds)
+        incumbent.phase, relaxed = "proving", root.relaxed()
+        prover = Prover(relaxed, budget, effort.proof_work)
+        prover.tighten(incumbent, generation, effort.proof_rounds)
+        if effort.proof_rounds and root.estimate - incumbent.bounds_by_days(0).min() > _LOOSE * plan_size:
+            # The duals have not settled, or do not suit the relaxed network of an eve.
+            generation.relax(relaxed, effort.root_rounds // 2, effort.root_tolerance, effort.root_work / 2)
+            prover.tighten(incumbent, generation, 1)
         if done or incumbent.optimal:
             return
         incumbent.phase, diver = "diving", root.branch(root.fixed)

@@ -47,6 +47,8 @@ class WayFinder:
         self._longest = max(rules.day.max_work, rules.overnight.max_work) * MINUTE
         self._transfers, meals = timetable.transfers.copy(), Meals(rules, timetable.second_day)
         self._meals, self._margins = np.column_stack([meals.opens, meals.closes, meals.lasts]), sleep_margins(rules)
+        origins = self._transfers["origin"][self._transfers["day"] == days[0]]
+        self._waits_at = np.bincount(origins, minlength=len(timetable.stations)) * timetable.allows_breaks
         if backwards:
             self._transfers["first"], self._transfers["last"] = -self._transfers["last"], -self._transfers["first"]
             self._meals[:, :2], self._margins = -self._meals[:, 1::-1], self._margins[::-1]
@@ -61,7 +63,12 @@ class WayFinder:
         bed = np.full(len(nodes), NONE)
         reached = np.stack([self._goal(nodes, tips, bed), tips["end"], travel, travel])
         for legs in count(1):
-            days, (parent, tips, waits) = tips["day"], self._next_legs(tips, sleeps=sleeps, waits=unusual > 0)
+            # A wait can come before nearly any leg. Where those ways alone would be too many, none is made.
+            fits = (
+                legs <= _MOST_UNUSUAL_LEGS and self._waits_at[tips["destination"][oddities == 0]].sum() <= 2 * unusual
+            )
+            room = unusual if fits else 0
+            days, (parent, tips, waits) = tips["day"], self._next_legs(tips, sleeps=sleeps, waits=room > 0)
             bed = np.where(tips["day"] != days[parent], self._timetable.bed_task[tips["origin"]], bed[parent])
             oddities, travel = oddities[parent] + waits, travel[parent] + tips["end"] - tips["start"]
 
@@ -72,7 +79,6 @@ class WayFinder:
             oddities[np.delete(usual, best[best >= known] - known)] = 1
             reached = reached[:, best]
 
-            room = unusual if legs <= _MOST_UNUSUAL_LEGS else 0
             affordable = np.count_nonzero(np.cumsum(np.bincount(oddities)[1:]) <= room)
             kept = np.flatnonzero((oddities <= affordable) & (travel <= self._longest))
             if not len(kept):
@@ -120,7 +126,8 @@ class WayFinder:
         )
         (tip, _, ready, waited), runs = table[:, choice], transfers[run]
         start = np.maximum(ready, runs["first"])
-        _, distinct = np.unique(np.column_stack([tip, run, start]), axis=0, return_index=True)
+        since = start - start.min(initial=0)
+        _, distinct = np.unique((tip * len(transfers) + run) * (since.max(initial=0) + 1) + since, return_index=True)
         legs = np.zeros(len(run), dtype=ACTIVITY)
         legs["day"], legs["origin"], legs["destination"] = runs["day"], runs["origin"], runs["destination"]
         legs["start"], legs["end"] = start, start + runs["seconds"]

@@ -150,3 +150,12 @@ def test_the_work_after_a_cut_ends_with_its_ration():
                 done += 1
         budget.foresee(1e12)  # outside a ration, nothing is refused
     assert done == 2
+
+
+def test_lines_that_share_no_crew_each_have_whole_work_days(monkeypatch):
+    monkeypatch.setattr("solver.engine.whole_days._SMALL", 0)
+    pairs = listed([(1, [first + one, first + other]) for first in (1, 4) for one, other in ((0, 1), (1, 2), (0, 2))])
+    problem = replace(pairs, grid=0.0, days=np.ones(6, dtype=np.int64), day_cost=1.0)
+    assert solved(problem, "fast").bound == pytest.approx(3, abs=0.01)
+    lines = np.repeat([0, 1], 3)
+    assert solved(replace(problem, lines=lambda: (lines, lines)), "fast").bound == pytest.approx(4)

@@ -9,7 +9,8 @@ from solver.railway.model import StageModel
 from solver.railway.objective import balanced_costs, repriced, shortest_costs
 from tasks.verify import DutyChecker, by_duty
 from tests.solver.enumeration import duty_cost, legal_duties
-from tests.solver.small_stages import any_stage, seeds, short_of_beds
+from tests.solver.small_stages import any_stage, seeds, short_of_beds, with_further_rules
+from tests.support.stages import make_stage
 
 EXACT, NARROW = Beam(UNLIMITED, 1, ceiling=100.0, proving=True), Beam(1, 1, margin=0.05, ceiling=100.0)
 
@@ -69,3 +70,21 @@ def test_no_beam_bounds_above_the_best_duty_and_the_widest_finds_it(seed):
             assert bounds == pytest.approx(best, abs=1e-3)
         if number % 3 == 0:
             assert_legal_and_rightly_priced(model, problem, columns)
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_the_bound_on_stretches_holds_also_where_stations_allow_no_break(seed):
+    stage = with_further_rules(any_stage(seed), seed, ["max_without_break", "breaks"])
+    for _, problem, duals, best in draws(stage, seed):
+        for beam in NARROW, EXACT._replace(width=1), EXACT._replace(width=32):
+            bounds = price(problem.relaxation or problem.pricer, problem, duals, beam).reduced_cost_bounds
+            assert (bounds <= best + 1e-9).all()
+
+
+def test_lines_are_separate_unless_a_crew_can_work_both():
+    trains = ["V1 A 06:00 B 07:00", "V1 B 07:10 A 08:00", "V2 C 06:00 D 07:00", "V2 D 07:10 C 08:00"]
+    for transfers, count in ([], 2), (["A C 10"], 1):
+        stage = make_stage(trains, ["D1 A day 04:00 12:00", "D2 C day 04:00 12:00"], transfers=transfers)
+        of_trip, of_crew = StageModel(stage).costless().lines()
+        assert len(set(of_trip)) == count
+        assert of_trip.tolist() == [of_crew[int(vehicle == "V2")] for vehicle in stage.trips["vehicle"]]

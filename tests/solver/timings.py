@@ -43,13 +43,23 @@ class Timings:
                 joined = all(one["to"] == other["from"] for one, other in pairwise(chain))
                 runs = all(link["day"] in (None, day) for link, day in zip(chain, on, strict=True))
                 if joined and runs and chain[0]["from"] in origins and chain[-1]["to"] in goals:
-                    options[None if before else on[0], None if after else on[-1]] += self._best(
-                        before, chain, on, after
-                    )
+                    ends = None if before else on[0], None if after else on[-1]
+                    options[ends, self._counted_bed(before, chain, on, after)] += self._best(before, chain, on, after)
         for rivals in options.values():
             effects = np.array([effect for effect, _ in rivals])
             found += [rivals[row][1] for row in _unbeaten(effects)] if rivals else []
         return found
+
+    def _counted_bed(self, before, chain, days, after):
+        """A way that sleeps in a counted bed is no rival of one that sleeps elsewhere."""
+        steps = [(day, link["to"]) for link, day in zip(chain, days, strict=True)]
+        steps = [(before.day, before.destination), *steps] if before else steps
+        nights = (
+            station
+            for (day, station), (later, _) in pairwise([*steps, (after.day if after else 0, None)])
+            if later > day
+        )
+        return next((station for station in nights if self.stations[station]["bed_count"] is not None), None)
 
     def _best(self, before, chain, days, after):
         first, last = self.ends(before) if before else self.earliest, self.starts(after) if after else self.latest
