@@ -86,10 +86,20 @@ class CalendarInput:
         """The duties whose crews leave in mid-duty, each with that time on the date's clock."""
         return dict(self.absences.filter(date=date).drop_nulls("leaves_at").select("duty", "leaves_at").rows())
 
+    @property
+    def first_date(self) -> datetime.date:
+        """The calendar starts on the day before its first stage."""
+        return min(self.starts.values()) - ONE_DAY
+
+    @property
+    def planned_dates(self) -> list[datetime.date]:
+        """Every date from the first to `until`."""
+        return [self.first_date + days * ONE_DAY for days in range((self.calendar.until - self.first_date).days + 1)]
+
     @cached_property
     def lead_in(self) -> datetime.date | None:
         """The first date of a running railway. Its crews work the next morning, but its own trips do not count."""
-        return min(self.starts.values()) - ONE_DAY if self.running else None
+        return self.first_date if self.running else None
 
     def kind(self, date: datetime.date) -> DayKind:
         counts_as = max(date, self.lead_in + ONE_DAY) if self.lead_in else date
@@ -132,7 +142,7 @@ class CalendarInput:
 
     def base_duties_of(self, today: DayKind, next_day_type: str, changes: ClockChanges = ()) -> pl.DataFrame:
         """BASE_DUTIES that start on a day of this kind, before a day of that type."""
-        first = self.starts[today.stage] if today.stage else min(self.starts.values()) - ONE_DAY
+        first = self.starts[today.stage] if today.stage else self.first_date
         return self._starting(today.since or first, today.day_type, next_day_type, dict(changes).get(1, 0))
 
     def clock_changes(self, date: datetime.date) -> ClockChanges:
@@ -237,6 +247,10 @@ class CalendarPlan:
 
     def by_date(self) -> dict[datetime.date, DatedPlan]:
         return {date: self.plans[name] for date, name in self.dates.select("date", "plan").iter_rows()}
+
+    def name_on(self, date: datetime.date) -> str:
+        """The name of the date's plan."""
+        return str(self.dates.filter(date=date)["plan"].item())
 
     def duties(self) -> dict[datetime.date, pl.DataFrame]:
         return {date: plan.solution.duties for date, plan in self.by_date().items()}

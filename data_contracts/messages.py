@@ -143,6 +143,10 @@ def _list(items: list[Any], style: str, language: Language) -> str:
     return say(msg("common.and" if joint == "and" else "common.or", first=said[:-1], last=said[-1]), language)
 
 
+def amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
 def _minutes(seconds: float) -> str:
     whole, rest = divmod(round(abs(seconds)), MINUTE)
     length = msg("common.minutes_seconds" if rest else "common.minutes", n=whole, seconds=rest)
@@ -177,7 +181,7 @@ _STYLES: dict[str, Callable[[Any], str]] = {
     "minutes": _minutes,  # 95 min, or 95 min 30 s
     "length": _length,  # 1 h 35 min
     "day": _day,  # Thu 9 Jul 2026; with no style, 2026-07-09
-    "amount": lambda value: f"{value:,.2f}".rstrip("0").rstrip("."),  # 1,234.5
+    "amount": amount,  # 1,234.5
     "quoted": lambda text: msg("common.quoted", text=text),
     "capital": lambda text: Message(text[:1].upper() + text[1:], "common.together", {"parts": [text]}),
 }

@@ -96,6 +96,11 @@ class StageInput:
         has_begun = pl.lit(False) if self.terms.horizon is None else start < self.terms.horizon
         return self.held.filter(has_begun | ~pl.col("duty").is_in(list(present)))
 
+    @property
+    def listed_base_plan(self) -> pl.DataFrame:
+        """PLAN: those duties of the base plan that are among the base duties."""
+        return self.base_plan.filter(pl.col("duty").is_in(self.base_duties["duty"].to_list()))
+
     @cached_property
     def trip_rows(self) -> pl.DataFrame:
         """Every way in which a duty's row can name a trip; see `service_days.trip_rows`."""

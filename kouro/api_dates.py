@@ -24,13 +24,13 @@ from tasks.ingest.csv_file import write_csv
 from tasks.run import outputs
 from tasks.run.dated import checking
 from tasks.run.dated.clock import time_of
-from tasks.run.dated.entries import BESIDE_PLANS, free_name
+from tasks.run.dated.entries import BESIDE_PLANS
 from tasks.run.dated.solving import weighted
 from tasks.run.dated.stored import CalendarStart
 from tasks.run.dated.verifying import verify_dates
 from tasks.run.request import checked_weight
 from tasks.solve import solve_stage
-from tasks.store.names import CALENDAR_CSV, folder_name
+from tasks.store.names import CALENDAR_CSV, folder_name, free_name
 
 __all__ = ["DatedPlans", "check_date", "plan_calendar"]
 

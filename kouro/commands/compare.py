@@ -19,9 +19,9 @@ def compare(
     out: options.PastOut = None,
     as_json: options.Json = False,
 ) -> None:
+    from data_contracts.messages import amount
     from tasks.compare import figures
     from tasks.compare.files import write_comparison
-    from tasks.report.words import amount
     from tasks.store.location import find_store
 
     store = find_store(out)

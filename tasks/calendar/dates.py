@@ -47,8 +47,7 @@ def date_of(date: datetime.date, day: int) -> datetime.date:
 class Dates:
     def __init__(self, data: CalendarInput) -> None:
         self.data, calendar = data, data.calendar
-        first = min(data.starts.values()) - ONE_DAY
-        self.planned = [first + days * ONE_DAY for days in range((calendar.until - first).days + 1)]
+        self.planned = data.planned_dates
         self.morning_after, self.past = calendar.until + ONE_DAY, frozenset(data.present.past)
         self.kind, self.service, self.after_until = data.kind, data.service, cache(data.after_until)
         self._other_days = (*range(0, -data.days_spanned, -1), 3)

@@ -72,7 +72,7 @@ def _other_rows_since(loaded: Loaded, data: CalendarInput) -> tuple[tuple[dateti
     def valid(date: datetime.date) -> frozenset[Validity]:
         return frozenset(period for period in periods if is_valid_on(date, *period))
 
-    found, first_with, date = [], dict[object, datetime.date](), min(data.starts.values()) - ONE_DAY
+    found, first_with, date = [], dict[object, datetime.date](), data.first_date
     while date <= data.calendar.until + ONE_DAY:
         if (stage := data.kind(date).stage) and valid(date) != valid(data.starts[stage]):
             found.append((date, first_with.setdefault((stage, valid(date)), date)))

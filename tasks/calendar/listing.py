@@ -1,10 +1,9 @@
 """Lists a planned calendar: its distinct plans, its table of dates, and its uncovered trips."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import chain, count
 from typing import Any
 
 import polars as pl
@@ -13,12 +12,12 @@ from data_contracts import tables
 from data_contracts.causes import Finding
 from data_contracts.dated import CalendarPlan, DatedPlan, DayKind
 from data_contracts.messages import msg
-from data_contracts.names import fold
 from tasks.calendar.amendments import plan_name
 from tasks.calendar.date_inputs import JOURNEY
 from tasks.calendar.date_plans import DatePlans
 from tasks.calendar.proofs import Proofs
 from tasks.ingest.plan_file import plan_bytes
+from tasks.store.names import free_name
 
 _Row = dict[str, Any]
 
@@ -61,11 +60,9 @@ def _has_gaps(plan: DatedPlan) -> bool:
     return not plan.solution.uncovered.is_empty()
 
 
-def _free_name(taken: Mapping[str, object], *wanted: str) -> str:
-    """Each becomes a folder, and some systems do not tell case apart."""
-    folded = {fold(name).casefold() for name in taken}
-    names = chain(wanted, (f"{wanted[-1]}-{number}" for number in count(2)))
-    return next(name for name in names if fold(name).casefold() not in folded)
+def _free_name(taken: Collection[str], *wanted: str) -> str:
+    """The first of the wanted names that is not taken, or else the last of them with a number."""
+    return next((name for name in wanted if free_name(name, taken) == name), free_name(wanted[-1], taken))
 
 
 def _gaps(planned: DatePlans, proofs: Proofs, date: datetime.date) -> Iterator[_Row]:

@@ -15,12 +15,12 @@ from tasks.solve import unworkable_trips
 
 class Proofs:
     def __init__(self, inputs: DateInputs) -> None:
-        self._inputs, self._of_share = inputs, cache(self._unworkable)
+        self._inputs, self._unworkable_in = inputs, cache(self._unworkable)
 
     def unworkable(self, date: datetime.date) -> Legs:
         """The trips, of all the days around it, that no duty which starts on the date can work."""
         dates = self._inputs.dates
-        return self._of_share(self._inputs.whole(dates.pairs[date], dates.away[date]))
+        return self._unworkable_in(self._inputs.whole(dates.pairs[date], dates.away[date]))
 
     def uncoverable(self, date: datetime.date) -> frozenset[int]:
         dates = self._inputs.dates
@@ -33,7 +33,7 @@ class Proofs:
         """The trips of that day which a duty that starts on the date might work."""
         dates = self._inputs.dates
         task = self._inputs.whole(dates.pairs[date], frozenset() if with_every_crew else dates.away[date])
-        return on_day(task.to_work - self._of_share(task), day)
+        return on_day(task.to_work - self._unworkable_in(task), day)
 
     def _unworkable(self, task: DateTask) -> Legs:
         data = self._inputs.input(task)

@@ -77,7 +77,7 @@ def compare(store: Store, names: Sequence[str]) -> Comparison:
     names = list(dict.fromkeys(names)) or sorted(history.named_runs(store))
     if not names:
         raise InputRefused.of(str(store.root), "", "what_if.none")
-    runs = {name: history.read_run(store, history.resolve_run(store, name)) for name in names}
+    runs = {name: history.find_run(store, name) for name in names}
     in_force = history.read_run(store, ledger.run)
     ledgers = [ledger, *(_with_other_stages(Ledger.of(run), ledger) for run in runs.values())]
     newest = max((in_force, *runs.values()), key=lambda run: run.run)

@@ -54,9 +54,9 @@ def _current(records: Records, data: CalendarInput) -> CalendarRecord:
     return replace(calendar, data=data)
 
 
-def stranded_riders(data: CalendarInput, chain: DutiesByDate, date: datetime.date, terms: StageInput) -> Stranded:
+def stranded_riders(data: CalendarInput, planned: DutiesByDate, date: datetime.date, terms: StageInput) -> Stranded:
     """The verifier is shown the neighbours as if nobody worked on this date."""
-    neighbours = {other: chain[other] for other in (date - ONE_DAY, date + ONE_DAY) if other in chain}
+    neighbours = {other: planned[other] for other in (date - ONE_DAY, date + ONE_DAY) if other in planned}
     duties = {other: by_duty(table) for other, table in neighbours.items()}
     trips, stranded = TripIndex(terms), defaultdict(list)
     for row in verify_chain(data, neighbours).breaches.filter(rule="no_driver").iter_rows(named=True):

@@ -8,7 +8,7 @@ from data_contracts.breach import Breach, read_breaches
 from data_contracts.causes import read_finding
 from data_contracts.changes import Change, changed_duties
 from data_contracts.clock import HOUR
-from data_contracts.messages import msg, sentences
+from data_contracts.messages import amount, msg, sentences
 from data_contracts.model import Model
 from data_contracts.rulebook import rule_title
 from data_contracts.verdict import Figures
@@ -21,7 +21,7 @@ from tasks.edit.suggestions import Hindrance, Taker, breach_message, overlap_of
 from tasks.edit.workbench import JudgedPlan
 from tasks.report.chart_data import duty_data, standby_data
 from tasks.report.plan import BaseDutyView, Duty, TripView, read_duty, read_plan
-from tasks.report.words import Words, amount, change, duration
+from tasks.report.words import Words, change, duration
 
 _FIGURES = ("uncovered", "work_days", "deadheads", "cost", "mean_work_s")
 _NOON = 12 * HOUR  # stands for the hours of a duty that has left the base duties

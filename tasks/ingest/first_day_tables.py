@@ -20,8 +20,8 @@ def first_day_tables(loaded: Loaded, stage: Stage, track: network.Track) -> Stag
     scenario = loaded.scenario
     assert scenario.calendar and stage.starts
     day_type = scenario.calendar.day_type(stage.date)
-    given = stage.model_copy(update={"timetable": stage.first_day, "timetables": {}, "draft": DraftOptions()})
-    own = stage_tables(loaded, given if stage.first_day else stage, track, day_type)
+    on_first_day = stage.model_copy(update={"timetable": stage.first_day, "timetables": {}, "draft": DraftOptions()})
+    own = stage_tables(loaded, on_first_day if stage.first_day else stage, track, day_type)
     before = stage_tables(loaded, _stage_before(scenario, stage), track, day_type, stage.date)
     early = pl.col("start") < parse_clock(stage.starts)
     jobs = pl.concat([before.jobs.filter(early), own.jobs.filter(~early)]).unique("job", maintain_order=True)

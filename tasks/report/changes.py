@@ -40,8 +40,7 @@ def changes_from_usual(plan: PlanView) -> Changes | None:
 
 def changes_from_normal(plan: PlanView) -> Changes | None:
     """What the plan changes in the base plan."""
-    base_plan = plan.record.data.base_plan.filter(pl.col("duty").is_in([base.name for base in plan.base_duties]))
-    return _since(plan, base_plan, None) if plan.normal else None
+    return _since(plan, plan.record.data.listed_base_plan, None) if plan.normal else None
 
 
 def _since(plan: PlanView, before: pl.DataFrame, workloads: pl.DataFrame | None) -> Changes:

@@ -8,14 +8,14 @@ import polars as pl
 from data_contracts.breach import read_breach
 from data_contracts.causes import read_finding
 from data_contracts.issuing import ProposalReasons
-from data_contracts.messages import Message, say
+from data_contracts.messages import Message, amount, say
 from data_contracts.rulebook import rule_title
 from data_contracts.solution import Search
 from data_contracts.stage_record import StageRecord
 from data_contracts.tables import without_unused
 from tasks.ingest.csv_file import clock_columns, csv_bytes
 from tasks.report.plan import PlanView, TripView
-from tasks.report.words import Words, amount, clock
+from tasks.report.words import Words, clock
 
 
 class Uncovered(NamedTuple):

@@ -11,10 +11,11 @@ from markupsafe import Markup
 
 from data_contracts.calls import call_in_words, stranded_in_words
 from data_contracts.issuing import ProposalReasons
+from data_contracts.messages import amount
 from data_contracts.stage_record import StageRecord
 from tasks.report.findings import left_uncovered, word_breach
 from tasks.report.standing import event_labels, issue_sentences, revision_labels
-from tasks.report.words import Words, amount, change, clock, duration, read_asset
+from tasks.report.words import Words, change, clock, duration, read_asset
 from tasks.store.names import BY_DATE
 
 

@@ -258,13 +258,13 @@ def _chore(chore: str, station: str, start: int, end: int, day: int) -> list[Dut
 
 
 def _activity(step: Step, checker: DutyChecker, trips: Mapping[int, TripView]) -> DutyStep:
-    given, trip = step.row, trips.get(step.trip.trip) if step.trip else None
+    row, trip = step.row, trips.get(step.trip.trip) if step.trip else None
     mode = trip.run_as if trip else None
-    if step.is_transfer and (link := checker.stage.transfer(given)):
+    if step.is_transfer and (link := checker.stage.transfer(row)):
         mode = link.mode
-    span = given.origin, step.start, given.destination, step.end
+    span = row.origin, step.start, row.destination, step.end
     return DutyStep(
-        given.activity, given.day, *span, given.vehicle, trip, mode, service_day=step.service_day if trip else None
+        row.activity, row.day, *span, row.vehicle, trip, mode, service_day=step.service_day if trip else None
     )
 
 

@@ -136,10 +136,6 @@ def clock(seconds: int) -> str:
     return format_clock(seconds) if seconds >= 0 else f"-{format_clock(-seconds)}"
 
 
-def amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
 def change(seconds: int) -> str:
     return "±0:00" if duration(abs(seconds)) == "0:00" else f"{'+' if seconds > 0 else '−'}{duration(abs(seconds))}"
 

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
-from typing import Any, Literal
+from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name
-
+from data_contracts.changes import Change
 from data_contracts.dates import in_words
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
-from tasks.ingest.sheet import Sheet, is_book, read_book
+from tasks.ingest.sheet import Sheet, column_letters, is_book, read_book
 from tasks.ingest.text import decode
 from tasks.run.outputs import results
 from tasks.run.steps import Verified
@@ -21,7 +20,6 @@ from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.manifest import Manifest, StageEntry
 from tasks.store.out import Store
 
-Change = Literal["added", "removed", "changed"]
 Pairs = dict[str, tuple[Any, Any]]  # before and after, of the values that differ
 
 _TEXT_SUFFIXES = (".toml", ".csv", ".tsv", ".txt")
@@ -185,7 +183,7 @@ def _cell_changes(old: dict[str, Sheet], new: dict[str, Sheet]) -> Iterator[str]
                     continue
                 for column, (one, other) in enumerate(zip_longest(was.cells, now.cells, fillvalue="")):
                     if one != other:
-                        place = {"sheet": name, "row": now.number, "column": xl_col_to_name(column)}
+                        place = {"sheet": name, "row": now.number, "column": column_letters(column)}
                         yield "~" + msg("compare.cell", **place, old=one, new=other)
 
 

@@ -21,7 +21,7 @@ def records_of(store: Store, run: str | None) -> Records:
     """The plans that a past run listed, with what crews held then; or with None, the plans in force."""
     if run is None:
         return Records(store, open_ledger(store))
-    manifest = history.read_run(store, history.resolve_run(store, run))
+    manifest = history.find_run(store, run)
     if manifest.what_if:
         return Records(store, Ledger.of(manifest))
     then = read_ledger(store, after=manifest.run)

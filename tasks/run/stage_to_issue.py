@@ -31,11 +31,7 @@ def issue_stage(run: PlanningRun, request: IssueRequest) -> None:
     before, stages = run.before, list(run.validated.tables)
     waiting = [stage for stage in stages if stage in before.waiting]
     if request.run:
-        proposed = (
-            plan
-            for plan in history.read_run(run.store, history.resolve_run(run.store, request.run)).stages
-            if plan.proposed
-        )
+        proposed = (plan for plan in history.find_run(run.store, request.run).stages if plan.proposed)
         waiting = [plan.stage for plan in proposed if plan.stage in stages]
     unnamed = not (request.stage or request.file or request.through or request.date)
     for stage in waiting if waiting and unnamed else [chosen_stage(request, stages)]:
@@ -66,7 +62,7 @@ def _issue(run: PlanningRun, request: IssueRequest, stage: str) -> None:
 
 def _source(run: PlanningRun, request: IssueRequest, stage: str) -> StageEntry:
     store, current = run.store, [plans[stage] for plans in (run.before.waiting, run.before.in_force) if stage in plans]
-    entries = history.read_run(store, history.resolve_run(store, request.run)).stages if request.run else current
+    entries = history.find_run(store, request.run).stages if request.run else current
     source = next((entry for entry in entries if entry.stage == stage), None)
     if source is None:
         raise InputRefused.of(str(store.root), stage_place(stage), "issue.no_plan", found=request.run)

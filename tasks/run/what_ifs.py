@@ -21,7 +21,7 @@ def adopting(request: PlanRequest, store: Store, ledger: Ledger, snapshot: Snaps
     """The request with the overrides and settings of the what-if that it adopts, if it names one."""
     if request.adopt is None:
         return request
-    run = history.read_run(store, history.resolve_run(store, request.adopt))
+    run = history.find_run(store, request.adopt)
     if run.asked is None:
         raise InputRefused.of(str(store.root), "", "what_if.not_one", found=request.adopt)
     if run.run < (ledger.run or "") or run.inputs != snapshot.inputs:

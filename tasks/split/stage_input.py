@@ -42,7 +42,7 @@ def to_amend(data: StageInput, in_force: pl.DataFrame | None, earlier: pl.DataFr
 
 def from_base_plan(data: StageInput) -> StageInput:
     """The input that amends the base plan, if there is one."""
-    starting = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
+    starting = data.listed_base_plan
     return data if starting.is_empty() else amending(data, starting)
 
 

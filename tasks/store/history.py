@@ -45,6 +45,11 @@ def started(run: str) -> datetime.datetime:
     return datetime.datetime.strptime(run[:-5], _TIME).replace(tzinfo=datetime.UTC)
 
 
+def find_run(store: Store, wanted: str) -> Manifest:
+    """The manifest of the run that a user named, in any way that `resolve_run` knows."""
+    return read_run(store, resolve_run(store, wanted))
+
+
 def resolve_run(store: Store, wanted: str) -> str:
     """A run by its id, by the start or the end of one, as `latest`, or by a what-if's name."""
     ids = run_ids(store)

@@ -3,6 +3,9 @@
 import hashlib
 import re
 from collections.abc import Iterable
+from itertools import chain, count
+
+from data_contracts.names import fold
 
 # What stands beside the plans' folders.
 INDEX, CALENDAR_CSV, BY_DATE = "index.html", "calendar.csv", "by-date"
@@ -19,6 +22,13 @@ def folder_name(name: str) -> str:
     if _RESERVED.fullmatch(safe):
         safe = f"_{safe}"
     return name if name and safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def free_name(wanted: str, taken: Iterable[str]) -> str:
+    """The wanted name, numbered if it is taken. Some file systems do not tell case apart."""
+    folded = {fold(name).casefold() for name in taken}
+    names = chain([wanted], (f"{wanted}-{number}" for number in count(2)))
+    return next(name for name in names if fold(name).casefold() not in folded)
 
 
 def distinct_names(names: Iterable[str]) -> dict[str, str]:

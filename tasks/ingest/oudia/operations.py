@@ -36,8 +36,8 @@ class _End:
 def read_vehicles(trains: Sequence[Train], linked: bool, day_starts: int) -> list[str | None]:
     """Each train's vehicle, where the file gives one. `linked` says that its before and after entries are in use."""
     if not linked:
-        given = [_first_number(train.block.text("OperationNumber")) or None for train in trains]
-        return pl.DataFrame({"number": given}, {"number": pl.String}).select(linking("number")).to_series().to_list()
+        typed = [_first_number(train.block.text("OperationNumber")) or None for train in trains]
+        return pl.DataFrame({"number": typed}, {"number": pl.String}).select(linking("number")).to_series().to_list()
     ends = [end for index, train in enumerate(trains) for end in _ends(train, index, day_starts)]
     numbers = {end.train: end.number for end in ends if end.number and end.train is not None}
     following = _following(ends)

@@ -137,8 +137,7 @@ class CallSheets:
 
 
 def _as_in_normal_times(plan: DatedPlan) -> DatedPlan:
-    starting = plan.data.base_plan.filter(pl.col("duty").is_in(plan.data.base_duties["duty"].to_list()))
-    return replace(plan, solution=replace(plan.solution, duties=starting))
+    return replace(plan, solution=replace(plan.solution, duties=plan.data.listed_base_plan))
 
 
 def _duties(plan: DatedPlan) -> dict[str, Duty]:

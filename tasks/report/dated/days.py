@@ -105,7 +105,7 @@ class CalendarView:
         """The folder of the date's proposal, in `proposed`."""
         assert self.record.proposal is not None
         record = self.record.proposal.record
-        return record.folders[record.plan.dates.filter(date=date)["plan"].item()]
+        return record.folders[record.plan.name_on(date)]
 
     def horizon_on(self, date: datetime.date) -> int | None:
         """The run's horizon on the clock of a date that is under way."""

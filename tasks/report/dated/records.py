@@ -23,7 +23,7 @@ def dated_record(record: CalendarRecord, name: str) -> StageRecord:
 
 def record_of_date(record: CalendarRecord, date: datetime.date, data: StageInput) -> StageRecord:
     """The date's duties, for that date alone, judged under the input that `tasks.calendar.date_input` gives it."""
-    name = record.plan.dates.filter(date=date)["plan"].item()
+    name = record.plan.name_on(date)
     solution, days = record.plan.plans[name].solution, (record.data.kind(date), record.data.kind(date + ONE_DAY))
     plan = DatedPlan.of(*days, False, data, replace(solution, uncovered=solution.uncovered.clear()))
     return replace(_record(record, name, plan, (date,)), verdict=verify(data, solution.duties))

@@ -14,7 +14,6 @@ from data_contracts.messages import msg
 from data_contracts.settings import Settings
 from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, TimeLimit, calendar_input
-from tasks.calendar.dates import Dates
 from tasks.calendar.present import present_at
 from tasks.ingest.loaded import Loaded
 from tasks.ingest.stage_tables import StageTables
@@ -142,7 +141,7 @@ class CalendarRun(LedgerRun):
     @cached_property
     def issued_plans(self) -> dict[datetime.date, DatedPlan]:
         """What crews hold, for each issued date that the calendar has."""
-        issued, planned = self.before.issued_dates, set(Dates(self.data).planned)
+        issued, planned = self.before.issued_dates, set(self.data.planned_dates)
         if gone := [date for date in issued if date not in planned]:
             self.observer.on_warning(msg("dated.issued_gone", n=len(gone), first=gone[0], last=gone[-1]))
         plans = {date: self.plans.as_issued(entry, date) for date, entry in issued.items() if date in planned}

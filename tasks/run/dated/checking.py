@@ -8,7 +8,6 @@ from pathlib import Path
 import polars as pl
 
 from data_contracts.breach import breach_table, breach_text, read_breach
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput
@@ -42,7 +41,7 @@ def duties_around(store: Store, ledger: Ledger, file: Path) -> DutiesByDate:
 
 def terms_of_date(data: CalendarInput, others: DutiesByDate, date: datetime.date, source: str) -> StageInput:
     """What the date's duties are held to. `source` names where the date was given."""
-    first, last = min(data.starts.values()) - ONE_DAY, data.calendar.until
+    first, last = data.first_date, data.calendar.until
     if not first <= date <= last:
         raise InputRefused.of(source, "", "dated.outside", found=str(date), first=first, last=last)
     if date not in others:

@@ -110,7 +110,7 @@ def _source(
 ) -> CalendarEntry:
     source, proposed = waiting or in_force, waiting is not None
     if request.run:
-        manifest = history.read_run(run.store, history.resolve_run(run.store, request.run))
+        manifest = history.find_run(run.store, request.run)
         found, proposed = manifest.calendar_proposal or manifest.calendar, manifest.calendar_proposal is not None
         if found is None:
             raise InputRefused.of(str(run.store.root), "", "issue.no_plan", found=request.run)
@@ -151,7 +151,7 @@ def _with_file(
     rows: pl.DataFrame,
     present: Present,
 ) -> tuple[CalendarPlan, DatedPlan]:
-    first, name = dates[0], plan.dates.filter(date=dates[0])["plan"].item()
+    first, name = dates[0], plan.name_on(dates[0])
     repeats, service = plan.plans[name].repeats and request.date is None, run.data.service_on(first)
     repeats &= not present.is_under_way(first)
     data = service.data if repeats and service else date_input(run.data.at(present), plan.duties(), first)

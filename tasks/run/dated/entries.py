@@ -1,15 +1,13 @@
 """A verified calendar as the ledger takes it: an entry for all its dates together, and one for each of its plans."""
 
 import datetime
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain, count
 
 import polars as pl
 
 from data_contracts.dated import CalendarPlan
-from data_contracts.names import fold
 from tasks.calendar.calls import CallSheet, call_sheet
 from tasks.calendar.dates import Dates
 from tasks.calendar.present import first_to_pass, plan_rows
@@ -25,7 +23,7 @@ from tasks.run.proposals import proposal_of
 from tasks.run.steps import Verified
 from tasks.store.files import hash_value
 from tasks.store.manifest import MANIFEST, UNDRAWN, CalendarEntry, CalendarFigures, PlanDays, StageEntry
-from tasks.store.names import BY_DATE, CALENDAR_CSV, folder_name
+from tasks.store.names import BY_DATE, CALENDAR_CSV, folder_name, free_name
 from tasks.verify import verify_chain
 from tasks.verify.in_force import with_new_vehicles
 
@@ -235,10 +233,3 @@ def _dates_by_plan(plan: CalendarPlan) -> dict[str, list[datetime.date]]:
     for date, name in plan.dates.select("date", "plan").iter_rows():
         dates[name].append(date)
     return dates
-
-
-def free_name(wanted: str, taken: Collection[str]) -> str:
-    """The wanted name, numbered if it is taken. Some file systems do not tell case apart."""
-    folded = {fold(name).casefold() for name in taken}
-    names = chain([wanted], (f"{wanted}-{number}" for number in count(2)))
-    return next(name for name in names if fold(name).casefold() not in folded)
