@@ -18,6 +18,7 @@ from tasks.edit.edits import EditRefused
 from tasks.edit.workbench import JudgedPlan, Workbench
 from tasks.solve import solve_stage
 from tasks.solve.compiling import compile_solver
+from tasks.verify import verify
 from tasks.verify.in_force import amending
 
 
@@ -69,14 +70,15 @@ def _repair_input(data: StageInput, plan: JudgedPlan) -> StageInput:
 
 
 def _check_locks(bench: Workbench, plan: JudgedPlan) -> None:
-    """No solve can mend a locked duty's own breach, nor a trip that two duties are held to work."""
+    """No solve can mend a locked duty's own breach, nor a trip or a bed that too many duties are held to."""
     held = duties_of(pl.concat([bench.data.pinned, bench.data.pinned_trains]))
     held |= {duty: plan.duties.get(duty, ()) for duty in plan.locked}
     crews = Counter(trip for activities in held.values() for trip in bench.trips.numbers(activities, "work"))
     unpinned = set(plan.verdict.breaches.filter(rule="pinned")["duty"])
+    bedless = set(verify(bench.data, duties_table(held)).breaches.filter(rule="bed_count")["duty"])
     for duty in sorted(plan.locked):
         shares = any(crews[trip] > 1 for trip in bench.trips.numbers(worked(held[duty]), "work"))
-        if shares or duty in unpinned or not bench.checker.duties.is_legal(duty, held[duty]):
+        if shares or duty in unpinned | bedless or not bench.checker.duties.is_legal(duty, held[duty]):
             raise EditRefused(msg("editor.locked_breach", duty=duty))
 
 

@@ -106,6 +106,13 @@ def read_whole_numbers(texts: Iterable[str]) -> dict[str, int]:
     return {text: int(number) for text, number in numbers.items() if number.is_integer()}
 
 
+def read_bed_counts(texts: Iterable[str]) -> dict[str, int]:
+    """Whole numbers, also with a unit: "8 beds", "8室"."""
+    bare = {text: re.sub(r" ?(?:beds?|rooms?|人|名|床|室|部屋)$", "", fold(text).lower()) for text in texts}
+    numbers = read_whole_numbers(bare.values())
+    return {text: numbers[number] for text, number in bare.items() if number in numbers}
+
+
 def read_days(texts: Iterable[str]) -> dict[str, int]:
     """The first or second day of a duty."""
     texts = set(texts)

@@ -10,7 +10,7 @@ import polars as pl
 from data_contracts import tables
 from data_contracts.clock import DAY
 from data_contracts.messages import msg
-from tasks.ingest.cells import read_prices
+from tasks.ingest.cells import read_bed_counts, read_prices
 from tasks.ingest.date_cells import Period, read_dates
 from tasks.ingest.dated_rows import VALIDITY
 from tasks.ingest.long_form import STATION_HEADINGS
@@ -55,7 +55,7 @@ STATION_COLUMNS = (
     Column(
         "bed_count",
         "宿泊定員 宿泊人数 宿泊可能人数 定員 ベッド数 寝台数 部屋数 室数 客室数 number_of_beds bed_capacity rooms",
-        replace(WHOLE, blanks=TIME.blanks, remedy=msg("beds.count.remedy")),
+        replace(WHOLE, read=read_bed_counts, blanks=TIME.blanks, remedy=msg("beds.count.remedy")),
         required=False,
     ),
     Column("bed_price", "宿泊費 宿泊料 宿泊料金 宿泊単価 bed_cost room_price", _PRICE, required=False),

@@ -7,10 +7,14 @@ import pytest
 
 from data_contracts.settings import Settings
 from solver.solve import solve
-from tasks.verify import verify
+from tasks.edit.edits import EditRefused
+from tasks.edit.repair import Repair
+from tasks.edit.workbench import Workbench
+from tasks.verify import by_duty, verify
 from tasks.verify.in_force import amending
 from tests.solver.small_stages import seeds, short_of_beds
 from tests.solver.test_optimality import assert_brackets_the_optimum
+from tests.support.calendars import july, make_calendar, planned_record
 from tests.support.stages import make_stage
 
 # Two trains end the day at B, and start the next there. The taxi from B to C is the only way to another bed.
@@ -71,3 +75,22 @@ def test_the_cause_of_an_uncovered_trip_names_the_beds(count, uncovered):
     assert solution.uncovered["cause", "rule"].rows() == [("bed_count", "B")] * uncovered
     assert solution.search.uncovered_lower_bound == uncovered
     assert solution.uncovered["remedy"][0].startswith("Find another bed at B")
+
+
+def test_the_editor_repairs_an_overbooked_station_unless_all_its_crews_are_locked():
+    draft = by_duty(solve(by_taxi(), Settings()).duties)
+    bench = Workbench(with_beds(by_taxi(), B=1), draft)
+    with pytest.raises(EditRefused):
+        Repair(bench, bench.judge(draft, {"N1", "N2"}), "")
+    repair = Repair(bench, bench.judge(draft, {"N1"}), "")
+    repair.thread.join()
+    assert list(repair.step.duties) == ["N2"]
+    assert bench.judge(draft | repair.step.duties, set()).verdict.legal
+
+
+def test_a_calendar_keeps_the_count_on_every_night():
+    data = make_calendar({"a": (6, TWO_NIGHTS)}, 7, CREWS, no_beds=["A"], running=True)
+    days = {one: replace(day, data=with_beds(day.data, B=1)) for one, day in data.days["a"].items()}
+    record = planned_record(replace(data, days={"a": days}))
+    assert record.plan.uncovered.filter(date=july(7))["cause"].to_list() == ["bed_count"] * 2
+    assert all(verdict.legal for verdict in record.verdicts.values())

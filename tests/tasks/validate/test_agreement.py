@@ -76,6 +76,22 @@ def test_stations_say_where_breaks_are_taken_and_how_long_a_connection_is(tmp_pa
     ]
 
 
+@pytest.mark.parametrize(
+    "stations",
+    [
+        "station,relief,beds,Bed count\nA,yes,yes,8 beds\nB,no,no,\nC,yes,yes,0\n",
+        "駅,交代,宿泊,宿泊定員\nA,○,○,８室\nB,,,－\nC,○,○,0\n",
+    ],
+)
+def test_stations_say_how_many_beds_they_have(tmp_path, stations):
+    assert stage(tmp_path, stations=stations).stations["bed_count"].to_list() == [8, None, 0]
+
+
+def test_a_count_of_beds_below_zero_is_refused(tmp_path):
+    stations = "station,relief,beds,bed_count\nA,yes,yes,-1\nB,no,no,\nC,yes,yes,\n"
+    assert refused(tmp_path, stations=stations) == [("stations.csv", "row 2, column bed_count")]
+
+
 def test_ticks_for_relief_and_beds_take_no_break_away(tmp_path):
     assert stage(tmp_path, stations="駅,交代,宿泊\nA,○,○\nB,,\nC,○,○\n").stations["breaks"].all()
 
