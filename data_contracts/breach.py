@@ -25,7 +25,7 @@ class Breach(NamedTuple):
 
 
 def breach_table(breaches: Iterable[Breach]) -> pl.DataFrame:
-    """BREACHES"""
+    """The breaches as a table of BREACHES."""
     rows = []
     for breach in breaches:
         texts = [breach.limit, breach.actual, breach.message]

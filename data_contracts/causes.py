@@ -12,7 +12,7 @@ from data_contracts.solution import Cause
 
 
 class Finding(NamedTuple):
-    """Its two texts are messages, with their codes and values."""
+    """Why a trip is uncovered, and what would help. Both texts are messages, with their codes and values."""
 
     cause: Cause
     rule: str | None
@@ -27,12 +27,12 @@ class Finding(NamedTuple):
 
 
 def findings_table(findings: Mapping[int, Finding]) -> pl.DataFrame:
-    """UNCOVERED"""
+    """The findings, which are given by trip number, as a table of UNCOVERED."""
     return tables.frame(tables.UNCOVERED, [{"trip": trip, **findings[trip].cells()} for trip in sorted(findings)])
 
 
 def read_finding(row: Mapping[str, Any]) -> Finding:
-    """From a row with the columns of UNCOVERED. One that format 1 stored has its English alone."""
+    """The finding in a row with the columns of UNCOVERED. A row that format 1 stored has its English alone."""
     english = [row["explanation"] or "", row["remedy"] or ""]
     explanation, remedy = restored(json.loads(row["coded"])) if row.get("coded") else english
     return Finding(row["cause"], row["rule"], explanation, remedy)

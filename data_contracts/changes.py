@@ -13,7 +13,7 @@ WHAT_CREWS_DO = ("activity", "day", "from", "start", "to", "end")
 
 
 def changed_duties(before: pl.DataFrame, after: pl.DataFrame, data: StageInput) -> dict[str, Change]:
-    """Of two tables of DUTIES, in the order of the base duties. `data` is the later plan's.
+    """The duties that differ between two tables of DUTIES, in base duty order. `data` is the later plan's.
 
     A duty that is unavailable, or gone from the base duties, has no crew to call and is not counted.
     """
@@ -22,7 +22,7 @@ def changed_duties(before: pl.DataFrame, after: pl.DataFrame, data: StageInput) 
 
 
 def differing_duties(before: pl.DataFrame, after: pl.DataFrame) -> dict[str, Change]:
-    """As `changed_duties`, but with every duty that either plan names."""
+    """Every duty that differs between two tables of DUTIES, whether or not it has a crew."""
     old, new = _by_duty(before), _by_duty(after)
     return {
         duty: "added" if duty not in old else "removed" if duty not in new else "changed"

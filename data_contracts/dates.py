@@ -34,7 +34,7 @@ def parse_date(text: str) -> datetime.date:
 
 
 def given_date(text: str, source: str) -> datetime.date:
-    """As `parse_date`, for an option or an argument. Raises InputRefused."""
+    """The date that was typed as an option or an argument. Raises InputRefused."""
     try:
         return parse_date(text)
     except ValueError as error:

@@ -15,7 +15,7 @@ _FULL_TEXTS = ("No space left on device", "disk is full", "Disk quota exceeded",
 
 
 class Failure(Exception):
-    """Its message says all that the user needs."""
+    """A failure whose message says all that the user needs."""
 
 
 class IllegalPlan(Failure):

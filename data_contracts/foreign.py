@@ -38,7 +38,10 @@ def fault_of(error: ErrorDetails) -> str:
 
 @cache
 def _patterns(area: str) -> list[tuple[str, re.Pattern[str]]]:
-    """Those with the most fixed text first, since a shorter one may fit as well."""
+    """A pattern for each of the area's messages.
+
+    Those with the most fixed text come first, since a shorter one may fit as well.
+    """
     parsed = {code: list(Formatter().parse(forms[0])) for code, forms in catalogue(area, "en").forms.items()}
     patterns = []
     for code in sorted(parsed, key=lambda code: -sum(len(text) for text, *_ in parsed[code])):

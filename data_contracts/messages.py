@@ -69,7 +69,7 @@ def say(text: str, language: Language) -> str:
 
 
 def said(code: str, language: Language, /, **values: object) -> str:
-    """Straight in one language, for a page's many phrases that nobody keeps."""
+    """A message straight in one language, for a page's many phrases that nobody keeps."""
     return _sentence(code, {name: _value(value) for name, value in values.items()}, language)
 
 
@@ -79,7 +79,7 @@ def sentences(*parts: str | None) -> str:
 
 
 def listed(parts: Iterable[str]) -> str:
-    """With the language's commas."""
+    """The parts, joined with the language's commas."""
     return msg("common.listed", parts=parts)
 
 
@@ -92,7 +92,7 @@ def is_code(code: str) -> bool:
 
 
 def _value(value: object) -> Any:
-    """As JSON can hold it. Numpy's numbers become Python's, and a path, error or model becomes its text."""
+    """The value as JSON can hold it. Numpy's numbers become Python's, and a path, error or model becomes its text."""
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, numbers.Real):

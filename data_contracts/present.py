@@ -36,5 +36,5 @@ class Present:
         return date in self.holding and date not in self.past
 
     def held_on(self, date: datetime.date) -> pl.DataFrame:
-        """PLAN"""
+        """The rows that crews hold for the date, as a PLAN."""
         return self.held.filter(date=date).drop("date")

@@ -22,7 +22,7 @@ class Problem:
     def of(
         cls, file: str, place: str, code: str, /, found: str | None = None, remedy: str | None = None, **values: object
     ) -> "Problem":
-        """Worded by the catalogues. Unless one is given, the remedy is the message `CODE.remedy`."""
+        """A problem worded by the catalogues. Unless one is given, the remedy is the message `CODE.remedy`."""
         remedy = msg(f"{code}.remedy", **values) if remedy is None else remedy
         return cls(file, place, msg(code, **values), remedy, found)
 
@@ -47,11 +47,11 @@ class InputRefused(Exception):
     def of(
         cls, file: str, place: str, code: str, /, found: str | None = None, remedy: str | None = None, **values: object
     ) -> "InputRefused":
-        """For a single problem, as `Problem.of` words it."""
+        """The refusal for a single problem, as `Problem.of` words it."""
         return InputRefused([Problem.of(file, place, code, found, remedy, **values)])
 
     def __str__(self) -> str:
-        """As logs, events and webhooks get it."""
+        """The problems as logs, events and webhooks get them: without people's names."""
         advice = msg("absence.withheld")
         return lines(str(replace(one, value=None, remedy=advice) if one.personal else one) for one in self.problems)
 

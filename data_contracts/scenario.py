@@ -14,7 +14,7 @@ from data_contracts.timetable_source import Section as Section
 
 
 def _one_or_by_day_type(value: object) -> object:
-    """Chosen here, since pydantic would report each fault twice, once for each side of a union."""
+    """One file, or a file for each day type. With a union, pydantic would report each fault twice."""
     return TypeAdapter(dict[Name, FileName] if isinstance(value, dict) else FileName | None).validate_python(value)
 
 
@@ -123,7 +123,7 @@ class ScenarioSpec(Model):
         return self.calendar.day_types if self.calendar else ()
 
     def on(self, day_type: str | None) -> "ScenarioSpec":
-        """With that day type's timetable as the `timetable` of the scenario and of each stage."""
+        """The scenario with that day type's timetable as its `timetable`, and likewise each stage."""
         stages = tuple(stage.on(day_type) for stage in self.stages)
         timetable = self.timetables.get(day_type or "", self.timetable)
         return self.model_copy(update={"timetable": timetable, "timetables": {}, "stages": stages})

@@ -57,7 +57,7 @@ class StageConditions(Model):
         return rules.model_copy(update={"transfers_anywhere": True}) if self.eve else rules
 
     def with_rules(self, change: Callable[[Rules], Rules]) -> Self:
-        """With the same change to the rules of every depot."""
+        """The conditions with the same change to the rules of every depot."""
         own = {depot: change(rules) for depot, rules in self.depot_rules.items()}
         return self.model_copy(update={"rules": change(self.rules), "depot_rules": own})
 

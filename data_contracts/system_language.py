@@ -11,7 +11,7 @@ _WINDOWS_JAPANESE, _WINDOWS_PRIMARY_LANGUAGE = 0x11, 0x3FF
 
 
 def system_language() -> Language:
-    """By the locale's variables, or else by Windows's display language. English for any but Japanese."""
+    """Japanese if the locale's variables, or else Windows's display language, say so. Otherwise English."""
     for variable in _VARIABLES:
         if setting := os.environ.get(variable):
             return "ja" if setting.lower().startswith("ja") else "en"

@@ -37,5 +37,5 @@ class Verdict:
 
     @property
     def messages(self) -> list[str]:
-        """Of the breaches, with their codes."""
+        """The breaches' messages, with their codes."""
         return [breach.message for breach in read_breaches(self.breaches)]

@@ -34,13 +34,13 @@ languages = Languages()  # of the command that is running
 
 
 def plain(text: object) -> str:
-    """In the user's language, with the control characters that a terminal would obey spelt out."""
+    """The text in the user's language, with the control characters that a terminal would obey spelt out."""
     said = messages.say(str(text), languages.language)
     return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", ordinary(said))
 
 
 def as_argument(text: object) -> str:
-    """For a command to paste. Windows' cmd knows no single quotes, and Japanese needs none."""
+    """The text, quoted for a command to paste. Windows' cmd knows no single quotes, and Japanese needs none."""
     word = str(text)
     if re.fullmatch(r"[\w@%+=:,./-]+", word):
         return word
@@ -92,7 +92,7 @@ def print_json(value: Any) -> None:
 
 
 def journey(trip: Mapping[str, Any]) -> str:
-    """Of a row of TRIPS."""
+    """The places and times of a row of TRIPS, in words."""
     return msg("terminal.journey", origin=trip["from"], start=trip["start"], destination=trip["to"], end=trip["end"])
 
 

@@ -90,7 +90,7 @@ def _said(english: str | None) -> str:
 
 
 def _described(parameter: Any, context: Any) -> tuple[str, str]:
-    """Its names, and its help followed by Typer's remarks, such as [default: 0; x>=0]."""
+    """The parameter's names, and its help followed by Typer's remarks, such as [default: 0; x>=0]."""
     names, text = parameter.get_help_record(context)
     remarks = text.removeprefix(parameter.help or "").strip()[1:-1]
     said = "; ".join(terminal.plain(recognised(remark)) for remark in remarks.split("; "))

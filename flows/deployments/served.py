@@ -76,7 +76,7 @@ def find_served(name: str) -> ServedScenario:
 
 
 def served_languages(name: str) -> Languages:
-    """Of a scenario that may be unknown here, which the run will say."""
+    """The languages for a scenario. The name may be unknown here, which the run will say."""
     with suppress(InputRefused, Failure, OSError):
         return Languages.about(find_served(name).path)
     return Languages()

@@ -35,7 +35,7 @@ _UNHEARD = (httpx.HTTPError, ObjectNotFound)  # a server that is away is no reas
 
 
 def on_page(text: str) -> str:
-    """In the language of the run that this is part of."""
+    """The text in the language of the current run."""
     return in_form_words(say(text, _language.get()), _language.get())
 
 

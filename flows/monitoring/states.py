@@ -29,7 +29,7 @@ def run_name(scenario: str, stages: Sequence[str], what_if: bool = False) -> str
 
 
 def requested_language(scenario: Path) -> Language:
-    """Of the flow run that is starting."""
+    """The language of the flow run that is starting."""
     return Languages.about(scenario, getattr(flow_run.parameters.get("request"), "language", None)).language
 
 

@@ -113,7 +113,7 @@ class DateInputs:
         return hours
 
     def _stage(self, pair: DayPair) -> StageInput:
-        """Of the stage whose decisions the duties keep."""
+        """The input of the stage whose decisions the duties keep."""
         service = self.dates.service(pair.today) or self.dates.service(pair.tomorrow)
         assert service is not None
         return service.data

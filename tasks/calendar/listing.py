@@ -96,7 +96,7 @@ def _findings(plan: DatedPlan, day: int) -> dict[tuple[object, ...], _Row]:
 
 
 def _unexplained(issued: bool) -> _Row:
-    """Of a trip that neither plan was solved for."""
+    """The finding for a trip that neither plan was solved for."""
     if issued:
         return Finding("no_crew_left", None, msg("calendar.left_issued"), msg("calendar.left_issued.remedy")).cells()
     return Finding("no_crew_left", None, msg("calendar.left_over"), msg("calendar.left_over.remedy")).cells()

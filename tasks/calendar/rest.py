@@ -40,7 +40,7 @@ class Rest(NamedTuple):
     early: int
 
     def limits(self, overrun: int, advance: int) -> Iterator[tuple[datetime.date, Limit]]:
-        """Those of the two that the rules do not already set."""
+        """The limits on the overrun and on the advance, where they are tighter than the rules."""
         if overrun < self.late:
             yield self.before.date, Limit(self.before.duty, "sign_off", overrun)
         if advance < self.early:
@@ -76,7 +76,7 @@ def tight_rests(data: CalendarInput, absent: Collection[Turn] = ()) -> list[Rest
 
 
 def usual_limits(calendar: Calendar, rests: Iterable[Rest]) -> Mapping[tuple[str, str], frozenset[Limit]]:
-    """By a date's day type and the next's, limits that hold on every such date, so that all can share one plan."""
+    """The limits that hold on all dates with the same day type and next day type, so that those can share a plan."""
     found = defaultdict(list)
     for rest in rests:
         for date, limit in rest.limits(*rest.halves()):

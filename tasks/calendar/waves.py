@@ -54,7 +54,7 @@ class Waves:
         self.cut_in_a_row = 0  # how many of the last waves the time limit cut
 
     def for_dates(self, lines: Mapping[datetime.date, Steps[T]]) -> dict[datetime.date, T]:
-        """As `run`, for a line of planning on each of these dates."""
+        """Run a line of planning for each of these dates, as `run` does."""
         return dict(zip(lines, self.run(map(self._numbered, lines, lines.values())), strict=True))
 
     def _numbered(self, date: datetime.date, line: Steps[T]) -> Steps[T]:

@@ -117,7 +117,7 @@ class _TableReader:
                     yield entry
 
     def _entry(self, typed: Entry, mention: Mention, first: bool, last: bool) -> Entry:
-        """Of several trains in one cell, the first has the row's departure and the last its arrival."""
+        """One train of a row. Of several in one cell, the first has the row's departure and the last its arrival."""
         origin, destination = (name and self._stations.get(name_key(name), name) for name in mention[2:])
         activity = mention.activity or typed.activity or "work"
         return typed._replace(

@@ -56,7 +56,7 @@ class Basis:
 
 
 def editable_plans(store: Store) -> tuple[dict[str, list[datetime.date | None]], Language]:
-    """By stage: None for its own plan, and its dates if there is a calendar. Also the reports' language."""
+    """What can be edited in each stage: None for its own plan, and its dates. Also returns the reports' language."""
     ledger = open_ledger(store)
     plans: dict[str, list[datetime.date | None]] = {stage: [] for stage in ledger.starts}
     for plan in ledger.plans:

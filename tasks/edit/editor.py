@@ -120,7 +120,7 @@ class Editor:
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        """With all that has happened on the disk taken in."""
+        """Take the editor's turn, once all that has happened on the disk is taken in."""
         with self._mutex:
             self.target.draft_file.parent.mkdir(parents=True, exist_ok=True)
             with self._file_lock:

@@ -54,7 +54,7 @@ Edit = Annotated[PlanEdit | DraftEdit | CatchUp, Field(discriminator="kind")]
 
 
 class EditRefused(Exception):
-    """It changed nothing, and its message says why."""
+    """An edit that changed nothing. The message says why."""
 
 
 class EditConflict(EditRefused):

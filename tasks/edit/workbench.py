@@ -127,7 +127,7 @@ class Workbench:
         return {duty: activities for duty, activities in duties.items() if activities != plan.duties.get(duty, ())}
 
     def _bystanders(self, plan: JudgedPlan, stopped: Set[int]) -> list[str]:
-        """Those who ride a trip that stops, and if one runs again, those who may have lacked it."""
+        """The crews who ride a trip that stops, and if one runs again, those who may have lacked it."""
         before = set(plan.verdict.uncovered)
         lost = {ride for trip in stopped - before for ride in self.trips.rides(trip)}
         riders = [duty for duty, activities in plan.duties.items() if not lost.isdisjoint(activities)] if lost else []
@@ -179,7 +179,7 @@ class Workbench:
         return DraftStep(label=msg("editor.did.refill", duty=duty), duties=self.settle(plan, [{duty: trips}]))
 
     def _restore(self, plan: JudgedPlan, duty: str) -> DraftStep:
-        """It takes its trips back from whoever has them now."""
+        """Restore the duty, which takes its trips back from whoever has them now."""
         issued = self.in_force.get(duty, ())
         crews = self.crews_of(plan, self._workable(self.trips.numbers(issued, "work")))
         self.check_unlocked(plan, crews)

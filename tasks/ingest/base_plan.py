@@ -47,7 +47,7 @@ class BasePlan:
 
 
 def base_plan_files(scenario: ScenarioSpec) -> dict[str, str]:
-    """By key. A single table serves the first day type, and each other that has the same normal timetable."""
+    """The base plan's files, by key. A single one serves the first day type, and any with the same normal timetable."""
     if not isinstance(scenario.base_plan, str):
         return scenario.base_plan or {}
     first, *others = scenario.day_types or ("",)

@@ -45,7 +45,7 @@ def number_in(text: str) -> int | None:
 
 
 def read_cycles(sheets: Sequence[Sheet], marks: Marks) -> dict[str, Cycle]:
-    """By name. A file's only cycle needs none, and a workbook's are named by their sheets."""
+    """The cycles, by name. A file's only cycle needs none, and a workbook's are named by their sheets."""
     file, cycles = sheets[0].file, dict[str, Cycle]()
     for sheet in [one for one in sheets if header_key(one.name or "") not in _OTHER_SHEETS] or sheets:
         found = list(_weeks(sheet)) or list(_list(sheet)) or list(_rows(sheet, marks))

@@ -55,7 +55,7 @@ class Period(NamedTuple):
 
 
 def plain(text: str) -> str:
-    """In lower case, and with the Western year for a Japanese one."""
+    """The text in lower case, and with the Western year for a Japanese one."""
     return _REIWA.sub(lambda era: str(2018 + int(era[1])), fold(text).lower())
 
 

@@ -23,7 +23,7 @@ MAX_YEARS = 5  # of a calendar; more is a mistyped year
 
 
 def period_of(scenario: ScenarioSpec) -> Period:
-    """From the eve of the first stage to `until`; and some period where validation will refuse those dates."""
+    """The dates from the eve of the first stage to `until`; or a stand-in, where validation will refuse those."""
     until = scenario.calendar.until if scenario.calendar else max(stage.date for stage in scenario.stages)
     first = min((stage.date for stage in scenario.stages if stage.date != STAND_INS["date"]), default=until)
     sound = first <= until and until.year - first.year <= MAX_YEARS and 1 < first.year < 9990
@@ -93,7 +93,7 @@ class BaseHours:
         return self._hours[key]
 
     def rows_on(self, date: datetime.date) -> dict[str, dict[str, Any]]:
-        """Their whole rows, by name."""
+        """The whole rows of the base duties that start on the date, by name."""
         if (key := self._key(date)) not in self._rows:
             rows = starting(rows_on(self._base_duties, date), *key[:2])
             self._rows[key] = {row["duty"]: row for row in rows.iter_rows(named=True)}

@@ -123,7 +123,7 @@ def _rows_of_duty(
 
 
 def _train_columns(keys: Sequence[str]) -> list[int]:
-    """Those headed "train 1", "列車2", "3" or "day 2", and those with no heading that follow one of them."""
+    """The columns headed "train 1", "列車2", "3" or "day 2", and those with no heading that follow one of them."""
     found: list[int] = []
     for at, key in enumerate(keys):
         word = _NUMBERING.sub("", _ON_DAY.sub("", key))

@@ -16,7 +16,7 @@ from tasks.ingest.stage_tables import StageTables, on_rails, road_types, stage_t
 
 
 def first_day_tables(loaded: Loaded, stage: Stage, track: network.Track) -> StageTables:
-    """With the stage's `first_day` as their timetable, or else with a draft of it."""
+    """The tables of the stage's first date. Their timetable is its `first_day`, or else a draft of that."""
     scenario = loaded.scenario
     assert scenario.calendar and stage.starts
     day_type = scenario.calendar.day_type(stage.date)

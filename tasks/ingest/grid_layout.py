@@ -136,7 +136,7 @@ def _has_times(grid: Grid) -> bool:
 
 
 def _count_times(cells: Sequence[str]) -> int:
-    """Of the distinct cells, those that are times or are meant as times."""
+    """How many of the distinct cells are times, or are meant as times."""
     cells = [cell for cell in cells if len(cell) > 2]
     return len(set(read_times(cells)) | {cell for cell in cells if re.fullmatch(r"[0-9]{1,2}[:.][0-9]{1,2}.?", cell)})
 
@@ -157,7 +157,7 @@ def _blocks(rows: Sequence[Row]) -> Iterator[tuple[list[Row], list[Row]]]:
 
 
 def _is_headings(row: Row, times: dict[str, int]) -> bool:
-    """It has names and no times. A train that has no times has a number instead."""
+    """A row of headings has names and no times. A train that has no times has a number instead."""
     filled = [cell for cell in row.cells if cell]
     if any(cell in times or MEANT_AS_TIME.search(fold(cell)) for cell in filled):
         return False
@@ -214,6 +214,6 @@ def _likelihood(grid: Grid) -> tuple[int, int, float]:
 
 
 def _numbered(labels: Sequence[str]) -> float:
-    """From 0 for names to 2 for plain numbers, with 1 for such as 101M or S1."""
+    """How much the labels look like numbers: 0 for names, 2 for plain numbers, and 1 for such as 101M or S1."""
     marks = [2 if label.isdecimal() else bool(_NUMBERED.fullmatch(fold(label))) for label in labels]
     return sum(marks) / max(len(marks), 1)

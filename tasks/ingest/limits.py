@@ -39,7 +39,7 @@ def check_limit(file: str, amount: int, limit: int, code: str) -> None:
 
 
 def check_setting(file: str, place: str, amount: int, limit: int, code: str) -> None:
-    """As `check_limit`, for what a planner typed."""
+    """Refuse what a planner typed if it is past a limit, as `check_limit` does for a file."""
     if amount > limit:
         raise InputRefused.of(
             file, place, "limit.passed", None, msg("limit.slip"), what=msg(code, n=amount), limit=limit

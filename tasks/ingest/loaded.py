@@ -52,7 +52,7 @@ class Loaded:
     outside: tuple[str, ...] = ()  # the files that lie outside the scenario's folder
 
     def located(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
-        """As a planner looks for them: in a workbook, by sheet and cell."""
+        """The problems as a planner looks for them: in a workbook, by sheet and cell."""
         return self.places.all_located(problems) if self.places else tuple(problems)
 
     def timetable(self, source: TimetableSource | None) -> Imported | None:
@@ -71,7 +71,7 @@ class Loaded:
         return replace(self, scenario=self.scenario.on(day_type), timetables=timetables, base_duties=duties)
 
     def as_of(self, date: datetime.date) -> "Loaded":
-        """With only those rows of the stations, base duties and transfers that hold on the date."""
+        """The scenario with only those rows of the stations, base duties and transfers that hold on the date."""
         return replace(
             self,
             stations=None if self.stations is None else stations_on(self.stations, date),

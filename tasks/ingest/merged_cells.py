@@ -52,7 +52,7 @@ def with_covered(rows: Iterable[list[str]], merges: Iterable[Merge]) -> Iterator
 
 
 def other_merges(archive: zipfile.ZipFile) -> dict[str, list[Merge]]:
-    """By sheet, for .ods and .xlsb, of which calamine gives none."""
+    """The merged cells of each sheet in an .ods or .xlsb file, of which calamine gives none."""
     names = archive.namelist()
     return dict(_ods(archive.read("content.xml")) if "content.xml" in names else _xlsb(archive))
 

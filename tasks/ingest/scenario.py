@@ -59,7 +59,7 @@ def locate_in(folder: Path) -> Locate:
 
 
 def locate_beside(file: Path) -> Locate:
-    """For the scenario in this file. If that is a workbook, a name may be one of its sheets."""
+    """Finds the files of the scenario in this file. If that is a workbook, a name may be one of its sheets."""
     return lambda name: file / name if sheet_in(name) and is_book(file) else locate_in(file.parent)(name)
 
 

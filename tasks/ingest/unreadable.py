@@ -32,7 +32,7 @@ def with_unreadable(
 def in_draft(
     trains: Collection[UnreadableTrain], draft: pl.DataFrame, without_types: Collection[str]
 ) -> list[UnreadableTrain]:
-    """Those of the normal timetable that a draft might run: all but the ones that call nowhere on its track."""
+    """The unreadable trains that a draft might run: all but those that call nowhere on its track."""
     served = set(draft["station"])
     return [
         train

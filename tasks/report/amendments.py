@@ -103,6 +103,6 @@ def side_by_side(old: Duty | None, new: Duty | None, words: Words) -> list[tuple
 
 
 def _bookings(duties: Sequence[Duty], words: Words) -> dict[tuple[object, ...], Booking]:
-    """By what is booked: a seat for its journey, but a bed for the night, whenever its crew comes."""
+    """The bookings by what is booked: a seat for its journey, but a bed for the night, whenever its crew comes."""
     seats: dict[tuple[object, ...], Booking] = {seat[1:7]: seat for seat in bookings.transfers(duties, words)}
     return seats | {(bed.origin, bed.duty): bed for bed in bookings.beds(duties, words)}

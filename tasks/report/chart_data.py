@@ -40,7 +40,7 @@ def trips_data(plan: PlanView, words: Words) -> list[dict[str, Any]]:
 
 
 def trip_data(trip: TripView) -> dict[str, Any]:
-    """All but its crew. A leg is `[train, from, start, to, end]`, and a trip of one train lists none."""
+    """A trip without its crew. A leg is `[train, from, start, to, end]`, and a trip of one train lists none."""
     data = {"trains": trip.trains, "from": trip.origin, "start": trip.start, "to": trip.destination, "end": trip.end}
     legs = [[leg.train, leg.origin, leg.start, leg.destination, leg.end] for leg in trip.legs] * (len(trip.legs) > 1)
     return data | {

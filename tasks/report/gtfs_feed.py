@@ -96,7 +96,7 @@ class OutputFeed:
         return self._stop_of_station[station]
 
     def tables(self) -> dict[str, list[Row]]:
-        """All but the dates of its services."""
+        """The feed's tables, but for the dates of its services."""
         agencies = list(self._source("agency", "agency_id").values()) or [{"agency_name": self._scenario}]
         agencies = [one | {"agency_timezone": one.get("agency_timezone") or self._time_zone} for one in agencies]
         source_routes = self._source("routes", "route_id")

@@ -28,7 +28,7 @@ def night_window(rules: Rules) -> tuple[int, int]:
 
 
 def hours_of(duty: Duty | None, base: BaseDutyView, rules: Rules) -> Hours:
-    """With no duty, the crew stands by for its base hours."""
+    """The hours of one duty. With no duty, the crew stands by for its base hours."""
     if duty is None:
         return Hours(standby=base.sign_off - base.sign_on)
     span, spread = (duty.sign_on, duty.sign_off), duty.sign_off - duty.sign_on

@@ -43,7 +43,7 @@ def write_tods(plan: PlanView, folder: Path, words: Words) -> None:
 def write_feed(
     folder: Path, feed: OutputFeed, more: Mapping[str, list[Row]], notes: Iterable[str], words: Words
 ) -> None:
-    """For other systems, not for spreadsheets: every name is exactly as typed."""
+    """Write the feed. It is for other systems, not for spreadsheets, so every name is exactly as typed."""
     folder.mkdir(exist_ok=True)
     events = sorted(more["run_events"], key=lambda row: (row["service_id"], row["run_id"], row["event_sequence"]))
     tables = {**feed.tables(), **more, "run_events": events}

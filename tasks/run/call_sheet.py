@@ -20,12 +20,12 @@ def time_in_words(calendar: CalendarEntry) -> str:
 
 
 def calls_of(store: Store, calendar: CalendarEntry) -> pl.DataFrame:
-    """CALLS"""
+    """The crews to call, as a table of CALLS."""
     return store.get(pl.DataFrame, calendar.calls) if calendar.calls else tables.frame(CALLS)
 
 
 def stranded_of(store: Store, calendar: CalendarEntry) -> pl.DataFrame:
-    """DATED_STRANDED"""
+    """The stranded crews, as a table of DATED_STRANDED."""
     if not calendar.figures.stranded:
         return tables.frame(tables.DATED_STRANDED)
     return store.get(CalendarVerdict, calendar.verdict).stranded

@@ -39,7 +39,7 @@ def stages_lacking_crews(result: PlanResult) -> dict[str, list[datetime.date]]:
 
 
 def uncovered_trips(store: Store, calendar: CalendarEntry) -> pl.DataFrame:
-    """DATED_UNCOVERED"""
+    """The calendar's uncovered trips, as a table of DATED_UNCOVERED."""
     return store.get(StoredCalendar, calendar.plan).uncovered
 
 

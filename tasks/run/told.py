@@ -31,7 +31,7 @@ class Told:
 
 
 def told_to(store: Store, ledger: Ledger, name: str, on: datetime.date | None) -> list[Told]:
-    """By date, and then in the order of the issues. A revision that left the person's duty alone is not listed."""
+    """What a person was told, by date and then by issue. A revision that left their duty alone is not listed."""
     rosters = [roster_told(store, entry, entry.dates) for entry in ledger.log]
     people = {_key(person): person for roster in rosters for person in roster["crew"].unique().sort()}
     if _key(name) not in people:

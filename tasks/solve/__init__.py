@@ -20,7 +20,7 @@ def solve_stage(
 
 
 def unworkable_trips(data: StageInput) -> list[int]:
-    """Those that provably no legal duty can work, even if every other trip runs."""
+    """The trips that provably no legal duty can work, even if every other trip runs."""
     from solver.solve import unworkable
 
     return unworkable(data)

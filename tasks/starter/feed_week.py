@@ -69,7 +69,7 @@ class FeedWeek:
         )
 
     def _dates(self, first: datetime.date, last: datetime.date) -> Iterator[datetime.date]:
-        """Those between the two that lie within the feed."""
+        """The dates between the two that lie within the feed."""
         first, last = max(first, self._feed.first), min(last, self._feed.last)
         return (first + days * ONE_DAY for days in range((last - first).days + 1))
 

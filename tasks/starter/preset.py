@@ -43,7 +43,7 @@ class Preset:
         return _COMMENT.sub(lambda comment: say(recognised(comment[0], "preset"), language), self.text)
 
     def value(self, key: str) -> object:
-        """Of a key such as "day.max_work". None if the preset lacks it."""
+        """The value of a key such as "day.max_work". None if the preset lacks it."""
         table, _, name = key.rpartition(".")
         values = tomllib.loads(self.text)
         return (values[table] if table else values).get(name)

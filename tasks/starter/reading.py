@@ -37,7 +37,7 @@ def read_week(
     one_day: bool = False,
     heartbeat: Callable[[], None] = lambda: None,
 ) -> Week:
-    """With `one_day`, the day that `source` names runs every day."""
+    """Read a timetable's week. With `one_day`, the day that `source` names runs every day."""
     if one_day:
         return _daily(path, source, start)
     if is_feed(path):

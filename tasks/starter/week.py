@@ -38,7 +38,7 @@ class Week:
 
     @property
     def day_types(self) -> list[str]:
-        """Those of `timetables`, and NO_TRAINS if some date has none."""
+        """The day types of `timetables`, and NO_TRAINS if some date has none."""
         used = (*self.types, *self.dates.values(), self.holiday_type)
         return [*self.timetables, *[NO_TRAINS] * (NO_TRAINS in used)]
 

@@ -99,7 +99,7 @@ class StageEntry(Stored):
 
     @property
     def name(self) -> str:
-        """With a calendar, a stage has several plans."""
+        """The plan's name. It is the stage's, but with a calendar a stage has several plans."""
         return self.dated.name if self.dated else self.stage
 
     @property

@@ -24,7 +24,7 @@ class Choice:
         return replace(stage, terms=stage.terms.model_copy(update=keys))
 
     def cells(self) -> dict[str, object]:
-        """By their headings in a workbook's sheet of stages."""
+        """The choice's values, by their headings in a workbook's sheet of stages."""
         spare = {"extra_work_days_percent": 0} if self.objective == "balanced" and not self.caps else {}
         caps = {key_text(("max_work_days", depot)): days for depot, days in self.caps.items()}
         return {"objective": self.objective, **caps, **spare}

@@ -41,7 +41,7 @@ class TradeOff:
 
     @property
     def flags(self) -> str:
-        """With which `kouro plan` repeats a point."""
+        """The options with which `kouro plan` repeats a point."""
         return f"--effort {self.settings.effort} --seed {self.settings.seed}"
 
 

@@ -48,7 +48,7 @@ def roster_warnings(loaded: Loaded) -> Iterator[Problem]:
 
 
 def _turns(loaded: Loaded) -> dict[str, list[_Turn]]:
-    """Each person's, in order, but for those that they are absent from."""
+    """Each person's turns, in order, but for those that they are absent from."""
     scenario, calendar, base_duties = loaded.scenario, loaded.scenario.calendar, loaded.base_duties
     assert calendar and base_duties is not None and loaded.roster is not None
     hours, period, stages = BaseHours(calendar, base_duties), period_of(scenario), scenario.stages_by_date()

@@ -142,7 +142,7 @@ def longest_trip(data: StageInput) -> tuple[int, str]:
 
 
 def depots_without_breaks(data: StageInput) -> Iterator[tuple[str, int]]:
-    """Those whose crews cannot get to a place for a break before one is due, each with the seconds that they have."""
+    """The depots whose crews cannot reach a place for a break before one is due, each with the seconds they have."""
     if data.stations["breaks"].all():
         return
     graph: dict[str, dict[str, float]] = defaultdict(dict)

@@ -44,7 +44,7 @@ class DutyChecker:
         return self.judge(self.lay_out(duty, activities)) if activities else DutyVerdict([], None)
 
     def is_legal(self, duty: str, activities: Sequence[Activity]) -> bool:
-        """As `check`, but stops at the first breach."""
+        """Whether the duty breaks no rule. Unlike `check`, it stops at the first breach."""
         return not activities or next(self._faults(self.lay_out(duty, activities)), None) is None
 
     def lay_out(self, duty: str, activities: Sequence[Activity]) -> Timeline:

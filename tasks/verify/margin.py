@@ -12,7 +12,7 @@ def duration(seconds: int) -> str:
 
 
 class Margin(NamedTuple):
-    """Its figures are seconds."""
+    """How near a duty comes to one limit. The figures are seconds."""
 
     rule: str
     actual: int

@@ -39,7 +39,7 @@ class Editors:
         self._warm = False
 
     def served(self, name: str) -> ServedScenario:
-        """By the name in its address."""
+        """The served scenario that has this name in its address."""
         if name not in self._served:
             raise NotServed(msg("editor.not_served", name=name))
         return self._served[name]

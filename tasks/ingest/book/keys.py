@@ -54,7 +54,7 @@ class Slot:
 
     @property
     def item(self) -> "Slot":
-        """Of a list, or of a table whose keys are the user's."""
+        """The slot of an item in a list, or in a table whose keys are the user's."""
         origin = get_origin(self.type)
         if self.by_day_type:
             return Slot(self.type, self.names_file)
@@ -122,7 +122,7 @@ def nest(entries: Mapping[Key, Any]) -> Any:
 
 
 def read_value(text: str, slot: Slot) -> Any:
-    """As TOML would hold it. What cannot be read stays text, for the models to refuse."""
+    """A cell's value as TOML would hold it. What cannot be read stays text, for the models to refuse."""
     if slot.is_list and text == EMPTY_LIST:
         return []
     if slot.item.is_list and slot.is_list:

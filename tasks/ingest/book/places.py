@@ -33,7 +33,7 @@ class BookPlaces:
     cells: dict[str, dict[str, Cell]] = field(default_factory=dict)  # by name in the scenario, then by key or column
 
     def located(self, problem: Problem) -> Problem:
-        """With its cell, and with advice that suits a workbook, unless it is in a TOML file beside that."""
+        """The problem with its cell, and with advice that suits a workbook, unless it is in a TOML file beside that."""
         if problem.file.lower().endswith(".toml"):
             return problem
         return replace(self._at_cell(problem), message=in_sheets(problem.message), remedy=in_sheets(problem.remedy))

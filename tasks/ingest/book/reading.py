@@ -166,7 +166,7 @@ class _Settings:
         return TomlFile(name, nest(self.entries), {}, notes), cells
 
     def _closed_up(self, key: Key) -> Key:
-        """With `meals[3]` as `meals[2]`, where the second was emptied."""
+        """The key without gaps in its lists: `meals[3]` is `meals[2]` where the second was emptied."""
 
         def filled_before(at: int, index: int) -> int:
             others = (other[at] for other in self.entries if other[:at] == key[:at] and len(other) > at)

@@ -62,7 +62,7 @@ def _trains_by_service(feed: Feed, trips: pl.DataFrame) -> dict[str, list[int]]:
 
 
 def _station_names(feed: Feed) -> dict[str, str]:
-    """By stop. Another platform does not make another train."""
+    """The station of each stop. Another platform does not make another train."""
     stops = feed.table("stops", ("stop_id",), ("stop_name", "parent_station")).drop_nulls("stop_id")
     rows = stops.select("stop_id", "parent_station", "stop_name").iter_rows()
     return {stop: parent or bare_name(name or stop) for stop, parent, name in rows}

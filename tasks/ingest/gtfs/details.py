@@ -31,7 +31,7 @@ def read_details(path: Path, name: str) -> dict[str, pl.DataFrame]:
 
 
 def details_as_rows(details: Mapping[str, pl.DataFrame]) -> list[Row]:
-    """For one sheet: the tables under one another, each under its file's name."""
+    """The tables as the rows of one sheet, each under its file's name."""
     rows: list[Sequence[str | None]] = []
     for table, frame in details.items():
         rows += [[f"{table}.txt"], frame.columns, *frame.rows(), []]

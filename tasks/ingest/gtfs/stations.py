@@ -93,7 +93,7 @@ def _with_coordinates(feed: Feed, stops: pl.DataFrame) -> pl.DataFrame:
 
 
 def point_in_metres(lat: float, lon: float) -> tuple[float, float, float]:
-    """From the Earth's centre, so that the distance between two points is a straight line's."""
+    """A point measured from the Earth's centre, so that the distance between two points is a straight line's."""
     north, east = math.radians(lat), math.radians(lon)
     from_axis = _EARTH_METRES * math.cos(north)
     return from_axis * math.cos(east), from_axis * math.sin(east), _EARTH_METRES * math.sin(north)

@@ -40,7 +40,10 @@ class Train:
 
     @cached_property
     def calls(self) -> list[StationCall]:
-        """Its stops from the first time to the last. Empty stock starts and ends at stations that it "passes"."""
+        """The train's stops from the first time to the last.
+
+        Empty stock starts and ends at stations that it "passes".
+        """
         timed = [at for at, visit in enumerate(self.visits) if visit.time is not None and visit.station]
         run = self.visits[timed[0] : timed[-1] + 1] if timed else []
         return [visit for at, visit in enumerate(run) if visit.stops or at in (0, len(run) - 1)]

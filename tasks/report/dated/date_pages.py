@@ -168,7 +168,7 @@ class _DatePages:
         return [duty.name, duty.days_later, self._label(duty), held.depot, status, hours, sleep or "", work, card]
 
     def _say_hours(self, sign_on: int, first_day: int, sign_off: int, last_day: int, days_later: int) -> str:
-        """As seen from the date: "15:10 the day before – 09:30"."""
+        """A duty's hours as seen from the date: "15:10 the day before – 09:30"."""
         ends = (sign_on, first_day - 1 + days_later), (sign_off, last_day - 1 + days_later)
         return " – ".join(
             self._words("date.day_before" if days < 0 else "date.day_after", time=clock(time)) if days else clock(time)

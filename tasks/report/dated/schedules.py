@@ -53,7 +53,7 @@ class Schedule:
 
 
 def crew_schedules(view: CalendarView, earlier_crews: Iterable[str], words: Words) -> list[Schedule]:
-    """Those who have left the roster keep an empty schedule, which tells them so."""
+    """Each person's schedule. Those who have left the roster keep an empty one, which tells them so."""
 
     @cache
     def cards(plan: PlanView) -> dict[str, tuple[Duty, list[Entry], int]]:

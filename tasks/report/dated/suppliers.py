@@ -85,7 +85,7 @@ def write_suppliers(
 def _needs(
     told: Mapping[datetime.date, Told], duties: ReadDuties, words: Words
 ) -> defaultdict[tuple[str, datetime.date], list[Booked]]:
-    """By supplier, and by the date on which each is needed."""
+    """The bookings by supplier, and by the date on which each is needed."""
     needs = defaultdict(list)
     for date, (plan, people) in told.items():
         for seat in transfers(duties(plan).values(), words):

@@ -45,7 +45,7 @@ class CalendarRun(LedgerRun):
 
     @property
     def key(self) -> str:
-        """All but the settings that its published files follow from."""
+        """A hash of all that the calendar's published files follow from, but for the settings."""
         return hash_value(self.manifest.validated, self.manifest.input_hashes, self.manifest.code, self.language)
 
     @cached_property
@@ -66,7 +66,7 @@ class CalendarRun(LedgerRun):
 
     @cached_property
     def steady_stages(self) -> list[str]:
-        """Those whose plans are amended. A stage that was not asked for changes only where it must."""
+        """The stages whose plans are amended. A stage that was not asked for changes only where it must."""
         request, issued = self.request, self._issued_stages
         if request.what_if and request.steady is False:
             issued = set()

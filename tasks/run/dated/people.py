@@ -48,7 +48,7 @@ def reassigned(store: Store, ledger: Ledger, roster: pl.DataFrame) -> pl.DataFra
 
 
 def reassignments(store: Store, ledger: Ledger, proposed: CalendarEntry | None) -> pl.DataFrame:
-    """As `reassigned`, for the proposal that waits."""
+    """The duties that the waiting proposal gives to other people, as `reassigned` lists them."""
     people = reassigned(store, ledger, _read(store, roster_of(proposed) if proposed else None))
     return people.filter(pl.col("date").is_in([date for plan in ledger.proposals for date in plan.dates]))
 

@@ -21,7 +21,7 @@ def split_dates(run: CalendarRun) -> CalendarInput:
 
 
 def solve_dates(run: CalendarRun, start: CalendarStart, solve_wave: SolveWave) -> tuple[CalendarPlan, dict[int, int]]:
-    """Also returns, for each solve that its time limit cut, at which step."""
+    """The plan of every date; and for each solve that its time limit cut, the step at which it did."""
     store, cuts = run.store, list[int | None]()
 
     def solve(orders: Sequence[PlanOrder]) -> list[Solution]:
@@ -38,7 +38,7 @@ def solve_dates(run: CalendarRun, start: CalendarStart, solve_wave: SolveWave) -
 
 
 def weighted(data: StageInput, change_weight: float | None) -> StageInput:
-    """With a run's own weight, where something is amended."""
+    """The input with the run's own weight for a change, where something is amended."""
     if change_weight is None or data.in_force.is_empty():
         return data
     return replace(data, terms=data.terms.model_copy(update={"change_weight": change_weight}))
