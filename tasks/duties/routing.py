@@ -53,6 +53,8 @@ class Router:
             before, after = room * (row.day > days[0]), room * (row.day < days[-1])
             return max(0, earliest + before - starts(row), ends(row) + after - latest)
 
+        if min(map(outside, rows)) > _OVERRUN:  # the breach is then plainest on the trip's own day
+            rows = [row for row in rows if (run := self.trips.run(row)) and run.service_day == row.day] or rows
         nearest = min(map(outside, rows))
         return [row for row in rows if outside(row) == nearest]
 
