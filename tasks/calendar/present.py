@@ -27,18 +27,20 @@ def present_at(
         horizon = datetime.datetime.fromtimestamp(now.timestamp() + calendar.notice * MINUTE, calendar.zone)
     moment = horizon.timestamp() if horizon else -float("inf")
     leaving = set(data.absences.drop_nulls("leaves_at")["date"])
-    past, held = [], {}
+    past, held, all_over = [], {}, 0
     for date in (first + days * ONE_DAY for days in range((calendar.until - first).days + 1)):
         if calendar.midnight(date - ONE_DAY) >= moment and date not in leaving:
             continue
         begins, ends = hours_of(data, date)
-        is_past = ends <= moment
+        is_past, all_over = ends <= moment, max(all_over, ends)
         plan = issued.get(date) or (in_force.get(date) if is_past else None)
         if plan is None and data.base_plan_on(date).is_empty():
             continue
         past += [date] * is_past
-        # The duties of a past date matter only while a date whose trips they work is not past.
-        if moment < calendar.midnight(date + 5 * ONE_DAY) and (begins < moment or date in leaving):
+        last_day = datetime.datetime.fromtimestamp(ends, calendar.zone).date()
+        if all_over <= moment and hours_of(data, last_day)[1] <= moment:
+            continue  # every date whose trips its duties can work is past too
+        if begins < moment or date in leaving:
             held[date] = plan_rows(plan) if plan else data.base_plan_on(date)
     rows = (tables.conform(plan.with_columns(date=date), tables.DATED_PLAN) for date, plan in held.items())
     return Present(now, horizon, tuple(past), tuple(held), pl.concat([tables.frame(tables.DATED_PLAN), *rows]))
