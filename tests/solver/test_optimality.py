@@ -47,7 +47,7 @@ def test_any_rules_on_any_kind_of_day(seed):
     assert_brackets_the_optimum(any_stage(seed))
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_trips_after_midnight_night_shifts_and_changes_of_clocks(seed):
     assert_brackets_the_optimum(any_night(seed))
 

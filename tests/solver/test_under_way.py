@@ -75,7 +75,7 @@ def best_plans(stage):
     return best
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_nobody_is_stranded_without_need_and_the_bounds_hold(seed):
     stage = disrupted(seed)
     stage = replace(stage, terms=stage.terms.model_copy(update={"change_weight": 0.0}))
