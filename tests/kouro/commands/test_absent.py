@@ -19,6 +19,7 @@ def test_a_sick_call_proposes_the_crew_on_standby_and_a_cancellation_ends_the_pr
     called = cli("absent", *where, PEOPLE[sick].lower(), "--from", "2026/7/10", "--to", "2026-07-11")
     assert called.status == 3
     assert f"{PEOPLE[sick]} misses {sick} on Fri 10 Jul 2026" in called.out
+    assert PEOPLE[standby] in called.out
     assert early_crew(dated.out / "proposed", 10) == standby
     assert pl.read_csv(dated.out / "proposed" / "calendar.csv")["date"].to_list() == ["2026-07-10"]
     assert PEOPLE[sick] not in called.err
