@@ -74,7 +74,7 @@ def bypass_proxies(*urls: str) -> None:
 
 
 def prefect_variables() -> dict[str, str]:
-    """With these, a command that is started elsewhere talks to the server that this process does."""
+    """The variables with which a command started elsewhere talks to the server that this process does."""
     return {name: value for name, value in os.environ.items() if name.startswith("PREFECT_")}
 
 

@@ -29,11 +29,11 @@ def diff(
     in_full: Annotated[bool, typer.Option("--all", help=msg("help.diff.all"))] = False,
 ) -> None:
     from tasks.run.compare import compare_runs
-    from tasks.store.history import read_run, resolve_run
+    from tasks.store.history import find_run
     from tasks.store.location import find_store
 
     store = find_store(out)
-    found = compare_runs(store, *(read_run(store, resolve_run(store, run)) for run in (before, after)))
+    found = compare_runs(store, *(find_run(store, run) for run in (before, after)))
     if as_json:
         terminal.print_json(asdict(found))
         return

@@ -117,7 +117,7 @@ def _print_day(store: "Store", now: "Ledger", day: datetime.date, at: datetime.d
     then = read_ledger(store, at=at)
     ledger = then if then.plans else now
     slot = ledger.slot_on(day) or ""
-    entry, given = ledger.in_force.get(slot), ledger.last_issued.get(slot)
+    entry, issued = ledger.in_force.get(slot), ledger.last_issued.get(slot)
     if entry is None:
         if as_json:
             terminal.print_json([])
@@ -131,7 +131,12 @@ def _print_day(store: "Store", now: "Ledger", day: datetime.date, at: datetime.d
     # An eve is issued with the next stage, but its trains are those of the stage before.
     stage = [entry.stage, *(name for name, start in ledger.starts.items() if entry.dated and start <= day)][-1]
     if as_json:
-        more = {"stage": stage, "plan": entry.name, "published_later": not then.plans, "given": _given(store, given)}
+        more = {
+            "stage": stage,
+            "plan": entry.name,
+            "published_later": not then.plans,
+            "given": _described_issue(store, issued),
+        }
         terminal.print_json([_described(store, run, ledger) | more])
     else:
         terminal.say(msg("command.history.in_force" if then.plans else "command.history.later", day=day))
@@ -148,15 +153,15 @@ def _print_day(store: "Store", now: "Ledger", day: datetime.date, at: datetime.d
 def _print_issued(store: "Store", ledger: "Ledger", slot: "Slot", if_not: str | None) -> None:
     from kouro.issued import standing
 
-    if given := ledger.last_issued.get(slot):
+    if issued := ledger.last_issued.get(slot):
         code = "issue.its_plan" if slot in ledger.issued else "issue.since_withdrawn"
-        terminal.say(standing(given.issue))
-        terminal.say(msg(code, folder=terminal.short_path(store.root / given.folder)))
+        terminal.say(standing(issued.issue))
+        terminal.say(msg(code, folder=terminal.short_path(store.root / issued.folder)))
     elif if_not:
         terminal.say(if_not)
 
 
-def _given(store: "Store", entry: "LogEntry | None") -> dict[str, Any] | None:
+def _described_issue(store: "Store", entry: "LogEntry | None") -> dict[str, Any] | None:
     if entry is None:
         return None
     return entry.issue.model_dump(mode="json") | {"run": entry.run, "folder": store.root / entry.folder}

@@ -24,11 +24,11 @@ def register(app: typer.Typer) -> None:
 def replay(run: options.Run, out: options.PastOut = None) -> None:
     from kouro.outcome import TerminalObserver
     from tasks.run.replay import ReplayedStage, check_hashes, edited_copies, replay_run, version_changes
-    from tasks.store.history import read_run, resolve_run
+    from tasks.store.history import find_run
     from tasks.store.location import find_store
 
     store = find_store(out)
-    manifest = read_run(store, resolve_run(store, run))
+    manifest = find_run(store, run)
     terminal.say(msg("command.replay.hashes", run=manifest.run, n=check_hashes(store, manifest)))
     for file in edited_copies(store):
         terminal.warn(msg("command.replay.edited", file=file))

@@ -27,7 +27,7 @@ class _Stopped(Exception):
 
 
 class Repair:
-    """It is over once `step` or `failure` is set."""
+    """A repair of the draft, which is over once `step` or `failure` is set."""
 
     def __init__(self, bench: Workbench, plan: JudgedPlan, revision: str) -> None:
         self.revision = revision  # of the draft that it mends

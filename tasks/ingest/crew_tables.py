@@ -101,7 +101,7 @@ def read_transfers(path: Path, day_starts: int, period: Period) -> pl.DataFrame:
 
 
 def read_base_duties(path: Path | None, day_starts: int, period: Period, with_plan: bool = False) -> pl.DataFrame:
-    """With a base plan, the table needs only the duties' names, or no file at all."""
+    """The base duties. With a base plan, their table needs only the duties' names, or no file at all."""
     columns = with_dates(BASE_DUTY_COLUMNS, period)
     columns = [replace(one, required=one.name == "duty") for one in columns] if with_plan else columns
     if path is None:

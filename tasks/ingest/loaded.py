@@ -63,7 +63,7 @@ class Loaded:
         return self.timetable(self.scenario.timetable)
 
     def on(self, day_type: str | None = None) -> "Loaded":
-        """As if every day were of that type, or of the first: with its timetables, and its base duties alone."""
+        """The scenario as if every day were of that type, or of the first, with its timetables and base duties."""
         day_type = day_type or next(iter(self.scenario.day_types), None)
         duties = self.base_duties
         duties = starting(duties, day_type, day_type) if day_type and duties is not None else duties
