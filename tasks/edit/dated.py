@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from data_contracts.breach import Breach, breach_text, read_breach
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarInput, CalendarRecord
+from data_contracts.calendar_record import CalendarRecord
+from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
 from data_contracts.stage_input import StageInput

@@ -73,11 +73,11 @@ class Workbench:
 
     def moves(self, plan: JudgedPlan, trips: Sequence[int], crews: Work, to: str | None) -> list[Work]:
         """One for each time at which `to` might work the trips. `crews` is their `crews_of`."""
-        left = {duty: _without(worked(plan.duties[duty]), given) for duty, given in crews.items()}
+        left = {duty: _without(worked(plan.duties[duty]), its_work) for duty, its_work in crews.items()}
         if to is None:
             return [left]
         own = left.get(to, worked(plan.duties.get(to, ())))
-        rows = {run.trip: one for given in crews.values() for one in given if (run := self.trips.run(one))}
+        rows = {run.trip: one for its_work in crews.values() for one in its_work if (run := self.trips.run(one))}
         moved = [rows.get(trip) or self.trips.works(trip)[0] for trip in dict.fromkeys(trips)]
         firsts = moved[:1] if len({one.day for one in moved}) > 1 else self.router.rows_for(to, moved[0])
         return [left | {to: (*own, *self._shifted(moved, moved[0], first, to))} for first in firsts]
@@ -102,9 +102,9 @@ class Workbench:
         given_up -= {trip for trips in work.values() for trip in self.trips.numbers(trips, "work")}
         if given_up:  # a trip that was worked twice still runs
             others = [
-                given for duty, given in self.crews_of(plan, self._workable(given_up)).items() if duty not in work
+                its_work for duty, its_work in self.crews_of(plan, self._workable(given_up)).items() if duty not in work
             ]
-            given_up -= {trip for given in others for trip in self.trips.numbers(given, "work")}
+            given_up -= {trip for its_work in others for trip in self.trips.numbers(its_work, "work")}
         taken = (trip for trips in work.values() for trip in self.trips.numbers(trips, "work"))
         return frozenset(given_up.union(plan.verdict.uncovered).difference(taken))
 
@@ -155,7 +155,7 @@ class Workbench:
 
     def _swap(self, plan: JudgedPlan, edit: SwapTails) -> DraftStep:
         self._check_known(plan, edit.to)
-        crews = {duty: given for duty, given in self.crews_of(plan, [edit.trip]).items() if duty != edit.to}
+        crews = {duty: its_work for duty, its_work in self.crews_of(plan, [edit.trip]).items() if duty != edit.to}
         if not crews:
             raise EditRefused(msg("editor.no_tail"))
         self.check_not_begun([edit.trip])
@@ -183,7 +183,7 @@ class Workbench:
         issued = self.in_force.get(duty, ())
         crews = self.crews_of(plan, self._workable(self.trips.numbers(issued, "work")))
         self.check_unlocked(plan, crews)
-        work = {other: _without(worked(plan.duties[other]), given) for other, given in crews.items()}
+        work = {other: _without(worked(plan.duties[other]), its_work) for other, its_work in crews.items()}
         duties = self.settle(plan, [work | {duty: worked(issued)}]) | {duty: issued}
         return DraftStep(label=msg("editor.did.restore", duty=duty), duties=duties)
 

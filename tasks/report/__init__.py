@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from data_contracts.dated import CalendarRecord, IssueEvent
+from data_contracts.calendar_record import CalendarRecord, IssueEvent
 from data_contracts.messages import Language
 from data_contracts.stage_record import StageRecord
 from tasks.report.amendment_files import write_notice

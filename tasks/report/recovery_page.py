@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from data_contracts.dated import CalendarRecord, IssueEvent
+from data_contracts.calendar_record import CalendarRecord, IssueEvent
 from data_contracts.stage_record import StageRecord
 from tasks.report.dated.overview import calendar_overview
 from tasks.report.findings import gap_text, headline, train_count

@@ -3,7 +3,7 @@
 import datetime
 from collections import defaultdict
 
-from data_contracts.dated import IssueEvent
+from data_contracts.calendar_record import IssueEvent
 from data_contracts.issuing import Issue
 from data_contracts.stage_record import StageRecord
 from tasks.report.words import Words

@@ -8,8 +8,9 @@ from itertools import groupby
 import polars as pl
 
 from data_contracts import tables
+from data_contracts.calendar_record import CalendarProposal, CalendarRecord, IssueEvent
 from data_contracts.causes import read_finding
-from data_contracts.dated import CalendarInput, CalendarProposal, CalendarRecord, CalendarVerdict, IssueEvent
+from data_contracts.dated import CalendarInput, CalendarVerdict
 from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import Language
 from data_contracts.solution import Solution

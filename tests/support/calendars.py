@@ -4,7 +4,8 @@ import datetime
 
 from data_contracts import tables
 from data_contracts.calendar import Calendar
-from data_contracts.dated import CalendarInput, CalendarRecord, ServiceDay
+from data_contracts.calendar_record import CalendarRecord
+from data_contracts.dated import CalendarInput, ServiceDay
 from data_contracts.settings import Settings
 from tasks.calendar import plan_calendar
 from tasks.calendar.inputs import with_usual_crews

@@ -3,7 +3,7 @@
 import datetime
 from pathlib import Path
 
-from data_contracts.dated import CalendarRecord
+from data_contracts.calendar_record import CalendarRecord
 from data_contracts.messages import Language
 from tasks.report.dated.bookings import needs_by_date, write_dated_bookings
 from tasks.report.dated.calendar_files import ENTRIES, read_entries, write_calendar_files

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import polars as pl
 
+from data_contracts.calendar_record import IssueEvent
 from data_contracts.changes import differing_duties
 from data_contracts.clock import HOUR
-from data_contracts.dated import DatedPlan, IssueEvent
+from data_contracts.dated import DatedPlan
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.plan_file import with_trains
 from tasks.report.amendments import AmendedDuty, side_by_side

@@ -10,9 +10,9 @@ from urllib.parse import quote
 import polars as pl
 
 from data_contracts.calendar import ONE_DAY
+from data_contracts.calendar_record import CalendarRecord
 from data_contracts.changes import changed_duties
 from data_contracts.clock import DAY
-from data_contracts.dated import CalendarRecord
 from data_contracts.issuing import Issue
 from data_contracts.service_days import ClockChanges
 from tasks.report.dated.records import dated_record

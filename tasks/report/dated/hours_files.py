@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import polars as pl
 
+from data_contracts.calendar_record import CalendarRecord
 from data_contracts.clock import MINUTE
-from data_contracts.dated import CalendarRecord
 from tasks.ingest.csv_file import write_csv
 from tasks.report.dated.schedules import Schedule
 from tasks.report.hours import Hours

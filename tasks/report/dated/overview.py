@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from data_contracts.dated import CalendarRecord, DatedPlan
+from data_contracts.calendar_record import CalendarRecord
+from data_contracts.dated import DatedPlan
 from data_contracts.verdict import Figures
 from tasks.report.dated.date_pages import date_headline
 from tasks.report.dated.days import CalendarView

@@ -8,7 +8,8 @@ import polars as pl
 
 from data_contracts import tables
 from data_contracts.calendar import ONE_DAY
-from data_contracts.dated import CalendarRecord, DatedPlan, ServiceDay
+from data_contracts.calendar_record import CalendarRecord
+from data_contracts.dated import DatedPlan, ServiceDay
 from data_contracts.stage_input import StageInput
 from data_contracts.stage_record import Neighbours, PlanDates, StageRecord
 from tasks.ingest.plan_file import with_trains

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.dated import DatedPlan, IssueEvent
+from data_contracts.calendar_record import IssueEvent
+from data_contracts.dated import DatedPlan
 from tasks.ingest.csv_file import write_csv
 from tasks.report.bookings import Booking, beds, transfers
 from tasks.report.dated.calls import Told, told_in

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from data_contracts.calendar import ONE_DAY, Calendar
-from data_contracts.dated import CalendarRecord
+from data_contracts.calendar_record import CalendarRecord
 from tasks.report.dated.days import CalendarView
 from tasks.report.gtfs_feed import Ids, OutputFeed, Row, Trains, table_row
 from tasks.report.plan import DutyStep, PlanView

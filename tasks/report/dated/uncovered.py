@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from data_contracts.calendar_record import CalendarRecord
 from data_contracts.causes import read_finding
-from data_contracts.dated import CalendarRecord
 from data_contracts.messages import Language, say
 from tasks.ingest.csv_file import clock_columns, write_csv
 from tasks.report.words import Words

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import cache
 
 from data_contracts import tables
+from data_contracts.calendar_record import CalendarProposal, IssueEvent
 from data_contracts.changes import changed_duties
 from data_contracts.clock import format_clock
-from data_contracts.dated import CalendarProposal, IssueEvent
 from data_contracts.issuing import Issue, ProposalReasons
 from tasks.report import write_index, write_stage_reports
 from tasks.report.dated import BY_DATE, dated_record, write_calendar_reports

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from data_contracts.dated import IssueEvent
+from data_contracts.calendar_record import IssueEvent
 from tasks.calendar import load_calendar
 from tasks.report.dated import BY_DATE
 from tests.support.calendars import CREWS, SHUTTLE, july, make_calendar, planned_record
