@@ -14,6 +14,7 @@ _NEARLY_ONE = 0.9  # columns with this value are all fixed at once: lower is fas
 # Few long columns survive a fixing, and with the usual steps the duals would go wild on those that do. So the step is
 # this, over the number of columns in use: the more there are, the less a fixing changes the true duals.
 _DENSE_STEP, _DENSE_STEPS = 5.0, (0.2, 0.5)
+_FEW_PRICED = 0.4  # of the crews in a round: the master has then shortened its steps already
 _DENSE_TOLERANCE = 0.1  # as a multiple of the usual one
 _NEARLY_ZERO = 1e-3  # the master's noise
 _JUMP = 0.1  # of a typical column's cost, for each one fixed: a fixing that loses more is tried another way
@@ -30,7 +31,8 @@ def dive(master: Master, generation: ColumnGeneration, settings: DiveSettings, g
         settings = replace(settings, tries=1)  # improvement mends such losses more cheaply
     while master.open.any() and len(master.free_crews):
         if is_dense:
-            step = float(np.clip(_DENSE_STEP / max(1.0, master.values.sum()), *_DENSE_STEPS))
+            in_use = max(1.0, master.values.sum()) if master.share_in_a_round > _FEW_PRICED else 1.0
+            step = float(np.clip(_DENSE_STEP / in_use, *_DENSE_STEPS))
             master.steps = step, 2 * step
         paced = settings.paced(master.values.sum(), settings.work * length / max(1, generation.round_work))
         if (onward := _fix_some(master, generation, paced)) is None:

@@ -67,7 +67,7 @@ def _search_pass(search: Labelling, hours: Any, openings: Records, fixed_cost: f
             lane = tighten(network, search.costs, hours, bound, openings, fixed_cost)
             rates_were_off = move_centre(bound.centres, hours, lane)
             if not choose(network, hours, openings, best - margin(beam, best)):
-                return effort
+                return int(effort)
             if not rates_were_off:
                 break
         if hours["max_stretch"]:
