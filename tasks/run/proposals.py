@@ -20,6 +20,7 @@ from tasks.run.request import WaitingProposal
 from tasks.store.out import Store
 
 _SHOWN = 8
+_BREACHES_SHOWN = 3  # a closure breaks a hundred rows in the same way
 
 
 def proposal_of(
@@ -73,7 +74,7 @@ def waiting_proposals(store: Store, ledger: Ledger) -> Iterator[WaitingProposal]
 
 
 def what_broke(reasons: ProposalReasons) -> list[str]:
-    found = [breach_text(breach) for breach in reasons.breaches.head(_SHOWN).iter_rows(named=True)]
+    found = [breach_text(breach) for breach in reasons.breaches.head(_BREACHES_SHOWN).iter_rows(named=True)]
     if (more := reasons.breaches.height - len(found)) > 0:
         found.append(msg("issue.more_breaches", n=more))
     if reasons.reassigned:

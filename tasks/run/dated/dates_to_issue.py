@@ -84,16 +84,26 @@ def dates_to_issue(run: CalendarRun, request: IssueRequest) -> DatesToIssue:
         plan, edited = _with_file(run, request, plan, dates, rows, start.present)
     check_replaces(run.store, ledger, request, dates)
     chosen = {date: start.past.get(date) or edited or one for date, one in plan.by_date().items() if date in dates}
+    renamed = _with_new_vehicles(issued, plan, start) if source is ledger.proposed else {}
     as_it_was = source is in_force and in_force.key == run.key and not edited
     return DatesToIssue(
         request,
         tuple(dates),
         new=bool(differing_dates(issued, chosen)) or not run.reassigned.keys().isdisjoint(dates),
-        start=replace(start, in_force=plan, issued=issued | chosen),
+        start=replace(start, in_force=plan, issued=issued | renamed | chosen),
         amended=in_force.amended if as_it_was else tuple(run.data.starts),
         edited=edited,
         file=file,
     )
+
+
+def _with_new_vehicles(
+    issued: dict[datetime.date, DatedPlan], proposed: CalendarPlan, start: CalendarStart
+) -> dict[datetime.date, DatedPlan]:
+    """The issued dates on which a proposal only renames vehicles. No crew is told, but its other dates rely on that."""
+    plans = {date: plan for date, plan in proposed.by_date().items() if date in issued and date not in start.past}
+    same = plans.keys() - differing_dates(issued, plans)
+    return {date: plans[date] for date in same if not plans[date].solution.duties.equals(issued[date].solution.duties)}
 
 
 def _check_in_time(run: CalendarRun, source: CalendarEntry, dates: list[datetime.date]) -> None:
