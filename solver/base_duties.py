@@ -53,7 +53,11 @@ def build_base_duties(
     stage = offering(stage, tables.frame(tables.BASE_DUTIES), stage.pinned)
     with Budget(settings.threads or all_cores(), heartbeat=heartbeat) as budget:
         if day_duties_first:
-            stage = replace(recruit(_without_beds(stage), settings, budget), stations=stage.stations)
+            # As trips of day 1 alone, none can be worked on another day's clock, such as 24:10 at 00:10.
+            one_day = replace(
+                _without_beds(stage), trips=stage.trips.with_columns(day=pl.lit(1, stage.trips["day"].dtype))
+            )
+            stage = replace(recruit(one_day, settings, budget), stations=stage.stations, trips=stage.trips)
         stage = recruit(stage, settings, budget)
     crews = widened(hours_worked(stage, stage.pinned), slack * MINUTE)
     return BaseDuties(*_named(_with_spares(crews, spare_percent), stage.pinned), trips_left(stage))

@@ -75,7 +75,7 @@ def _shared_stretches(calls: pl.DataFrame) -> pl.DataFrame:
         shared=pl.len(),
         seconds=pl.col("end").last() - pl.col("departure").first(),
         whole=pl.len() == pl.col("hops").first(),
-        much_of_it=3 * pl.len() >= pl.col("hops").first(),
+        much_of_it=3 * pl.len() >= pl.col("hops_carrier").first(),
         at_an_end=pl.any_horizontal(ends).any(),
     )
     needed = pl.when((pl.col("shared") > 1) | pl.col("much_of_it")).then(_SEVERAL_HOPS).otherwise(_ONE_HOP)

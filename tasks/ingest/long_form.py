@@ -75,7 +75,8 @@ def read_long_form(sheets: Sequence[Sheet], source: TimetableSource, log: Import
         departure=pl.coalesce("departure", "arrival"),
     )
     day_starts = parse_clock(source.day_starts)
-    check_clock(calls.with_columns(bare=True), file, in_order=False)
+    typed = pl.col("gtfs_trip_id").is_null()  # a feed's times are on the 24-hour clock
+    check_clock(calls.with_columns(bare=typed), file, in_order=False)
     calls = past_midnight(calls, day_starts)
     calls = tables.conform(calls, tables.TIMETABLE).with_columns(calls["row"])
     if problems:

@@ -124,3 +124,12 @@ def test_each_depot_gets_hours_under_its_own_rules_and_the_further_keys():
     assert (verdict.legal, verdict.uncovered) == (True, ())
     assert built.table.height >= 4
     assert (built.table["sign_on"].min(), built.table["sign_off"].max()) == ((360 - 45) * MINUTE, (1310 + 25) * MINUTE)
+
+
+def test_day_duties_for_any_date_work_each_trip_on_its_own_days_clock():
+    """One crew could work 24:30 as 00:30 and go on at 04:00, but only after a day with the same trains."""
+    trains = ["V1 A 04:00 B 04:30", "V1 B 04:40 A 05:10", "V2 A 24:30 B 25:00", "V2 B 25:10 A 25:40"]
+    stage = make_stage(trains, [], depots=DEPOT)
+    assert build_base_duties(stage, spare_percent=0).table.height == 1
+    built = build_base_duties(stage, spare_percent=0, day_duties_first=True)
+    assert (built.table.height, sorted(built.plan["start"])) == (2, sorted(stage.trips["start"]))

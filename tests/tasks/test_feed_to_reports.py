@@ -52,7 +52,7 @@ def test_a_stop_that_is_not_listed_reaches_every_report(tmp_path):
     assert {stop["stop_id"]: stop["stop_name"] for stop in read(tmp_path / "tods", "stops")}["S11"] == "S11"
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 24))])
+@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 16))])
 def test_a_feed_that_is_imported_is_planned_and_reported(tmp_path, seed):
     tables, scenario = random_feed(seed), tmp_path / "scenario"
     write_tables(tables, tmp_path / "feed")

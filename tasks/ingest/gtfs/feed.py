@@ -53,15 +53,16 @@ class Feed:
 
         With `where`, only those rows and the named columns are ever held in memory. TODS supplements are applied.
         """
-        rows = self._read(table, needed, optional, where)
-        if table + supplements.SUFFIX in self._openers:
-            keys = supplements.KEYS[table]
+        keys = supplements.KEYS[table] if table + supplements.SUFFIX in self._openers else []
+        unasked = [key for key in keys if where is not None and key not in needed]
+        rows = self._read(table, [*needed, *unasked], optional, where)
+        if keys:
             supplement = self._supplement(table)
             columns = [
                 name for name in supplement.columns if name in rows or not (where is not None or "tods_" in name)
             ]
             rows = supplements.supplemented(rows, supplement.select(*columns, "tods_delete"), keys)
-            rows = rows if where is None else rows.filter(where)
+            rows = rows if where is None else rows.filter(where).drop(unasked)
         for other in supplements.REFERS_TO.get(table, ()):
             if other + supplements.SUFFIX in self._openers:
                 self._supplement(other)

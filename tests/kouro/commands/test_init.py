@@ -19,7 +19,7 @@ from tasks.starter.reading import read_week
 from tasks.validate import validate
 from tasks.verify import verify
 from tests.support.calendars import planned_record
-from tests.support.exports import WEDNESDAY, write_feed
+from tests.support.exports import CASES, WEDNESDAY, write_feed
 from tests.tasks.report.records import make_record
 from tests.tasks.report.tods_rules import read
 
@@ -177,3 +177,12 @@ def test_a_planner_who_asks_for_japanese_gets_japanese_reports_of_an_english_fee
     feed = feed_of(tmp_path, [("abc", 360), ("cba", 420)])
     assert cli("init", tmp_path / "line", "--from", feed, "--date", WEDNESDAY, "--language", language).status == 0
     assert tomllib.loads((tmp_path / "line/scenario.toml").read_text("utf-8"))["language"] == language
+
+
+@pytest.mark.parametrize(("feed", "trains"), [("early-train/feed", [2, 4, 4]), ("tods-supplement", [4, 4, 4])])
+def test_a_feed_with_small_hours_or_supplements_is_covered_from_friday_to_sunday(tmp_path, feed, trains):
+    week = read_week(CASES / feed, TimetableSource(file="feed"), datetime.date(2026, 7, 10))
+    write_starter(guess_scenario(week, "feed"), tmp_path, "feed", "en")
+    record = planned_record(load_calendar(tmp_path))
+    assert record.chain.legal and record.plan.uncovered.is_empty()
+    assert [week.timetables[name].trains for name in week.types[4:]] == trains

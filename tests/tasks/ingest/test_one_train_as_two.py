@@ -62,10 +62,10 @@ def test_a_table_that_gives_both_trains_a_vehicle_is_only_warned_of(tmp_path, ve
     assert "2 with 1 from A to D" in warnings_of(imported)
 
 
-def test_long_trains_that_share_one_hop_by_chance_keep_their_crews(tmp_path):
-    one, other = "- 1 A 07:00 B 07:10 C 07:20 D 07:30 E 07:40", "- 2 A 07:00 B 07:10 X 07:25 Y 07:30 Z 07:45"
+def test_a_train_that_shares_one_hop_with_a_long_one_by_chance_keeps_its_crew(tmp_path):
+    one, other = "- 1 A 07:00 B 07:10 C 07:20 D 07:30 E 07:40", "- 2 A 07:00 B 07:10 X 07:25"
     imported = table(tmp_path, one, other)
-    assert (list(trains_of(imported)), imported.warnings) == (["1", "2"], ())
+    assert (sorted(trains_of(imported)), imported.warnings) == (["1", "2"], ())
 
 
 def test_halves_without_one_number_are_linked_only_where_every_train_is_cut(tmp_path):
