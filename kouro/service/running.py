@@ -26,6 +26,7 @@ from kouro import terminal
 from kouro.service.web import log_file
 
 _POLL_SECONDS = 1
+_AWAY_AFTER = 3  # polls; a busy server refuses one now and then
 _FORM_SECONDS = 5
 _RUNS_EACH = 3  # at once, for each scenario: a scheduled one, one from the UI and a what-if
 
@@ -33,12 +34,14 @@ _RUNS_EACH = 3  # at once, for each scenario: a scheduled one, one from the UI a
 class _Runner(Runner):
     """Prefect's runner, but it outlasts a server that is away, and never stops an issue that is taking effect."""
 
-    _away = False
+    _failures = 0  # of polls in a row
 
     async def __aenter__(self) -> Self:
         await super().__aenter__()
         poller: Any = self._scheduled_run_poller
         poller._get_scheduled_flow_runs = partial(self._due_runs, poller._get_scheduled_flow_runs)
+        observer: Any = self._cancelling_observer
+        observer._client.read_flow_runs = partial(_unless_away, observer._client.read_flow_runs)
         return self
 
     async def _due_runs(self, ask: Callable[[], Awaitable[list[Any]]]) -> list[Any]:
@@ -48,20 +51,27 @@ class _Runner(Runner):
             with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):  # the next poll is the retry
                 runs = await ask()
         except httpx.HTTPError as failure:
-            if not self._away and not self.stopping:
+            self._failures += 1
+            if self._failures == _AWAY_AFTER and not self.stopping:
                 said = str(failure).partition("\n")[0] or type(failure).__name__
                 terminal.warn(msg("serve.away", url=server, said=said))
-            self._away = True
             return []
-        if self._away:
+        if self._failures >= _AWAY_AFTER:
             terminal.say(msg("serve.back", url=server))
-        self._away = False
+        self._failures = 0
         return runs
 
     async def _cancel_run(self, flow_run: FlowRun | UUID, state_msg: str | None = None) -> None:
         run = await self._client.read_flow_run(flow_run if isinstance(flow_run, UUID) else flow_run.id)
         if TAKES_EFFECT not in run.tags:
             await super()._cancel_run(run, state_msg)
+
+
+async def _unless_away(read: Callable[..., Awaitable[list[FlowRun]]], **filters: Any) -> list[FlowRun]:
+    """The loop that looks for cancelled runs would print tracebacks, and end for good."""
+    with suppress(httpx.HTTPError), temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+        return await read(**filters)
+    return []
 
 
 async def run_deployments(

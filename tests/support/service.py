@@ -61,7 +61,9 @@ class Api:
         return self._client.get(path).raise_for_status().json()
 
     def post(self, path, **body):
-        return self._client.post(path, json=body).raise_for_status().json()
+        while (answer := self._client.post(path, json=body)).status_code == 503:  # a plain Prefect server is busy
+            time.sleep(0.2)
+        return answer.raise_for_status().json()
 
     def deployment(self, name, flow="plan scenario"):
         return self.get(f"/deployments/name/{flow}/{name}")

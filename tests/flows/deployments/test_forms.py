@@ -93,29 +93,30 @@ def test_a_half_filled_row_names_its_field_in_the_log_too(served, prefect_server
     eventually(lambda: "Absences, row 2" in api.log(str(state.state_details.flow_run_id)))
 
 
-@pytest.mark.parametrize(
-    ("flow", "fields", "words"),
-    [
-        (plan, {"absences": [{"date": "2025-07-15", "duty": "A-01"}]}, "The run form, Absences: lies outside"),
-        (plan, {"unavailable_duties": ["A-99"]}, "The run form, Unavailable duties: "),
-        (plan, {"stages": ["ful"]}, "The run form, Stages: "),
-        (daily.move_reopening, {"stage": "full", "date": "2027-07-14"}, "The run form, Date: lies outside"),
-        (daily.move_reopening, {"stage": "full", "date": "2026-07-09"}, "The run form, Date: "),
-        (daily.move_reopening, {"stage": "full"}, "The run form, Date: is empty"),
-        (daily.close_section, CLOSED | {"date": "2027-07-15"}, "The run form, Closure: "),
-        (daily.close_section, CLOSED | {"to_station": "Z"}, "The run form, Closure: "),
-        (daily.close_section, CLOSED | {"time": "noonish"}, "The run form, Time: "),
-        (plan, {"now": "after lunch"}, '"Now": is not a date with a time'),
-        (daily.take_back, {"person": "Aoki Haru"}, "The run form, Person: no such absence"),
-        (daily.take_back, {"override": "123456"}, "The run form, Override: no longer stands"),
-        (issue, {"stage": "full", "issued_by": " "}, "The run form, Issued by: is empty"),
-    ],
-)
-def test_a_slip_is_refused_in_the_words_of_the_form(served, flow, fields, words):
+SLIPS = [
+    (plan, {"absences": [{"date": "2025-07-15", "duty": "A-01"}]}, "The run form, Absences: lies outside"),
+    (plan, {"unavailable_duties": ["A-99"]}, "The run form, Unavailable duties: "),
+    (plan, {"stages": ["ful"]}, "The run form, Stages: "),
+    (daily.move_reopening, {"stage": "full", "date": "2027-07-14"}, "The run form, Date: lies outside"),
+    (daily.move_reopening, {"stage": "full", "date": "2026-07-09"}, "The run form, Date: "),
+    (daily.move_reopening, {"stage": "full"}, "The run form, Date: is empty"),
+    (daily.close_section, CLOSED | {"date": "2027-07-15"}, "The run form, Closure: "),
+    (daily.close_section, CLOSED | {"to_station": "Z"}, "The run form, Closure: "),
+    (daily.close_section, CLOSED | {"time": "noonish"}, "The run form, Time: "),
+    (plan, {"now": "after lunch"}, '"Now": is not a date with a time'),
+    (daily.take_back, {"person": "Aoki Haru"}, "The run form, Person: no such absence"),
+    (daily.take_back, {"override": "123456"}, "The run form, Override: no longer stands"),
+    (issue, {"stage": "full", "issued_by": " "}, "The run form, Issued by: is empty"),
+]
+
+
+@pytest.mark.slow
+def test_a_slip_is_refused_in_the_words_of_the_form(served):
     before = contents(served.out)
-    state = submit(flow, **fields)
-    assert state.is_failed() and state.message.startswith(words), state.message
-    assert "scenario.toml" not in state.message and " --" not in state.message
+    for flow, fields, words in SLIPS:
+        state = submit(flow, **fields)
+        assert state.is_failed() and state.message.startswith(words), state.message
+        assert "scenario.toml" not in state.message and " --" not in state.message
     assert contents(served.out) == before
 
 

@@ -14,6 +14,8 @@ from tasks.run.request import IssueRequest, RunCancelled
 from tests.support.runs import read_history
 from tests.support.service import Api
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def api(prefect_server):

@@ -78,7 +78,7 @@ def test_a_planner_fills_in_the_form_and_opens_the_report(page, service):
 
     pick(page, "Effort", "quick")
     pick(page, "Objective", "shortest")
-    page.get_by_role("button", name="Add item").click()
+    page.get_by_role("button", name="Add item").first.click()
     pick(page, "Stage", "full")
     page.get_by_role("button", name="Date", exact=True).click()
     page.get_by_placeholder("yyyy-MM-dd").fill("2026-08-27")
