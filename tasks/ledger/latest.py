@@ -16,7 +16,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from tasks.ledger.model import Ledger
-from tasks.store.artifacts import Damaged
+from tasks.store.artifacts import Artifact, Damaged
 from tasks.store.files import flush, hash_folder, json_bytes, swap_in
 from tasks.store.manifest import MANIFEST, Manifest
 from tasks.store.moves import move
@@ -42,6 +42,11 @@ class Showing:
 
     rescued: dict[str, Path] = field(default_factory=dict)
     failures: dict[str, Exception] = field(default_factory=dict)
+
+
+class Page(NamedTuple):
+    content: bytes
+    archive: Artifact
 
 
 class _File(NamedTuple):
@@ -96,11 +101,14 @@ def edited_files(folder: Path, known: set[str]) -> list[str]:
     return [name for name, digest in content.items() if digest not in known]
 
 
-def read_pages(store: Store, ledger: Ledger) -> dict[str, bytes]:
-    """The files in the ledger's archive, by their paths below the output folder."""
-    assert ledger.pages is not None
-    with zipfile.ZipFile(io.BytesIO(store.read(ledger.pages, PAGES))) as archive:
-        return {member.filename: archive.read(member) for member in archive.infolist() if not member.is_dir()}
+def read_pages(store: Store, ledger: Ledger) -> dict[str, Page]:
+    """The ledger's pages, by their paths below the output folder."""
+    pages: dict[str, Page] = {}
+    for stored, names in (*ledger.earlier_pages, *([(ledger.pages, None)] if ledger.pages else [])):
+        with zipfile.ZipFile(io.BytesIO(store.read(stored, PAGES))) as archive:
+            files = (name for name in names or archive.namelist() if not name.endswith("/"))
+            pages |= {name: Page(archive.read(name), stored) for name in files}
+    return pages
 
 
 def _files(store: Store, ledger: Ledger) -> dict[str, _File]:
@@ -111,7 +119,7 @@ def _files(store: Store, ledger: Ledger) -> dict[str, _File]:
         for plan in plans
         for name, digest in plan.published.files.items()
     }
-    pages = read_pages(store, ledger)
+    pages = {name: page.content for name, page in read_pages(store, ledger).items()}
     if ledger.calendar:
         pages[f"{LATEST}/{MANIFEST}"] = (store.runs / ledger.calendar.run / MANIFEST).read_bytes()
     return files | {name: _File(hashlib.sha256(page).hexdigest(), partial(bytes, page)) for name, page in pages.items()}

@@ -49,6 +49,11 @@ class Ledger:
     overrides: tuple[Override, ...] = ()
     pages: Artifact | None = None  # an archive of the overview, by-date/ and the pages that announce a proposal
     pages_error: str | None = None
+    earlier_pages: tuple[tuple[Artifact, tuple[str, ...]], ...] = ()  # earlier runs' archives, and what holds of each
+
+    @property
+    def archives(self) -> list[Artifact]:
+        return [*filter(None, [self.pages]), *(archive for archive, _ in self.earlier_pages)]
 
     @classmethod
     def of(cls, run: Manifest) -> "Ledger":

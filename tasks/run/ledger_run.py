@@ -59,7 +59,7 @@ class LedgerRun:
         return not damaged
 
     def has_pages(self) -> bool:
-        return self.before.pages is not None and not self.before.pages_error and self.is_whole(self.before.pages)
+        return self.before.pages is not None and not self.before.pages_error and self.is_whole(*self.before.archives)
 
     def commit(self) -> PlanResult:
         """Draw what is new, add the run to the history in one rename, and then show the ledger in `latest`."""

@@ -20,7 +20,7 @@ from data_contracts.stage_record import StageRecord
 from tasks.ingest.csv_file import write_csv
 from tasks.ingest.timetable import write_timetable
 from tasks.ledger import Ledger
-from tasks.ledger.latest import LATEST, PAGES, read_pages
+from tasks.ledger.latest import LATEST, PAGES, Page, read_pages
 from tasks.run import outputs
 from tasks.run.dated.people import reassignments
 from tasks.run.records import Records, load_proposal
@@ -47,20 +47,30 @@ def publish(
     writer = _PlanWriter(Records(store, ledger, manifest), manifest, Ledger() if manifest.what_if else before, folder)
     plans, proposals = (tuple(map(writer.written, entries)) for entries in (ledger.plans, ledger.proposals))
     ledger = replace(ledger, plans=plans, proposals=proposals)
-    records = writer.records.of(ledger)
+    records, old_pages = writer.records.of(ledger), {} if store.damaged(*before.archives) else read_pages(store, before)
     with store.workspace() as pages:
         shown = folder / PLANS if manifest.what_if else pages / LATEST
-        error = _tried(partial(_draw_pages, records, before, shown, language), "planning.no_overview")
+        error = _tried(partial(_draw_pages, records, old_pages, shown, language), "planning.no_overview")
         if ledger.calendar:
             _write_listings(records, manifest, folder, shown, pages / PROPOSED)
             calendar, proposed = _stored(ledger.calendar, folder, PLANS), ledger.proposed
             ledger = replace(ledger, calendar=calendar, proposed=proposed and _stored(proposed, folder, PROPOSED))
         if manifest.what_if:
             return replace(ledger, pages_error=error)
-        # These pages are most of a calendar's size, and nearly all of them change with any date.
+        earlier_pages = _without_unchanged(pages, old_pages)
         shutil.make_archive(str((folder / PAGES).with_suffix("")), "zip", pages)
     archive = Artifact(path=f"runs/{manifest.run}", files={PAGES: hash_file(folder / PAGES)})
-    return replace(ledger, pages=archive, pages_error=error)
+    return replace(ledger, pages=archive, pages_error=error, earlier_pages=earlier_pages)
+
+
+def _without_unchanged(folder: Path, old: dict[str, Page]) -> tuple[tuple[Artifact, tuple[str, ...]], ...]:
+    """Delete the pages that an earlier run stored as they are now. Returns their names, by that run's archive."""
+    unchanged: dict[str, list[str]] = {}
+    for name, page in old.items():
+        if (folder / name).is_file() and (folder / name).read_bytes() == page.content:
+            (folder / name).unlink()
+            unchanged.setdefault(page.archive.path, []).append(name)
+    return tuple((old[names[0]].archive, tuple(names)) for names in unchanged.values())
 
 
 class _PlanWriter:
@@ -138,7 +148,7 @@ def draw_overview(records: Records, folder: Path, language: Language, entries: P
     write_index(own, folder, language, records.calendar, records.log)
 
 
-def _draw_pages(records: Records, before: Ledger, folder: Path, language: Language) -> None:
+def _draw_pages(records: Records, old: dict[str, Page], folder: Path, language: Language) -> None:
     """The overview; and the page of each issued plan that has a proposal, drawn again with a banner."""
     from tasks.report import write_report_page
     from tasks.report.dated import ENTRIES
@@ -149,9 +159,8 @@ def _draw_pages(records: Records, before: Ledger, folder: Path, language: Langua
             write_report_page(records.with_proposal(plan), folder / plan.folder / "report.html", plan.language)
     with records.store.workspace() as workspace:
         # People's phones hold the calendar entries of the pages that these replace.
-        pages = read_pages(records.store, before) if before.pages and not records.store.damaged(before.pages) else {}
-        if entries := pages.get(f"{LATEST}/{BY_DATE}/{ENTRIES}"):
-            (workspace / ENTRIES).write_bytes(entries)
+        if entries := old.get(f"{LATEST}/{BY_DATE}/{ENTRIES}"):
+            (workspace / ENTRIES).write_bytes(entries.content)
         draw_overview(records, folder, language, workspace / ENTRIES if entries else None)
 
 

@@ -46,7 +46,7 @@ def check_hashes(store: Store, manifest: Manifest) -> int:
         if not store.damaged(calendar.start):
             artifacts += store.get(StoredStart, calendar.start).artifacts()
     if manifest.ledger and not store.damaged(manifest.ledger):
-        artifacts += filter(None, [store.get(Ledger, manifest.ledger).pages])
+        artifacts += store.get(Ledger, manifest.ledger).archives
     if damaged := store.damaged(*artifacts):
         raise Damaged(damaged)
     return len({(artifact.path, name) for artifact in artifacts for name in artifact.files})

@@ -5,6 +5,7 @@ Abe has A-01 and Baba A-02 on every date from 8 to 20 July. One of them works, a
 
 import json
 import shutil
+import zipfile
 
 import polars as pl
 import pytest
@@ -145,12 +146,15 @@ def test_an_edited_plan_is_first_issued_with_a_notice_and_replaces_only_its_own_
     assert (folders(case.out / "latest")[20] / "amendments.html").is_file()
 
 
-def test_a_run_stores_only_the_plans_that_it_changed(kouro, case):
+def test_a_run_stores_only_what_it_changed(kouro, case):
     be_absent(case, 19, working(case, 19))
     assert kouro("plan").status == 0
     stored = max((case.out / "runs").iterdir()) / "plans"
     assert not (stored / folders(case.out / "latest")[8].name).exists()
     assert plans(stored) == plans(case.out / "latest")  # its calendar.csv leads to the earlier runs' folders
+    pages = {f"latest/{name}" for name in contents(case.out / "latest") if name.startswith("by-date/")}
+    assert 0 < len(pages - set(zipfile.ZipFile(stored.parent / "pages.zip").namelist())) < len(pages)
+    assert kouro("plan").status == 0 and not (case.out / "edited").exists()
 
 
 @pytest.mark.parametrize("damage", ["cut off", "deleted", "run deleted"])
