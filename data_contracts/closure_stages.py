@@ -1,6 +1,7 @@
 """A closure that a run tries or keeps, as the stages that a planner would otherwise have to write."""
 
 import datetime
+import re
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.scenario import PREVIOUS, ScenarioSpec, Section, Stage
@@ -25,6 +26,16 @@ def with_closure(
     closed = {stage.name: _closed(stage, section) for stage in stages if date <= stage.date <= (until or stage.date)}
     by_name = {stage.name: stage for stage in (*scenario.stages, *stages)} | closed  # in the order of the file
     return scenario.model_copy(update={"stages": tuple(by_name.values())})
+
+
+def is_closure_name(name: str) -> bool:
+    """Whether the name is one that `with_closure` could give a stage, such as "closure-2026-07-10"."""
+    return bool(re.search(r"-\d{4}-\d\d-\d\d$", name))
+
+
+def is_made_by_closure(stage: Stage) -> bool:
+    """Whether the stage comes from `with_closure`, so that no file has it."""
+    return is_closure_name(stage.name) and bool(stage.closed or stage.amend)
 
 
 def _in_force(stages: list[Stage], date: datetime.date) -> Stage:

@@ -7,14 +7,14 @@ below and name it in `Override`.
 import datetime
 import hashlib
 from abc import abstractmethod
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
 from data_contracts.calendar import ONE_DAY
 from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
-from data_contracts.closure_stages import with_closure
+from data_contracts.closure_stages import is_closure_name, with_closure
 from data_contracts.dates import Date
 from data_contracts.messages import msg
 from data_contracts.model import Model
@@ -60,6 +60,7 @@ class _OfStage(_Override):
         if self._stage(scenario) is None:
             stages = [stage.name for stage in scenario.stages_by_date()]
             remedy = did_you_mean(self.stage, stages) + msg("run.stages_are", stages=stages)
+            remedy = msg("closure.not_in_file.remedy") if is_closure_name(self.stage) else remedy
             raise InputRefused.of(source, "", "run.no_stage", found=self.stage, remedy=remedy)
         return self
 
@@ -182,12 +183,17 @@ class PersonAbsence(_Override):
 class Closure(_Override):
     """The section is closed from a date, or from a time of it, and reopens on the day after `until`."""
 
-    subject = ("section", "date")
+    subject = ("ends", "date")
     kind: Literal["closure"] = "closure"
     section: Section
     date: Date
     starts: TimeOfDay | None = None
     until: Date | None = None  # the last date on which it is closed
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The section, in whichever order its stations were given."""
+        return tuple(sorted(self.section))
 
     def __str__(self) -> str:
         since = msg("closure.at", date=self.date, time=self.starts) if self.starts else self.date
@@ -235,15 +241,24 @@ Override = Annotated[
 
 
 def apply_overrides(scenario: ScenarioSpec, overrides: Iterable[Override]) -> ScenarioSpec:
-    for override in overrides:
+    for override in _closures_last(overrides):
         scenario = override.apply(scenario)
     return scenario
 
 
-def check_dates(new: Iterable[Override], scenario: ScenarioSpec, source: str, what_if: bool = False) -> None:
-    """Refuse a date outside the calendar, which is a slip of the hand. `scenario` has the overrides that stand."""
+def _closures_last(overrides: Iterable[Override]) -> list[Override]:
+    """A closure cuts up the stages as the other overrides leave them, whichever was given first."""
+    return sorted(overrides, key=lambda override: isinstance(override, Closure))
+
+
+def check_dates(new: Sequence[Override], scenario: ScenarioSpec, source: str, what_if: bool = False) -> None:
+    """Refuse a date outside the calendar, or one on which two stages would begin at different times.
+
+    `scenario` has the overrides that stand.
+    """
     if scenario.calendar is None:
         return
+    _check_times(new, scenario, source)
     opening, last = scenario.stages_by_date()[0], scenario.calendar.until
     first = opening.date - ONE_DAY
     for override in (one for one in new if isinstance(one, StageDate | Absence)):
@@ -255,6 +270,17 @@ def check_dates(new: Iterable[Override], scenario: ScenarioSpec, source: str, wh
                 continue
         if not first <= date <= last:
             raise InputRefused.of(source, "", "override.outside", str(date), first=first, last=last)
+
+
+def _check_times(new: Iterable[Override], scenario: ScenarioSpec, source: str) -> None:
+    for override in _closures_last(new):
+        if isinstance(override, Closure):
+            scenario = override.accepted(scenario, source).apply(scenario)
+        elif isinstance(override, StageDate):
+            for other in scenario.stages:
+                if other.date == override.date and other.starts and other.name != override.stage:
+                    raise InputRefused.of(source, "", "closure.date_taken", str(override), stage=other.name)
+            scenario = override.apply(scenario)
 
 
 def with_ids(overrides: Iterable[Override]) -> list[str]:

@@ -1,8 +1,10 @@
 """A closure that is given to a run becomes stages."""
 
+import datetime
+
 import pytest
 
-from data_contracts.overrides import Closure
+from data_contracts.overrides import Closure, StageDate, Unavailable, apply_overrides, check_dates
 from data_contracts.problems import InputRefused
 from data_contracts.scenario import ScenarioSpec
 
@@ -62,3 +64,41 @@ def test_the_small_hours_belong_to_the_evening_before():
 def test_a_closure_that_cannot_be_planned_is_refused(closure, said):
     with pytest.raises(InputRefused, match=said):
         stages(**closure)
+
+
+CLOSED = Closure(section=("A", "B"), date="2026-07-15", starts="14:00", until="2026-07-22")
+
+
+@pytest.mark.parametrize(("moved_to", "closed"), [(27, [15]), (18, [15, 18]), (10, [15])])
+def test_a_closure_keeps_its_dates_when_a_stage_moves_afterwards(moved_to, closed):
+    moved = StageDate(stage="summer", date=datetime.date(2026, 7, moved_to))
+    after = apply_overrides(SCENARIO, [CLOSED, moved]).stages_by_date()
+    assert [stage.date.day for stage in after if stage.closed] == closed
+    assert all((stage.timetable is not None) == (stage.date.day >= moved_to) for stage in after)
+
+
+def test_a_duty_that_loses_its_crew_for_a_stage_has_none_in_the_stages_that_a_closure_cut_from_it():
+    after = apply_overrides(SCENARIO, [CLOSED, Unavailable(stage="normal", duty="D1")]).stages_by_date()
+    assert [stage.unavailable for stage in after] == [("D1",), ("D1",), (), ()]
+
+
+def test_a_closure_replaces_one_that_names_its_section_from_the_other_end():
+    assert Closure(section=("B", "A"), date="2026-07-15").id == CLOSED.id
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        Closure(section=("B", "C"), date="2026-07-15", starts="10:00"),
+        Closure(section=("B", "C"), date="2026-07-23", starts="10:00"),
+        StageDate(stage="summer", date=datetime.date(2026, 7, 15)),
+    ],
+)
+def test_a_closure_never_takes_another_time_in_silence(new):
+    with pytest.raises(InputRefused, match="during"):
+        check_dates([new], CLOSED.apply(SCENARIO), "")
+
+
+def test_the_stage_after_a_closure_is_moved_by_giving_the_closure_again():
+    with pytest.raises(InputRefused, match="--until"):
+        StageDate(stage="summer-2026-07-23", date=datetime.date(2026, 7, 25)).accepted(SCENARIO, "")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from data_contracts.clock import MINUTE
+from data_contracts.closure_stages import is_made_by_closure
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem, stage_place
 from data_contracts.scenario import ScenarioSpec, Section, Stage
@@ -74,7 +75,7 @@ def draft_stage(
                 trains=counted(_count(calls), "train"),
                 changes=changes,
             ),
-            msg("draft.warning.remedy"),
+            msg("draft.of_closure.remedy" if is_made_by_closure(stage) else "draft.warning.remedy"),
             place,
         )
     # A vehicle keeps its working only if every one of its trains still runs whole.

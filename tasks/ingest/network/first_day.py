@@ -7,6 +7,7 @@ from itertools import pairwise
 import polars as pl
 
 from data_contracts.clock import HOUR, MINUTE, parse_clock
+from data_contracts.closure_stages import is_made_by_closure
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Section, Stage
@@ -59,7 +60,7 @@ def draft_first_day(
     cut = msg("draft.first_day.cut", trains=counted(len(ended), "train"), names=some_of(ended)) if ended else ""
     log.warn(
         msg("draft.first_day", date=stage.date, starts=starts, cut=cut),
-        msg("draft.first_day.remedy"),
+        msg("draft.of_closure.remedy" if is_made_by_closure(stage) else "draft.first_day.remedy"),
         stage_place(stage.name),
     )
     return finish(distinct_trip_ids(pl.DataFrame(rows, schema=before.schema)), min_turnaround, log)
