@@ -35,6 +35,10 @@ class Present:
     def is_under_way(self, date: datetime.date) -> bool:
         return date in self.holding and date not in self.past
 
+    def has_come(self, date: datetime.date) -> bool:
+        """Whether the date is past or under way. Its duties may then break a rule, as a stranded crew's does."""
+        return date in self.holding or date in self.past
+
     def held_on(self, date: datetime.date) -> pl.DataFrame:
         """The rows that crews hold for the date, as a PLAN."""
         return self.held.filter(date=date).drop("date")

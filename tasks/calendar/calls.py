@@ -15,7 +15,7 @@ from data_contracts.clock import MINUTE
 from data_contracts.dated import CalendarInput, DatedPlan
 from data_contracts.present import CALLS
 from tasks.calendar.dates import date_of
-from tasks.calendar.present import plan_rows
+from tasks.calendar.present import is_begun, plan_rows
 from tasks.verify.dates import CalendarIndex
 
 _Row = dict[str, Any]
@@ -32,12 +32,12 @@ class CallSheet(NamedTuple):
 def call_sheet(data: CalendarInput, issued: PlansByDate, plans: PlansByDate) -> CallSheet:
     """What it takes to bring crews to these plans, from the issued ones or else from the base plan.
 
-    Nobody is called for a date that is neither issued nor under way, but the first such date has its deadline.
+    Nobody is called for a date that is neither issued nor begun, but the first such date has its deadline.
     """
     calendar, calls, deadlines = CalendarIndex(data), list[_Row](), dict[datetime.date, datetime.datetime]()
     duties_of, first_unissued = cache(lambda plan: _by_duty(plan_rows(plan))), None
     for date in sorted(plans.keys() - set(data.present.past)):
-        is_told = date in issued or data.present.is_under_way(date)
+        is_told = date in issued or is_begun(data, date)
         if not is_told and (first_unissued or data.base_plan_on(date).is_empty()):
             continue
         held = duties_of(issued[date]) if date in issued else _by_duty(data.base_plan_on(date))

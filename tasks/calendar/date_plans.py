@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import polars as pl
+
 from data_contracts.dated import DatedPlan
 from tasks.calendar.date_inputs import DateInputs, DateTask, Legs, Work, legs_of, on_day
 from tasks.calendar.dates import date_of
@@ -65,6 +67,27 @@ class Works:
         work = self.works.get(turn.date)
         return work.beyond.get((turn.duty, end), 0) if work else 0
 
+    def has_begun(self, turn: Turn) -> bool:
+        return not self._begun(turn).is_empty()
+
+    def has_finished(self, turn: Turn) -> bool:
+        """Whether no plan can shorten the duty: its date is past, or it has begun and works no more trips."""
+        if turn.date in self.inputs.dates.past:
+            return True
+        begun = self._begun(turn)
+        return bool(begun.height) and "work" not in self.rows(turn)["activity"][begun.height :]
+
+    def is_as_held(self, turn: Turn) -> bool:
+        """Whether a duty of a date under way is still the one that its crew holds."""
+        return self.rows(turn).equals(self.inputs.as_held(turn.date).held.filter(duty=turn.duty))
+
+    def rows(self, turn: Turn) -> pl.DataFrame:
+        return self.works.get(turn.date, self.inputs.nothing).duties.filter(duty=turn.duty)
+
+    def _begun(self, turn: Turn) -> pl.DataFrame:
+        pair = self.inputs.dates.pairs.get(turn.date)
+        return self.inputs.begun(pair).filter(duty=turn.duty) if pair and pair.under_way else self.inputs.nothing.duties
+
     def short_rests(self, date: datetime.date) -> Iterator[Rest]:
         for rest in self.inputs.dates.rests.get(date, ()):
             if self.beyond(rest.before, "sign_off") + self.beyond(rest.after, "sign_on") > rest.slack:
@@ -82,10 +105,10 @@ class Works:
     def _spare(self, period: CrewPeriod) -> int:
         return period.most - sum(self.hours(turn, period.column) for turn in period.turns)
 
-    def keeps_limits(self, date: datetime.date) -> bool:
-        """Whether the crews of the date have their rest, and exceed no period."""
-        periods = self.inputs.dates.periods.get(date, ())
-        return not any(self.short_rests(date)) and all(self.excess(period) <= 0 for period in periods)
+    def over_limits(self, date: datetime.date) -> set[Turn]:
+        """The turns of each rest that is too short, and of each period that is exceeded, for the date's crews."""
+        exceeded = (period.turns for period in self.inputs.dates.periods.get(date, ()) if self.excess(period) > 0)
+        return set[Turn]().union(*exceeded, *((rest.before, rest.after) for rest in self.short_rests(date)))
 
     def room(self, date: datetime.date, *, no_worse: bool = False) -> frozenset[Limit]:
         """The limits that give this date all the slack which the other dates' duties leave.
@@ -165,6 +188,9 @@ class DatePlans(Works):
             overrun = max(0, rest.slack - early)
         if rest.before.date in self.frozen:
             advance = max(0, rest.slack - late)
+        # A crew that comes home too late for its rest signs on later than its base hours.
+        if self.has_finished(rest.before) and not self.has_begun(rest.after):
+            overrun, advance = late, rest.slack - late
         for its_date, limit in rest.limits(overrun, advance):
             if its_date == date and self.beyond(Turn(date, limit.duty), limit.end) > limit.seconds:
                 yield limit

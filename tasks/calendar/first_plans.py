@@ -16,6 +16,7 @@ from tasks.calendar.date_inputs import DateTask, Legs, Work, legs_of, on_day
 from tasks.calendar.date_plans import DatePlans, PlannedDate, Works
 from tasks.calendar.dates import DayPair, date_of
 from tasks.calendar.known_plans import KnownPlans
+from tasks.calendar.present import is_begun
 from tasks.calendar.repeating import afresh
 from tasks.calendar.rest import but_for_pins, limits_in, with_limits
 from tasks.calendar.waves import Steps, digest
@@ -70,7 +71,7 @@ class FirstPlans:
         for date, pair in self._dates.pairs.items():
             plan = issued.get(date) or (before[date] if date in same else None)
             own = self._in_force(date, plan, date in frozen) if plan else None
-            if pair.under_way and not (own and own.stays):
+            if pair.under_way and not (own and own.stays) and (date in issued or is_begun(self._dates.data, date)):
                 self._held[date] = self._inputs.read(pair, self._inputs.as_held(date).held)
                 continue
             if own and date not in issued and own.work.works & self._pinned_to_other_dates(date):
@@ -105,6 +106,10 @@ class FirstPlans:
     def _has_moved(self, date: datetime.date, issued: DatedPlan, in_force: CalendarPlan) -> bool:
         """Whether a stage's date has moved across this one, so that it falls to another stage or is no eve any more."""
         if (pair := self._dates.pairs.get(date)) is None or pair.today.stage not in in_force.repeating:
+            return False
+        # Crews who are at work keep their plan, and so do those who will begin the date with it.
+        earlier = self._dates.kind(date_of(date, 0)).stage
+        if pair.under_way or (self._dates.data.is_first_day(pair.today) and issued.stage == earlier):
             return False
         return issued.stage != pair.today.stage or (issued.eve and not pair.eve)
 

@@ -32,7 +32,7 @@ def has_periods(data: CalendarInput) -> bool:
 
 
 def tight_periods(data: CalendarInput, absent: Collection[Turn]) -> Iterator[CrewPeriod]:
-    """The periods that some duties, each legal by itself, could exceed."""
+    """The periods that legal duties could exceed, and any with a duty that is past or under way."""
     if not has_periods(data):
         return
     by_crew = defaultdict(list)
@@ -51,9 +51,10 @@ def tight_periods(data: CalendarInput, absent: Collection[Turn]) -> Iterator[Cre
                 first = last.date - datetime.timedelta(days=period.days - 1)
                 within = {turn: limits for turn, _, limits in own if first <= turn.date <= last.date and turn != last}
                 within[last] = next(limits for turn, _, limits in own if turn == last)
+                unjudged = last.date not in data.present.past and any(data.present.has_come(one.date) for one in within)
                 for key, most in period.limits().items():
                     longest = tuple(max(_longest(one, key) for one in limits) for limits in within.values())
-                    if sum(longest) > most:
+                    if sum(longest) > most or unjudged:
                         yield CrewPeriod(tuple(within), longest, PERIOD_COLUMNS[key], most)
 
 

@@ -46,6 +46,12 @@ def present_at(
     return Present(now, horizon, tuple(past), tuple(held), pl.concat([tables.frame(tables.DATED_PLAN), *rows]))
 
 
+def is_begun(data: CalendarInput, date: datetime.date) -> bool:
+    """Whether crews are at work on the date. One that a crew will leave in mid-duty is under way even before that."""
+    horizon = data.present.horizon
+    return data.present.is_under_way(date) and horizon is not None and hours_of(data, date)[0] < horizon.timestamp()
+
+
 def plan_rows(plan: DatedPlan) -> pl.DataFrame:
     """PLAN"""
     return with_trains(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes)

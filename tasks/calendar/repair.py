@@ -153,5 +153,6 @@ def _gains(planned: DatePlans, by_date: ByDate) -> bool:
 
 
 def _keeps_limits(planned: DatePlans, by_date: ByDate) -> bool:
+    """A limit that no plan can keep any more, such as a stranded crew's, stops no gain among the other duties."""
     after = planned.amended(by_date)
-    return all(after.keeps_limits(date) for date in by_date)
+    return all(after.rows(turn).equals(planned.rows(turn)) for date in by_date for turn in after.over_limits(date))

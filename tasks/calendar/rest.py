@@ -53,7 +53,7 @@ class Rest(NamedTuple):
 
 
 def tight_rests(data: CalendarInput, absent: Collection[Turn] = ()) -> list[Rest]:
-    """The rests that two duties, each legal by itself, could cut short."""
+    """The rests that two legal duties could cut short, and any after a duty that is past or under way."""
     turns = defaultdict(list)
     for (date,), rostered in data.roster.group_by("date", maintain_order=True):
         bases = {row["duty"]: row for row in data.base_duties_on(date).iter_rows(named=True)}
@@ -70,7 +70,7 @@ def tight_rests(data: CalendarInput, absent: Collection[Turn] = ()) -> list[Rest
         for (_, sign_off, before, rules), (sign_on, _, after, next_rules) in pairwise(in_order):
             slack = max(0, sign_on - sign_off - next_rules.min_rest * MINUTE)
             late, early = rules.late_sign_off * MINUTE, next_rules.early_sign_on * MINUTE
-            if slack < late + early:
+            if slack < late + early or (data.present.has_come(before.date) and after.date not in data.present.past):
                 rests.append(Rest(before, after, slack, late, early))
     return sorted(rests)
 

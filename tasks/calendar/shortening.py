@@ -77,8 +77,10 @@ def _can_be_kept(planned: DatePlans, period: CrewPeriod) -> bool:
 
 
 def _changeable(planned: DatePlans, period: CrewPeriod) -> list[Turn]:
-    """A crew that is out on the line is not called for the sake of a period."""
+    """A crew that is out on the line is not called for a period's sake. If it is called anyway, the period holds."""
     turns = (turn for turn in period.turns if planned.may_change(turn.date) and planned.hours(turn))
     return [
-        turn for turn in turns if turn.duty not in planned.inputs.begun(planned.inputs.dates.pairs[turn.date])["duty"]
+        turn
+        for turn in turns
+        if not planned.has_begun(turn) or not (planned.is_as_held(turn) or planned.has_finished(turn))
     ]

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from tasks.verify.periods import exceeded_periods
 from tasks.verify.plan import verify
 from tasks.verify.rest import short_rests
 from tasks.verify.rows import Activity, by_duty
+from tasks.verify.stranded import is_over, stranded_row
 from tasks.verify.timeline import Step
 
 _Journey = tuple[str | None, str, int, str, int]  # a trip of some date, on that date's clock
@@ -60,6 +61,12 @@ class _CheckedPlan:
         self.breaches = [breach for breach in read_breaches(verdict.breaches) if breach.rule not in _ACROSS_DATES]
         self.workloads = {row[0]: Workload(*row) for row in verdict.workloads.iter_rows()}
         timelines = {duty: self.checker.lay_out(duty, rows) for duty, rows in by_duty(duties).items()}
+        # The duties that have begun and work no more trips.
+        self.finishing = {
+            duty: timeline
+            for duty, timeline in timelines.items()
+            if duty in begun and all(step.position < len(begun[duty]) for step in timeline.worked)
+        }
         self.driving = {duty: timeline.driving for duty, timeline in timelines.items()}
         # By activity and service day.
         self.aboard: dict[tuple[str, int], dict[_Journey, list[_Aboard]]] = defaultdict(dict)
@@ -90,6 +97,11 @@ class _CalendarCheck:
             if (kind, id(own)) not in checked:  # a year has few plans, and each of them many dates
                 checked[kind, id(own)] = _CheckedPlan(calendar.terms(kind), service, own)
             self._plans[date] = checked[kind, id(own)]
+        self._finished = {
+            (date, duty)
+            for date, plan in self._plans.items()
+            for duty in (plan.workloads if date in self._past else plan.finishing)
+        }
         self._uncovered: dict[datetime.date, set[_Journey]] = {}
         self._counted: dict[datetime.date, int] = {}
         for date in calendar.dates:
@@ -107,21 +119,29 @@ class _CalendarCheck:
         for outside in sorted(seen.difference(dates)):
             found += self._worked_twice(outside)
         workloads, driving = self._hours()
-        of_crews = *short_rests(self._calendar, workloads), *exceeded_periods(self._calendar, workloads, driving)
+        rests = short_rests(self._calendar, workloads, self._finished)
+        of_crews = *rests, *exceeded_periods(self._calendar, workloads, driving)
         found += [(date, breach) for date, breach in of_crews if not self._is_settled(date, breach)]
         found = sorted((pair for pair in found if pair[0] not in self._past), key=lambda pair: pair[0])
         breaches = _dated([date for date, _ in found], breach_table(breach for _, breach in found))
         figures = tables.frame(tables.DATE_FIGURES, self._figures())
-        return CalendarVerdict(breaches, self._uncovered_table(), figures, self._stranded_table())
+        return CalendarVerdict(breaches, self._uncovered_table(), figures, self._stranded_table(of_crews))
 
     def _is_settled(self, date: datetime.date, breach: Breach) -> bool:
         """Whether a breach of a crew's rest or weekly limits is one that no plan can mend any more."""
         plan = self._plans[date]
-        is_of_sign_on = isinstance(breach.message, Message) and breach.message.code == "chain.rest_before"
-        return breach.duty in (plan.checker.stage.begun if is_of_sign_on else plan.settled)
+        if _is_of_sign_on(breach):
+            return breach.duty in plan.checker.stage.begun
+        return breach.duty in plan.settled or breach.duty in plan.finishing
 
-    def _stranded_table(self) -> pl.DataFrame:
+    def _stranded_table(self, of_crews: Iterable[_Found]) -> pl.DataFrame:
+        """A crew whose only way on cuts its next rest short, or exceeds a weekly limit, is stranded too."""
         own = {date: plan.stranded for date, plan in self._plans.items() if date not in self._past}
+        for date, breach in of_crews:
+            if date in own and breach.duty not in own[date]["duty"] and not _is_of_sign_on(breach):
+                duty, stage = self._plans[date].finishing.get(breach.duty or ""), self._plans[date].checker.stage
+                if duty and not is_over(duty, stage) and (row := stranded_row(duty, [breach], stage)):
+                    own[date] = pl.concat([own[date], tables.frame(tables.STRANDED, [row])])
         dated = (_dated([date] * crews.height, crews) for date, crews in own.items() if crews.height)
         return pl.concat([tables.frame(tables.DATED_STRANDED), *dated])
 
@@ -174,7 +194,9 @@ class _CalendarCheck:
         workloads[date] = plan.workloads | {breach.duty: workload}
         driving[date] = plan.driving | {breach.duty: pinned.driving}
         # The crew's other duties count as they are planned, and also at their base hours, which they may return to.
-        rests = chain(*(short_rests(self._calendar, these) for these in (workloads, {date: workloads[date]})))
+        rests = chain(
+            *(short_rests(self._calendar, these, self._finished) for these in (workloads, {date: workloads[date]}))
+        )
         if any((at, short.duty) == (date, breach.duty) for at, short in rests):
             return True
         as_planned = exceeded_periods(self._calendar, *self._hours())
@@ -203,6 +225,10 @@ class _CalendarCheck:
         for date, plan in self._plans.items():
             cover = self._counted[date], len(self._uncovered[date])
             yield date, *cover, plan.figures.work_days, plan.figures.deadheads, plan.figures.cost
+
+
+def _is_of_sign_on(breach: Breach) -> bool:
+    return isinstance(breach.message, Message) and breach.message.code == "chain.rest_before"
 
 
 def _dated(dates: list[datetime.date], table: pl.DataFrame) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from data_contracts.service_days import ROW_KEY
 from data_contracts.stage_input import StageInput
 from tasks.verify.duty import DutyChecker
 from tasks.verify.in_force import with_new_vehicles
+from tasks.verify.rows import by_duty
 from tasks.verify.stranded import is_past
 
 _Row = dict[str, Any]
@@ -38,6 +39,7 @@ def under_way(data: StageInput, plan: pl.DataFrame, horizon: int | None, leaves:
             followed.add(duty)
             rows += trains.following(row, until - midnight)
     held = tables.frame(tables.DUTIES, [[row[name] for name in tables.DUTIES.names] for row in rows])
+    held = _as_far_as_legal(data, held, sorted(absent & leaves.keys()), horizon)
     data = replace(data, terms=data.terms.model_copy(update={"horizon": horizon}), held=held)
     facts = {"halted": tuple(_halted(data, sorted(followed & known))), "max_work_days": _caps(data)}
     return replace(data, terms=data.terms.model_copy(update=facts), stations=_with_beds_taken(data))
@@ -81,6 +83,22 @@ def _key(row: _Row) -> tuple[object, ...]:
 def _is_its_train(row: _Row, trip: _Row) -> bool:
     as_timed = trip["start"] == row["start"] and (trip["vehicle"] == row["vehicle"] or not row["trains"])
     return as_timed or not set(row["trains"] or ()).isdisjoint(trip["trains"])
+
+
+def _as_far_as_legal(data: StageInput, held: pl.DataFrame, leaving: list[str], horizon: int | None) -> pl.DataFrame:
+    """DUTIES. A crew that will leave later ends before the first row to come that breaks a rule as things now are."""
+    if not leaving:
+        return held
+    anywhere = data.terms.with_rules(lambda rules: rules.model_copy(update={"transfers_anywhere": True}))
+    checker, plan = DutyChecker(replace(data, terms=anywhere)), by_duty(held)
+    for duty in plan.keys() & set(leaving):
+        timeline = checker.lay_out(duty, plan[duty])
+        begun = sum(horizon is not None and step.start < horizon for step in timeline.steps)
+        to_come = [breach for breach in checker.judge(timeline).breaches if not is_past(breach, timeline, begun)]
+        counts = range(begun, len(plan[duty]))
+        kept = (count for count in counts if any(is_past(breach, timeline, count + 1) for breach in to_come))
+        plan[duty] = plan[duty][: next(kept, None)]
+    return tables.frame(tables.DUTIES, [(duty, *row) for duty, rows in plan.items() for row in rows])
 
 
 def _halted(data: StageInput, followed: list[str]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,9 +27,14 @@ class _RosterLine(NamedTuple):
 
 
 def short_rests(
-    calendar: CalendarIndex, workloads: Mapping[datetime.date, Mapping[str, Workload]]
+    calendar: CalendarIndex,
+    workloads: Mapping[datetime.date, Mapping[str, Workload]],
+    finished: Collection[tuple[datetime.date, str]],
 ) -> Iterator[tuple[datetime.date, Breach]]:
-    """Each duty that leaves its base hours towards the other is at fault, as either could give way."""
+    """Each duty that leaves its base hours towards the other is at fault, as either could give way.
+
+    A `finished` duty can give way no more, so the next one that is worked has to, even within its base hours.
+    """
     for lines in _lines_by_crew(calendar, workloads).values():
         for before, after in pairwise(sorted(lines)):
             rules = calendar.data.terms_on(after.date).rules_of(after.depot)
@@ -41,7 +46,8 @@ def short_rests(
             if before.sign_off > before.base_sign_off:
                 message = msg("chain.rest_after", duty=after.duty, date=after.date, rest=rest, least=least)
                 yield before.date, Breach("min_rest", limit, actual, message, duty=before.duty)
-            if after.sign_on < after.base_sign_on:
+            must_wait = (before.date, before.duty) in finished and after.duty in workloads.get(after.date, ())
+            if must_wait or after.sign_on < after.base_sign_on:
                 message = msg("chain.rest_before", duty=before.duty, date=before.date, rest=rest, least=least)
                 yield after.date, Breach("min_rest", limit, actual, message, duty=after.duty)
 

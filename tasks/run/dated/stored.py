@@ -129,7 +129,9 @@ class PlanStore:
         """The plan that one issue gave the crews of a date."""
         assert entry.calendar is not None
         stored = self._listing(entry.calendar)
-        return self.get(stored.plans[stored.dates.filter(date=date)["plan"].item()])
+        name, stage = stored.dates.filter(date=date)["plan", "stage"].row(0)
+        # Dates of several stages may share a plan. Only the date's own stage shows whether a stage has moved across it.
+        return self.get(stored.plans[name].model_copy(update={"stage": stage}))
 
     def _listing(self, artifact: Artifact) -> StoredCalendar:
         if artifact.path not in self._listings:

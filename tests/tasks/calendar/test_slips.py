@@ -1,10 +1,13 @@
 """A reopening that moves after crews were told."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import polars as pl
 
 from tasks.calendar import plan_calendar
+from tasks.run.dated.stored import PlanStore
+from tasks.store.artifacts import Artifacts
 from tests.support.calendars import LATER, SHUTTLE, Solver, july, make_calendar, planned_record
 
 DAILY = ("weekday",) * 7
@@ -44,3 +47,22 @@ def test_a_date_with_an_absence_is_no_model_for_another():
     before = plan_calendar(calendar(13, absences=absences), Solver())
     after = planned_record(calendar(17, absences=absences), in_force=before, issued=before.by_date(), amend_issued=True)
     assert after.plan.duties()[july(14)].equals(before.duties()[july(7)])
+
+
+def test_the_date_on_which_a_stage_starts_amends_the_plan_that_its_crews_hold():
+    data = calendar(10)
+    days = data.days | {"c": data.days["c"] | {f"weekday-from-{july(10)}": data.days["b"]["weekday"]}}
+    data = replace(data, days=days, since=((july(10), july(10)),), start_times={"c": 14 * 3600})
+    before = plan_calendar(calendar(13), Solver())
+    issued = {july(10): with_crews_swapped(before.plans["b"])}
+    after = plan_calendar(data, Solver(), in_force=before, issued=issued, amend_issued=True)
+    day_duties = (
+        plan.solution.duties.filter(pl.col("duty") != "N1") for plan in (issued[july(10)], after.by_date()[july(10)])
+    )
+    assert next(day_duties).equals(next(day_duties))
+
+
+def test_an_issued_date_remembers_its_own_stage_though_it_shares_the_plan_of_another(tmp_path):
+    plans = PlanStore(Artifacts(tmp_path))
+    listing = plans.put_calendar(plan_calendar(make_calendar({"b": (6, SHUTTLE), "c": (9, SHUTTLE)}, 10), Solver()))
+    assert plans.as_issued(SimpleNamespace(calendar=listing), july(9)).stage == "c"
