@@ -1,7 +1,7 @@
 """Replaying a past run from the store alone. Nothing is written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from data_contracts.breach import read_breaches
@@ -73,12 +73,8 @@ def replay_run(store: Store, manifest: Manifest, observer: Observer) -> Iterator
     observer.on_step(None, "validate")
     try:
         snapshot = Snapshot(store, manifest.scenario_file, manifest.inputs)
-        loaded = load_snapshot(snapshot, manifest.overrides)
-        if manifest.calendar:  # where the scenario names no time zone, the run took its own machine's
-            stored = store.get(Validated, manifest.validated).scenario.calendar
-            zone = {"time_zone": stored and stored.time_zone}
-            calendar_now = loaded.scenario.calendar and loaded.scenario.calendar.model_copy(update=zone)
-            loaded = replace(loaded, scenario=loaded.scenario.model_copy(update={"calendar": calendar_now}))
+        then = store.get(Validated, manifest.validated).scenario.calendar if manifest.calendar else None
+        loaded = load_snapshot(snapshot, manifest.overrides, then)
         stages = validate(loaded).stages
         dates = calendar_input(loaded) if manifest.calendar else None
     except InputRefused as refused:

@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 
 import polars as pl
 
+from data_contracts.calendar import Calendar
 from data_contracts.messages import msg, sentences
 from data_contracts.overrides import Override, apply_overrides
 from data_contracts.problems import InputRefused, Problem
@@ -40,8 +41,12 @@ class Validated:
         return list(dict.fromkeys(map(str, (*self.warnings, *of_stages))))
 
 
-def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override]) -> Loaded:
+def load_snapshot(snapshot: Snapshot, overrides: Sequence[Override], as_then: Calendar | None = None) -> Loaded:
+    """A replay gives `as_then`: its holidays and its time zone came from a library and a machine that may differ."""
     scenario = apply_overrides(snapshot.scenario, overrides)
+    if scenario.calendar and as_then:
+        then = {"dates": as_then.dates, "holidays": None, "time_zone": as_then.zone.key}
+        scenario = scenario.model_copy(update={"calendar": scenario.calendar.model_copy(update=then)})
     return with_people_away(load_inputs(scenario, snapshot.locate, snapshot.file, folder=snapshot.origin), overrides)
 
 
