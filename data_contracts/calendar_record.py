@@ -45,7 +45,7 @@ class CalendarRecord:
     run: str
     data: CalendarInput
     plan: CalendarPlan
-    chain: CalendarVerdict
+    verdict: CalendarVerdict  # on all dates together
     verdicts: dict[str, Verdict]  # by plan
     folders: dict[str, str]  # by plan, relative to the folder of `index.html`
     inputs: dict[str, str] = field(default_factory=dict)  # each input file's SHA-256, by its name in the scenario

@@ -125,7 +125,14 @@ class Unavailable(_OfStage):
         )
 
 
-class Absence(_Override):
+class _OfCalendar(_Override):
+    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
+        if scenario.calendar is None:
+            raise InputRefused.of(source, "calendar", "dated.absences_undated")
+        return self
+
+
+class Absence(_OfCalendar):
     """The base duty that starts on this date has no crew."""
 
     subject = ("date", "duty")
@@ -136,11 +143,6 @@ class Absence(_Override):
     def __str__(self) -> str:
         return msg("override.absence", duty=self.duty, date=self.date)
 
-    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
-        if scenario.calendar is None:
-            raise InputRefused.of(source, "calendar", "dated.absences_undated")
-        return self
-
     def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
         return scenario.calendar is not None and self.duty in duties
 
@@ -150,7 +152,7 @@ class Absence(_Override):
         return scenario.model_copy(update={"calendar": scenario.calendar.model_copy(update={"absent": absent})})
 
 
-class PersonAbsence(_Override):
+class PersonAbsence(_OfCalendar):
     """The person is away from `start` to the end of `last`. Ingest finds their duties in the roster."""
 
     subject = ("crew", "date")
@@ -167,11 +169,6 @@ class PersonAbsence(_Override):
         timed = self.start.time() != datetime.time()
         since = msg("closure.at", date=self.date, time=f"{self.start:%H:%M}") if timed else self.date
         return msg("override.person_absence", since=since, last=self.last)
-
-    def accepted(self, scenario: ScenarioSpec, source: str) -> Self:
-        if scenario.calendar is None:
-            raise InputRefused.of(source, "calendar", "dated.absences_undated")
-        return self
 
     def stands(self, scenario: ScenarioSpec, duties: Collection[str]) -> bool:
         return scenario.calendar is not None

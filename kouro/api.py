@@ -10,7 +10,6 @@ from typing import Any
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.calendar import ONE_DAY
 from data_contracts.dated import CalendarInput
 from data_contracts.messages import msg
 from data_contracts.overrides import Closure
@@ -49,10 +48,7 @@ class Scenario:
     @property
     def dates(self) -> tuple[datetime.date, ...]:
         """From the eve of the first stage to the calendar's last date. Empty without a calendar."""
-        if self._calendar is None:
-            return ()
-        first = min(self._calendar.starts.values()) - ONE_DAY
-        return tuple(pl.date_range(first, self._calendar.calendar.until, eager=True))
+        return tuple(self._calendar.planned_dates) if self._calendar else ()
 
 
 @dataclass(frozen=True, eq=False)

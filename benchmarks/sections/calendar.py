@@ -21,7 +21,7 @@ from data_contracts.solution import Solution
 from tasks.calendar import PlanOrder, load_calendar, plan_calendar
 from tasks.calendar.waves import digest
 from tasks.solve import solve_stage
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 
 
 def run() -> Results:
@@ -67,7 +67,7 @@ def _measure(results: Results, name: str, data: CalendarInput, solved: dict[str,
     started = time.perf_counter()
     plan = plan_calendar(data, solve)
     seconds = time.perf_counter() - started + correction
-    verdict = verify_chain(data, plan.duties())
+    verdict = verify_calendar(data, plan.duties())
     if not verdict.legal:
         raise ValueError(f"The plans are illegal: {verdict.breaches['message'][0]}")
     total, plans = verdict.dates.drop("date").sum().row(0, named=True), plan.dates["plan"].n_unique()

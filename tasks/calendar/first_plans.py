@@ -100,7 +100,7 @@ class FirstPlans:
 
     def _base_plan_as_it_is(self, pair: DayPair) -> DatedPlan:
         data = self._inputs.input(self._inputs.whole(pair))
-        rows = data.base_plan.filter(pl.col("duty").is_in(data.base_duties["duty"].to_list()))
+        rows = data.listed_base_plan
         return DatedPlan.of(pair.today, pair.tomorrow, False, data, unproven(data, with_new_vehicles(rows, data)))
 
     def _has_moved(self, date: datetime.date, issued: DatedPlan, in_force: CalendarPlan) -> bool:
@@ -138,12 +138,12 @@ class FirstPlans:
 
     def plan(self, frozen: frozenset[datetime.date]) -> DatePlans:
         dates = self._dates
-        shared_out = {date: self._share_out(date, frozen) for date in dates.sides}
-        lines = {date: self._first_plan(date, self._task(date, shared_out), date in frozen) for date in dates.planned}
+        divided = {date: self._divide(date, frozen) for date in dates.sides}
+        lines = {date: self._first_plan(date, self._task(date, divided), date in frozen) for date in dates.planned}
         by_date = self._amendments.waves.for_dates(lines)
-        return DatePlans(self._inputs, {}, on_day(shared_out[dates.morning_after], 1), {}, frozen).amended(by_date)
+        return DatePlans(self._inputs, {}, on_day(divided[dates.morning_after], 1), {}, frozen).amended(by_date)
 
-    def _share_out(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:
+    def _divide(self, date: datetime.date, frozen: frozenset[datetime.date]) -> Legs:
         """Each trip of the date, with the day that it is to the duties which are to work it: 2 for last night's."""
         left, legs = self._inputs.crewed(self._dates.kind(date)), set[tuple[int, int]]()
         if date == self._dates.data.lead_in:  # its morning was worked by crews who signed on before the calendar
@@ -184,9 +184,9 @@ class FirstPlans:
     def _spare(self, pair: DayPair) -> Legs:
         return legs_of(pair.days, lambda day: self._left_by(pair.days[day]))
 
-    def _task(self, date: datetime.date, shared_out: Mapping[datetime.date, Legs]) -> DateTask:
+    def _task(self, date: datetime.date, divided: Mapping[datetime.date, Legs]) -> DateTask:
         pair = self._dates.pairs[date]
-        to_work = legs_of(pair.days, lambda day: on_day(shared_out[date_of(date, day)], day))
+        to_work = legs_of(pair.days, lambda day: on_day(divided[date_of(date, day)], day))
         idle = self._spare(pair) - to_work
         limits = but_for_pins(self._dates.usual_limits.get(pair.day_types, ()), self._dates.service(pair.today))
         return DateTask(pair, to_work, idle, limits=limits)
@@ -264,7 +264,7 @@ class FirstPlans:
         return outdated
 
     def _read(self, pair: DayPair, plan: DatedPlan) -> Work:
-        """With the names that the vehicles have now."""
+        """The plan's work, with the names that the vehicles have now."""
         whole = self._inputs.input(self._inputs.whole(pair))
         return self._inputs.read(pair, amending(whole, plan.solution.duties).in_force)
 

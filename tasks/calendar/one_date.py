@@ -16,7 +16,7 @@ from tasks.calendar.dates import Dates, date_of
 def date_input(data: CalendarInput, duties: Mapping[datetime.date, pl.DataFrame], date: datetime.date) -> StageInput:
     """What the date's DUTIES are held to while all other dates keep theirs. They must work what the others leave.
 
-    Whether another date's crew rides a trip that this date's plan gives up, only `verify_chain` can say.
+    Whether another date's crew rides a trip that this date's plan gives up, only `verify_calendar` can say.
     """
     dates = Dates(data)
     inputs = DateInputs(dates)

@@ -22,13 +22,13 @@ def present_at(
     horizon: datetime.datetime | None = None,
 ) -> Present:
     """The `horizon` is `now` plus the calendar's notice, unless it is given. Without `now`, nothing is past."""
-    calendar, first = data.calendar, min(data.starts.values()) - ONE_DAY
+    calendar = data.calendar
     if now and not horizon:
         horizon = datetime.datetime.fromtimestamp(now.timestamp() + calendar.notice * MINUTE, calendar.zone)
     moment = horizon.timestamp() if horizon else -float("inf")
     leaving = set(data.absences.drop_nulls("leaves_at")["date"])
     past, held, all_over = [], {}, 0
-    for date in (first + days * ONE_DAY for days in range((calendar.until - first).days + 1)):
+    for date in data.planned_dates:
         if calendar.midnight(date - ONE_DAY) >= moment and date not in leaving:
             continue
         begins, ends = hours_of(data, date)
@@ -53,7 +53,7 @@ def is_begun(data: CalendarInput, date: datetime.date) -> bool:
 
 
 def plan_rows(plan: DatedPlan) -> pl.DataFrame:
-    """PLAN"""
+    """The plan's duties with their trains, as a PLAN."""
     return with_trains(plan.solution.duties, plan.data.trips, plan.data.terms.clock_changes)
 
 

@@ -19,7 +19,7 @@ _PAST_MENDING = {"range", "train_types", "ban", "unavailable"}  # rules that no 
 
 
 class Routed(NamedTuple):
-    """Of two, the smaller is the better."""
+    """A duty with the ways between its trips. Of two, the smaller is the better."""
 
     faults: int  # breaches, and rides on trips that do not run
     strain: int  # of a duty with faults: its working time and spread, which leads the search towards legal ones
@@ -157,11 +157,11 @@ def _is_unbroken(gap: _Ends, way: Activities) -> bool:
 
 
 def _most_promising(ways: list[Activities], gap: _Ends) -> list[Activities]:
-    """Those with the fewest deadheads, and those that leave the longest rest before, after or between them."""
+    """The ways with the fewest deadheads, and those that leave the longest rest before, after or between them."""
     before, after = gap
 
     def busy(way: Activities) -> int:
-        """Its time on the move or waiting: all but the longest rest."""
+        """The way's time on the move or waiting: all but the longest rest."""
         activities = [one for one in (before, *way, after) if one]
         gaps = [(starts(other) - ends(one), one.day < other.day) for one, other in pairwise(activities)]
         rests = [length for length, sleep in gaps if sleep or (before and after)]

@@ -16,7 +16,7 @@ from tasks.duties.trips import TripIndex, ends, starts
 from tasks.report.dated.records import dated_record, record_of_date
 from tasks.run.dated.checking import DutiesByDate, terms_of_date
 from tasks.run.records import Records
-from tasks.verify import by_duty, verify_chain
+from tasks.verify import by_duty, verify_calendar
 
 Stranded = dict[int, list[Breach]]  # by trip: what other dates' duties would break if it did not run
 
@@ -60,7 +60,7 @@ def stranded_riders(data: CalendarInput, planned: DutiesByDate, date: datetime.d
     neighbours = {other: planned[other] for other in (date - ONE_DAY, date + ONE_DAY) if other in planned}
     duties = {other: by_duty(table) for other, table in neighbours.items()}
     trips, stranded = TripIndex(terms), defaultdict(list)
-    for row in verify_chain(data, neighbours).breaches.filter(rule="no_driver").iter_rows(named=True):
+    for row in verify_calendar(data, neighbours).breaches.filter(rule="no_driver").iter_rows(named=True):
         ride = duties[row["date"]][row["duty"]][row["activity"]]
         days = (row["date"] - date).days
         day = max(1, min(2, ride.day + days))

@@ -131,7 +131,7 @@ class Records:
             run=entry.run,
             data=store.get(CalendarInput, entry.data).at(store.get(StoredStart, entry.start).present),
             plan=whole,
-            chain=store.get(CalendarVerdict, entry.verdict),
+            verdict=store.get(CalendarVerdict, entry.verdict),
             verdicts={plan.name: store.get(Verified, plan.verified).verdict for plan in plans},
             folders=unlisted | {plan.name: plan.folder for plan in plans},
             inputs=manifest.input_hashes,

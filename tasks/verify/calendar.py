@@ -37,7 +37,7 @@ class _Aboard(NamedTuple):
     activity: Activity
 
 
-def verify_chain(
+def verify_calendar(
     data: CalendarInput, duties: Mapping[datetime.date, pl.DataFrame], issued: Collection[datetime.date] = ()
 ) -> CalendarVerdict:
     """Judge the DUTIES that start on each date. A date that has none is one on which every crew stands by."""

@@ -33,7 +33,7 @@ from tasks.ledger import read_ledger
 from tasks.run.dated.stored import StoredStart
 from tasks.run.steps import Split
 from tasks.store.out import Store
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 from tests.support.dated_runs import PEOPLE, july
 from tests.support.issuing import SPARE
 from tests.support.runs import edit, run_flow, run_issue
@@ -182,7 +182,7 @@ class Planner(RuleBasedStateMachine):
         calendar = read_ledger(self.store).calendar
         data = self.store.get(CalendarInput, calendar.data).at(self.store.get(StoredStart, calendar.start).present)
         plans = {folder: read_plan(folder / "duties.csv") for folder in set(listed(self.store.latest).values())}
-        return verify_chain(data, {date: plans[folder] for date, folder in listed(self.store.latest).items()})
+        return verify_calendar(data, {date: plans[folder] for date, folder in listed(self.store.latest).items()})
 
     @invariant()
     def an_issued_slot_changes_only_by_an_issue(self):

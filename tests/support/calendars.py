@@ -12,7 +12,7 @@ from tasks.calendar.inputs import with_usual_crews
 from tasks.calendar.waves import digest
 from tasks.solve import solve_stage
 from tasks.split.trips import split_trips
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 from tests.support.stages import make_stage, make_timetable
 
 WEEK = ("weekday",) * 5 + ("holiday",) * 2
@@ -89,5 +89,5 @@ def planned_record(data, solver=None, **options):
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in plan.plans.items()}
     folders = {name: name for name in plan.plans}
     return CalendarRecord(
-        "tiny", "20260701-090000-0a1b", data, plan, verify_chain(data, plan.duties()), verdicts, folders
+        "tiny", "20260701-090000-0a1b", data, plan, verify_calendar(data, plan.duties()), verdicts, folders
     )

@@ -105,7 +105,7 @@ class Feed:
         return found.with_columns(pl.lit(None, pl.String).alias(name) for name in optional if name not in kept)
 
     def side_table(self, table: str, columns: Sequence[str], where: pl.Expr) -> pl.DataFrame:
-        """As `table`, for one in which every column is optional: without one of these, it has no rows that matter."""
+        """A table in which every column is optional: without one of these, it has no rows that matter."""
         try:
             return self.table(table, columns, where=where)
         except _ColumnsMissing:
@@ -173,7 +173,7 @@ def feed_files(folder: Path) -> dict[str, Path]:
 
 @contextmanager
 def open_feed(path: Path, name: str, only: Sequence[str] = ()) -> Iterator[Feed]:
-    """With `only`, those tables are enough."""
+    """Open a feed's zip or folder. With `only`, those tables are enough."""
     with ExitStack() as stack:
         openers: dict[str, Callable[[], IO[bytes]]]
         if path.is_dir():

@@ -75,7 +75,7 @@ class CallSheets:
             told = set(wanted.calls["date", "duty"].rows())
             for date, own in by_date.items():
                 own.calls[:] = [call for call in own.calls if call.is_reassigned or (date, call.duty.duty) in told]
-        self._write(by_date, None, path, urgent=urgent, stranded=wanted.chain.stranded.to_dicts())
+        self._write(by_date, None, path, urgent=urgent, stranded=wanted.verdict.stranded.to_dicts())
 
     def write_issue(self, event: IssueEvent, before: Mapping[datetime.date, Told], path: Path) -> None:
         """Before a date's first issue its crews hold the base plan. With none, they get their cards and no call."""

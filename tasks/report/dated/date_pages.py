@@ -61,7 +61,7 @@ def date_headline(view: CalendarView, day: DateView, words: Words) -> tuple[str,
         return "waiting", words("date.waiting")
     if view.waits_overnight(day.date):
         return "waiting", words("date.waiting_overnight")
-    if breaches := (view.record.chain.breaches["date"] == day.date).sum():
+    if breaches := (view.record.verdict.breaches["date"] == day.date).sum():
         return "illegal", words("answer.illegal", n=breaches)
     if stranded := view.stranded_on(day.date):
         return "stranded", words("answer.stranded", n=len(stranded))

@@ -65,7 +65,7 @@ class CalendarView:
         absent = absences_by_date(record.data.absences)
         if record.proposal:  # an absence is a fact at once, although its amendment still waits
             absent |= absences_by_date(record.proposal.record.data.absences)
-        cover = {row[0]: (row[1], row[2]) for row in record.chain.dates["date", "trips", "uncovered"].iter_rows()}
+        cover = {row[0]: (row[1], row[2]) for row in record.verdict.dates["date", "trips", "uncovered"].iter_rows()}
         self.dates = {
             date: DateView(
                 date,
@@ -115,7 +115,7 @@ class CalendarView:
 
     def stranded_on(self, date: datetime.date) -> list[dict[str, Any]]:
         """The rows of DATED_STRANDED whose duties start on the date, or that are stranded on it."""
-        rows = self.record.chain.stranded.to_dicts()
+        rows = self.record.verdict.stranded.to_dicts()
         return [row for row in rows if date in (row["date"], self.calendar.moment(row["date"], row["time"]).date())]
 
     def waits_overnight(self, date: datetime.date) -> bool:

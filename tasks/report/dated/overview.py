@@ -69,14 +69,14 @@ def calendar_overview(record: CalendarRecord, words: Words) -> CalendarOverview:
 
 
 def _headline(record: CalendarRecord, uncovered: int, words: Words) -> tuple[str, str]:
-    figures, plans = record.chain.dates, record.plan.dates["plan"].n_unique()
+    figures, plans = record.verdict.dates, record.plan.dates["plan"].n_unique()
     values = {"trips": int(figures["trips"].sum()), "dates": figures.height, "plans": plans}
     if record.proposal:
         return "waiting", words("index.dates_waiting", n=len(record.proposal.reasons_by_date))
-    if not record.chain.legal:
-        return "illegal", words("calendar.illegal", n=record.chain.breaches.height)
-    if record.chain.stranded.height:
-        return "stranded", words("answer.stranded", n=record.chain.stranded.height)
+    if not record.verdict.legal:
+        return "illegal", words("calendar.illegal", n=record.verdict.breaches.height)
+    if record.verdict.stranded.height:
+        return "stranded", words("answer.stranded", n=record.verdict.stranded.height)
     if uncovered:
         return "short", words("calendar.short", n=uncovered, **values)
     return "good", words("calendar.covered", **values)

@@ -111,7 +111,7 @@ def _notes(record: CalendarRecord, words: Words) -> Iterator[str]:
     yield words("calendar.tods", run=record.run, last=record.data.calendar.until + ONE_DAY)
     if any(service.draft for own in record.data.days.values() for service in own.values()):
         yield words("common.draft_note")
-    if not record.chain.legal:
-        yield words("calendar.illegal", n=record.chain.breaches.height)
-    if record.chain.uncovered.height:
-        yield words("tods.uncovered", n=record.chain.uncovered.height)
+    if not record.verdict.legal:
+        yield words("calendar.illegal", n=record.verdict.breaches.height)
+    if record.verdict.uncovered.height:
+        yield words("tods.uncovered", n=record.verdict.uncovered.height)

@@ -34,7 +34,7 @@ def uncovered_by_date(record: CalendarRecord, words: Words) -> list[DatedTrip]:
     reasons = {(row["date"], row["trip"]): row for row in record.plan.uncovered.iter_rows(named=True)}
     after_the_end = [row for row in reasons.values() if row["date"] > record.data.calendar.until]
     trips = []
-    for trip in (*record.chain.uncovered.iter_rows(named=True), *after_the_end):
+    for trip in (*record.verdict.uncovered.iter_rows(named=True), *after_the_end):
         reason = reasons.get((trip["date"], trip["trip"]), {})
         finding = read_finding(reason) if reason else None
         trips.append(
@@ -66,7 +66,7 @@ def write_uncovered(trips: list[DatedTrip], path: Path) -> None:
 
 def write_stranded(record: CalendarRecord, folder: Path, language: Language) -> None:
     """stranded.csv. Its times count from the start of the duty's date, so 29:15 is on the next morning."""
-    stranded = record.chain.stranded
+    stranded = record.verdict.stranded
     findings = [read_finding(row) for row in stranded.iter_rows(named=True)]
     table = stranded.select("date", "duty", "station", "time", "rule", "goes_to", "arrives").with_columns(
         pl.Series(name, [say(getattr(one, name), language) for one in findings], pl.String)

@@ -18,7 +18,7 @@ from tasks.run.dated.stored import PlanStore
 from tasks.run.snapshot import open_scenario
 from tasks.store.location import store_of
 from tasks.store.out import Store
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 
 DutiesByDate = Mapping[datetime.date, pl.DataFrame]
 
@@ -58,9 +58,9 @@ def check_date(
     issued: Collection[datetime.date] = (),
 ) -> Verdict:
     """The breaches are the date's own, and those that its duties newly cause on other dates."""
-    known = set(verify_chain(data, others, issued).breaches.select("date", "duty", "rule").rows())
+    known = set(verify_calendar(data, others, issued).breaches.select("date", "duty", "rule").rows())
     found = []
-    for row in verify_chain(data, {**others, date: duties}, issued).breaches.iter_rows(named=True):
+    for row in verify_calendar(data, {**others, date: duties}, issued).breaches.iter_rows(named=True):
         breach = read_breach(row)
         if row["date"] == date:
             found.append(breach)

@@ -24,7 +24,7 @@ from tasks.run.steps import Verified
 from tasks.store.files import hash_value
 from tasks.store.manifest import MANIFEST, UNDRAWN, CalendarEntry, CalendarFigures, PlanDays, StageEntry
 from tasks.store.names import BY_DATE, CALENDAR_CSV, folder_name, free_name
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tasks.verify.in_force import with_new_vehicles
 
 BESIDE_PLANS = (BY_DATE, CALENDAR_CSV, MANIFEST, "summary.json", "amendments.csv")
@@ -142,7 +142,7 @@ class _Entries:
         duties = {date: rename(plan, new[date]) for date, plan in kept.plan.by_date().items()}
         if all(duties[date].equals(rows) for date, rows in kept.plan.duties().items()):
             return duties, kept.verdict.breaches, kept.plan.uncovered
-        verdict = verify_chain(self._run.data.at(kept.start.present), duties, kept.start.issued)
+        verdict = verify_calendar(self._run.data.at(kept.start.present), duties, kept.start.issued)
         return duties, verdict.breaches, kept.plan.uncovered.join(verdict.uncovered, on=["date", "trip"], how="semi")
 
     def calendar(self, verified: VerifiedCalendar) -> CalendarEntry:

@@ -20,7 +20,7 @@ from tasks.solve import solve_stage
 from tasks.solve.compiling import noticing_compilation
 from tasks.store.manifest import CalendarEntry
 from tasks.store.out import Store
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def replay_calendar(
     for plan in entry.plans:
         published = read_plan(store.root / plan.published.path / DUTIES_CSV, store.get(Split, plan.split).data)
         duties |= dict.fromkeys(plan.dates, published)
-    rows = verify_chain(
+    rows = verify_calendar(
         store.get(CalendarInput, entry.data).at(start.present), duties, start.issued
     ).breaches.iter_rows(named=True)
     # Issued dates that no longer fit were the run's finding, and stand in its stored verdict.

@@ -16,7 +16,7 @@ from data_contracts.failures import IllegalPlan
 from data_contracts.verdict import Verdict
 from tasks.calendar.date_inputs import JOURNEY
 from tasks.run.dated.stored import CalendarStart
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 
 PlansByDate = Mapping[datetime.date, DatedPlan]
 
@@ -57,7 +57,7 @@ def verify_dates(
     data: CalendarInput, start: CalendarStart, plan: CalendarPlan, cuts: Mapping[int, int]
 ) -> VerifiedCalendar:
     """Raises IllegalPlan. What an issued date breaks is no fault of the solver's, and stays in the verdict."""
-    verdict, frozen = verify_chain(data.at(start.present), plan.duties(), start.issued), start.frozen
+    verdict, frozen = verify_calendar(data.at(start.present), plan.duties(), start.issued), start.frozen
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in plan.plans.items()}
     current = plan.dates.filter(~pl.col("date").is_in(list(start.present.past)))["plan"]
     for name in set(plan.dates["plan"]).difference(current):  # the plans of past dates are not judged

@@ -136,8 +136,8 @@ def test_every_date_is_covered_on_whichever_day_the_scenario_is_written(tmp_path
     week = read_week(feed, TimetableSource(file=feed.name), datetime.date(2026, 7, 6 + weekday))
     write_starter(guess_scenario(week, feed.name), tmp_path / "line", feed.name, "en")
     record = planned_record(load_calendar(tmp_path / "line"))
-    assert record.chain.legal and record.plan.uncovered.is_empty()
-    assert (record.chain.dates["trips"][1:] == 0).sum() == (0 if saturday == "1" else 4)
+    assert record.verdict.legal and record.plan.uncovered.is_empty()
+    assert (record.verdict.dates["trips"][1:] == 0).sum() == (0 if saturday == "1" else 4)
 
 
 @pytest.mark.parametrize("saturday", ["1", pytest.param("0", marks=pytest.mark.slow)])
@@ -184,5 +184,5 @@ def test_a_feed_with_small_hours_or_supplements_is_covered_from_friday_to_sunday
     week = read_week(CASES / feed, TimetableSource(file="feed"), datetime.date(2026, 7, 10))
     write_starter(guess_scenario(week, "feed"), tmp_path, "feed", "en")
     record = planned_record(load_calendar(tmp_path))
-    assert record.chain.legal and record.plan.uncovered.is_empty()
+    assert record.verdict.legal and record.plan.uncovered.is_empty()
     assert [week.timetables[name].trains for name in week.types[4:]] == trains

@@ -8,7 +8,7 @@ from data_contracts.messages import say
 from data_contracts.settings import Settings
 from tasks.calendar import TimeLimit, plan_calendar
 from tasks.solve import solve_stage
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tests.support.calendars import SHUTTLE, Solver, july, make_calendar
 
 # Fourteen vehicles spend the night at B. With no overnight crew, a day duty can take one train of each end by taxi.
@@ -30,7 +30,7 @@ def planned(data, **settings):
         return [solve_stage(order.data, Settings(effort="quick", threads=1, **settings)) for order in wave]
 
     plan = plan_calendar(data, solve)
-    assert verify_chain(data, plan.duties()).legal
+    assert verify_calendar(data, plan.duties()).legal
     return plan, orders
 
 

@@ -7,7 +7,7 @@ from tasks.calendar import calendar_input
 from tasks.ingest.scenario import load_scenario
 from tasks.starter.convert import convert
 from tasks.validate import validate
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tasks.verify.dates import CalendarIndex
 from tests.support.calendars import july, planned_record
 from tests.support.scenarios import write_scenario
@@ -45,7 +45,7 @@ def loaded(folder, more="", **files):
 def planned(scenario):
     validate(scenario)
     record = planned_record(calendar_input(scenario))
-    assert record.chain.legal
+    assert record.verdict.legal
     return record
 
 
@@ -59,7 +59,7 @@ def test_nobody_sleeps_on_the_evenings_without_beds_and_the_other_dates_share_a_
     assert slept == [8, 9, 10, 11, 14, 15, 16]
     assert set(record.plan.dates.filter(plan="open")["date"]) >= {july(9), july(10), july(15), july(16)}
     usual = dict.fromkeys(record.plan.duties(), record.plan.plans["open"].solution.duties)
-    assert verify_chain(record.data, usual).breaches.select("date", "rule").rows() == [
+    assert verify_calendar(record.data, usual).breaches.select("date", "rule").rows() == [
         (july(12), "beds"),
         (july(13), "beds"),
     ]
@@ -68,7 +68,7 @@ def test_nobody_sleeps_on_the_evenings_without_beds_and_the_other_dates_share_a_
 def test_borrowed_crews_work_on_their_dates_alone(tmp_path):
     record = planned(loaded(tmp_path, base_duties=BORROWED))
     assert days_with(record, duty="N-01") == [12, 13]
-    assert record.chain.uncovered.is_empty()
+    assert record.verdict.uncovered.is_empty()
 
 
 def test_a_transfer_follows_its_own_service_day(tmp_path):
@@ -81,8 +81,8 @@ def test_a_transfer_follows_its_own_service_day(tmp_path):
 def test_relief_at_a_station_cuts_the_trips_of_its_dates(tmp_path):
     stations = f"station,relief,beds,{DATES}\nA,yes,yes,,\nC,yes,yes,,\nB,no,no,,2026-07-11\nB,yes,no,2026-07-12,\n"
     record = planned(loaded(tmp_path, stations=stations))
-    trips = dict(record.chain.dates.select("date", "trips").rows())
-    assert (trips[july(11)], trips[july(12)], record.chain.uncovered.height) == (6, 10, 0)
+    trips = dict(record.verdict.dates.select("date", "trips").rows())
+    assert (trips[july(11)], trips[july(12)], record.verdict.uncovered.height) == (6, 10, 0)
 
 
 def test_a_stages_rules_hold_from_its_date_under_a_depots_own_and_it_has_no_eve(tmp_path):

@@ -32,8 +32,8 @@ def test_a_day_type_may_have_no_trains(tmp_path, scenario):
     write_scenario(tmp_path, scenario=scenario + CLOSED_ON_MONDAYS, none=HEADER)
     validate(load_scenario(tmp_path))
     record = planned_record(load_calendar(tmp_path))
-    assert record.chain.legal
-    assert [trips > 0 for trips in record.chain.dates["trips"]] == [False, True, True, True, True, False, True]
+    assert record.verdict.legal
+    assert [trips > 0 for trips in record.verdict.dates["trips"]] == [False, True, True, True, True, False, True]
     write_stage_reports(dated_record(record, "first"), tmp_path / "out/first", "en")
     write_calendar_reports(record, tmp_path / "out/by-date", "en")
     write_index([dated_record(record, "first")], tmp_path / "out", "en", record)

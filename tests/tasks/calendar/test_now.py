@@ -10,7 +10,7 @@ from data_contracts.clock import format_clock, parse_clock
 from tasks.calendar import plan_calendar
 from tasks.calendar.calls import call_sheet
 from tasks.calendar.present import plan_rows, present_at
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 from tests.support.calendars import Solver, july, make_calendar
 from tests.support.stages import make_plan, make_rules
 
@@ -35,7 +35,7 @@ class Amended:
         self.data, self.solver = data.at(present_at(data, now, self.issued, self.issued)), Solver()
         past = {date: self.issued[date] for date in self.data.present.past}
         self.plan = plan_calendar(self.data, self.solver, issued=self.issued, amend_issued=True, past=past)
-        self.verdict = verify_chain(self.data, self.plan.duties())
+        self.verdict = verify_calendar(self.data, self.plan.duties())
         assert self.verdict.breaches.rows() == []
         self.calls, self.deadlines = call_sheet(self.data, self.issued, self.plan.by_date())
 
@@ -123,7 +123,7 @@ def test_the_verifier_refuses_a_changed_past_and_a_row_that_starts_too_soon():
     held = terms.solution.duties
 
     def rules(duties):
-        return verify_chain(amended.data, amended.plan.duties() | {TODAY: duties}).breaches["duty", "rule"].rows()
+        return verify_calendar(amended.data, amended.plan.duties() | {TODAY: duties}).breaches["duty", "rule"].rows()
 
     assert rules(held) == [] and verify(terms.data, held).legal
     swapped = held.with_columns(duty=pl.when(pl.col("start") >= 13 * 3600).then(pl.lit("D2")).otherwise("duty"))
@@ -143,7 +143,7 @@ def test_crews_who_were_issued_nothing_work_the_base_plan():
     data = replace(calendar(CUT_BACK, transfers=["A B 30"]), base_plans={"weekday": base_plan})
     data = data.at(present_at(data, at("13:40"), {}, {}))
     duties = plan_calendar(data, Solver()).duties()
-    assert verify_chain(data, duties).legal
+    assert verify_calendar(data, duties).legal
     assert duties[july(7)].equals(base_plan.drop("trains"))  # it is past, and its last train no longer runs
     assert duties[TODAY]["start"].to_list() == [parse_clock(time) for time in ("09:00", "10:30", "13:00", "13:50")]
 

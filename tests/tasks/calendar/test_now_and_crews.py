@@ -7,7 +7,7 @@ from data_contracts.clock import parse_clock
 from tasks.calendar import plan_calendar
 from tasks.calendar.calls import call_sheet
 from tasks.calendar.present import plan_rows, present_at
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tests.support.calendars import Solver, july
 from tests.support.stages import make_rules
 from tests.tasks.calendar.test_now import CUT_BACK, MORNING, OUT_AND_BACK, TODAY, Amended, at, calendar
@@ -25,7 +25,7 @@ def test_a_crew_that_comes_home_late_has_its_rest_before_its_next_duty():
     amended = cut_back(500, min_rest=12 * 60)  # it signs off at 22:05
     assert not any(row.startswith("D1 work A 09:00") for row in amended.rows(july(9)))
     too_soon = amended.plan.duties() | {july(9): amended.issued[july(9)].solution.duties.head(2)}
-    assert verify_chain(amended.data, too_soon).breaches["date", "rule"].rows() == [(july(9), "min_rest")]
+    assert verify_calendar(amended.data, too_soon).breaches["date", "rule"].rows() == [(july(9), "min_rest")]
 
 
 def test_a_crew_whose_only_way_home_cuts_its_rest_short_is_stranded():

@@ -3,7 +3,7 @@
 import pytest
 
 from tasks.calendar import date_input
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 from tests.support.calendars import july, make_calendar, planned_record
 from tests.support.stages import make_rules
 
@@ -28,19 +28,19 @@ def test_a_period_holds_at_its_limit_and_moves_one_date_a_minute_below_it(key, a
     assert len(set(workers(usual))) == 1
 
     data = calendar([{"days": 7, key: 7 * a_day - 1}])
-    assert verify_chain(data, usual.plan.duties()).breaches.select("date", "rule").rows() == [(july(12), "periods")]
+    assert verify_calendar(data, usual.plan.duties()).breaches.select("date", "rule").rows() == [(july(12), "periods")]
     assert verify(date_input(data, usual.plan.duties(), july(8)), usual.plan.duties()[july(8)]).breaches[
         "rule"
     ].to_list() == ["periods"]
 
     record = planned_record(data)
-    assert record.chain.legal and record.chain.uncovered.is_empty()
+    assert record.verdict.legal and record.verdict.uncovered.is_empty()
     assert sum(before != after for before, after in zip(workers(usual), workers(record), strict=True)) == 1
 
 
 def test_the_limit_wins_over_cover_and_is_named_as_the_cause():
     record = planned_record(calendar([{"days": 7, "max_driving": 6 * 120}], CREWS[:1]))
-    assert record.chain.legal
+    assert record.verdict.legal
     assert record.plan.uncovered["rule"].to_list() == ["periods"] * 2
 
 
@@ -49,5 +49,5 @@ def test_issued_dates_count_and_stay_across_a_change_of_stage():
     before = planned_record(calendar([], CREWS[:1], stages)).plan
     issued = {date: plan for date, plan in before.by_date().items() if date <= july(10)}
     record = planned_record(calendar([{"days": 7, "max_driving": 6 * 120}], CREWS[:1], stages), issued=issued)
-    assert record.chain.legal
+    assert record.verdict.legal
     assert workers(record)[:5] == ["D1"] * 5 and workers(record).count("") == 1

@@ -12,7 +12,7 @@ def test_a_steady_run_takes_a_newly_pinned_morning_trip_from_the_eve():
     before = planned_record(make_calendar({"a": (7, SHUTTLE)}, 8, CREWS, transfers=["A B 40"]))
     data = make_calendar({"a": (7, SHUTTLE, {"pinned": pinned})}, 8, crews, transfers=["A B 40"])
     after = planned_record(data, in_force=before.plan)
-    assert after.chain.legal and after.plan.uncovered.is_empty()
+    assert after.verdict.legal and after.plan.uncovered.is_empty()
     assert "D0" in after.plan.duties()[july(7)]["duty"]
 
 
@@ -24,5 +24,5 @@ def test_the_crews_next_duty_leaves_a_pinned_one_the_rest_that_it_needs():
     roster = ["7 Ann D1", "7 Cy D2", "8 Ann D2", "8 Bob D1", "8 Di D3", "9 Bob D3", "9 Ed D1", "9 Flo D2"]
     rules = make_rules(min_rest=20 * 60, early_sign_on=60)
     record = planned_record(make_calendar({"a": (7, trains, {"pinned": pinned})}, 9, crews, roster=roster, rules=rules))
-    assert record.chain.legal and record.plan.uncovered.is_empty()
+    assert record.verdict.legal and record.plan.uncovered.is_empty()
     assert [record.plan.duties()[july(day)].filter(duty="D1").height for day in (7, 8, 9)] == [2, 2, 2]

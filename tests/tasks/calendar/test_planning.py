@@ -18,10 +18,10 @@ TAXI = {"transfers": ["A B 40"]}
 
 def planned(stages, until, base_duties=CREWS, solver=None, options=None, **arguments):
     record = planned_record(make_calendar(stages, until, base_duties, **TAXI | arguments), solver, **options or {})
-    assert record.chain.breaches.rows() == []
+    assert record.verdict.breaches.rows() == []
     assert all(verdict.legal for verdict in record.verdicts.values())
     planners = record.plan.uncovered.filter(pl.col("date") <= july(until))
-    assert sorted(record.chain.uncovered["date", "trip"].rows()) == sorted(planners["date", "trip"].rows())
+    assert sorted(record.verdict.uncovered["date", "trip"].rows()) == sorted(planners["date", "trip"].rows())
     return record
 
 
@@ -92,7 +92,7 @@ def test_an_uncovered_trip_has_its_date_cause_and_remedy():
 def test_on_a_running_railway_the_first_date_is_ordinary_and_its_trips_are_not_counted(first, plan):
     record = planned({"a": (first, TWO_TYPES)}, first + 1, running=True)
     assert record.plan.dates["stage", "plan"].row(0) == ("a", plan)
-    assert record.chain.dates["trips", "uncovered"].rows() == [(0, 0), (4, 0), (4, 0)]
+    assert record.verdict.dates["trips", "uncovered"].rows() == [(0, 0), (4, 0), (4, 0)]
 
 
 def test_an_absence_on_a_running_railways_first_date_costs_only_the_next_morning():
@@ -153,7 +153,7 @@ def test_a_later_plan_fits_the_morning_that_an_issued_one_covers():
     issued = {july(8): replace(usual, repeats=False, solution=replace(usual.solution, duties=duties))}
     data = make_calendar({"a": (7, SHUTTLE)}, 10, crews, **TAXI)
     record = planned_record(data, issued=issued)
-    assert record.chain.legal and record.chain.uncovered.is_empty()
+    assert record.verdict.legal and record.verdict.uncovered.is_empty()
     assert record.plan.duties()[july(8)].equals(duties)
     assert "E1" in record.plan.duties()[july(9)]["duty"]
 
@@ -165,9 +165,9 @@ def test_an_issued_plan_is_amended_only_when_asked():
     data, issued = make_calendar({"a": (7, SHUTTLE)}, 10, absences=[f"8 {used}"], **TAXI), before.plan.by_date()
     frozen, amended = (planned_record(data, issued=issued, amend_issued=amend) for amend in (False, True))
     assert differing(before, frozen) == []
-    assert frozen.chain.breaches["date", "rule"].rows() == [(july(8), "unavailable")]
+    assert frozen.verdict.breaches["date", "rule"].rows() == [(july(8), "unavailable")]
     assert differing(before, amended) == [8]
-    assert amended.chain.legal
+    assert amended.verdict.legal
 
 
 @pytest.mark.slow

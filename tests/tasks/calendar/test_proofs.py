@@ -5,7 +5,7 @@ import random
 import pytest
 
 from data_contracts.clock import format_clock
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tests.solver.small_stages import seeds
 from tests.support.calendars import july, make_calendar, planned_record
 from tests.support.stages import make_rules
@@ -64,16 +64,16 @@ def seeded_calendar(seed):
 def test_brute_force_covers_no_trip_that_is_proven_uncoverable(seed):
     data = seeded_calendar(seed)
     record, whole = planned_record(data), WholeChain(data)
-    assert record.chain.breaches.rows() == []
+    assert record.verdict.breaches.rows() == []
     assert all(verdict.legal for verdict in record.verdicts.values())
     left = {(date, trip): proven for date, trip, proven in record.plan.uncovered["date", "trip", "proven"].rows()}
-    assert {trip for trip in left if trip[0] <= july(12)} == set(record.chain.uncovered["date", "trip"].rows())
+    assert {trip for trip in left if trip[0] <= july(12)} == set(record.verdict.uncovered["date", "trip"].rows())
 
     proven = {trip for trip in left if left[trip]}
-    attempt = verify_chain(data, whole.covering_most_of(proven))
+    attempt = verify_calendar(data, whole.covering_most_of(proven))
     assert attempt.legal
     assert proven <= set(attempt.uncovered["date", "trip"].rows())
 
-    best = verify_chain(data, whole.covering_most_of([trip for trip in whole.workers if trip[0] <= july(12)]))
+    best = verify_calendar(data, whole.covering_most_of([trip for trip in whole.workers if trip[0] <= july(12)]))
     assert best.legal
-    assert best.uncovered.height <= record.chain.uncovered.height, "brute force lacks a duty that Kouro found"
+    assert best.uncovered.height <= record.verdict.uncovered.height, "brute force lacks a duty that Kouro found"

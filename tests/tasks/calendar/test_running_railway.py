@@ -8,7 +8,7 @@ from data_contracts.overrides import Closure
 from tasks.calendar import calendar_input, plan_calendar
 from tasks.ingest.scenario import load_inputs, locate_in, read_scenario
 from tasks.report.train_diagram import diagram_lines
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tests.support.calendars import Solver, july
 from tests.support.scenarios import NORMAL, SCENARIO, write_scenario
 
@@ -47,7 +47,7 @@ def planned(folder, scenario, closure=None, in_force=None, **files):
     assert not loaded.problems
     data = calendar_input(loaded)
     plan = plan_calendar(data, Solver(), in_force=in_force)
-    assert verify_chain(data, plan.duties()).legal
+    assert verify_calendar(data, plan.duties()).legal
     return data, plan
 
 
@@ -118,7 +118,7 @@ def test_a_pinned_train_is_with_its_duty_on_every_date_on_which_that_has_a_crew(
     }
     assert workers == dict.fromkeys(range(5, 15), "A-02") | {9: "A-03"}
     moved = plan.duties() | {july(7): plan.duties()[july(9)]}
-    assert verify_chain(data, moved).breaches["date", "rule"].rows() == [(july(7), "pinned")]
+    assert verify_calendar(data, moved).breaches["date", "rule"].rows() == [(july(7), "pinned")]
 
 
 def test_the_train_diagram_of_that_date_shows_the_section_closed_from_noon(storm):

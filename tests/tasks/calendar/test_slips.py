@@ -27,7 +27,7 @@ def test_the_dates_in_between_go_on_with_the_duties_that_crews_worked_even_if_a_
     edited = with_crews_swapped(before.plans["b"])
     issued = {date: edited if plan is before.plans["b"] else plan for date, plan in before.by_date().items()}
     after = planned_record(calendar(17), in_force=before, issued=issued, amend_issued=True)
-    assert after.chain.legal
+    assert after.verdict.legal
     assert after.plan.uncovered["date"].to_list() == [july(6)]  # nobody can be at B on the very first morning
     duties = after.plan.duties()
     assert all(duties[july(day)].equals(edited.solution.duties) for day in range(6, 16))

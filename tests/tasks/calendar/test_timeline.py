@@ -12,7 +12,7 @@ from data_contracts.clock import format_clock
 from data_contracts.problems import InputRefused
 from tasks.calendar import date_input, load_calendar
 from tasks.calendar.present import plan_rows
-from tasks.verify import verify, verify_chain
+from tasks.verify import verify, verify_calendar
 from tests.support.calendars import july, make_calendar, planned_record
 from tests.support.exports import CASES
 from tests.support.runs import edit
@@ -33,7 +33,7 @@ def case(name, tmp_path, *changes):
 
 def planned(data):
     record = planned_record(data)
-    assert record.chain.breaches.rows() == []
+    assert record.verdict.breaches.rows() == []
     return record
 
 
@@ -44,7 +44,7 @@ def worked(record, date):
 
 def test_saturdays_crew_works_the_morning_of_fridays_night_train():
     record = planned(load_calendar(CASES / "morning-of-night-train"))
-    assert record.plan.uncovered.is_empty() and record.chain.uncovered.is_empty()
+    assert record.plan.uncovered.is_empty() and record.verdict.uncovered.is_empty()
     assert worked(record, july(11)) == ["A-02 05:15", "A-02 06:10", "A-02 09:00", "A-02 10:00"]
     duties = record.plan.duties()
     verdict = verify(date_input(record.data, duties, july(11)), duties[july(11)])
@@ -54,19 +54,19 @@ def test_saturdays_crew_works_the_morning_of_fridays_night_train():
 def test_a_trip_that_only_a_duty_after_the_last_date_could_work_is_not_counted(tmp_path):
     record = planned(load_calendar(case("morning-of-night-train", tmp_path, ("scenario.toml", "07-13", "07-10"))))
     assert record.plan.uncovered.is_empty()
-    assert record.chain.dates["trips", "uncovered"].row(-1) == (4, 0)
+    assert record.verdict.dates["trips", "uncovered"].row(-1) == (4, 0)
 
 
 def test_two_dates_cannot_both_work_a_trip_under_its_two_names():
     data = make_calendar({"a": (7, ["V1 A 29:15 A 30:00"])}, 9, ["D1 A day 23:00 31:00", "D2 A day 04:00 09:00"])
     duties = {july(7): make_plan("D1 work 1 V1 A 29:15 A 30:00"), july(8): make_plan("D2 work 1 V1 A 05:15 A 06:00")}
-    assert verify_chain(data, duties).breaches["date", "rule"].rows() == [(july(7), "cover"), (july(8), "cover")]
+    assert verify_calendar(data, duties).breaches["date", "rule"].rows() == [(july(7), "cover"), (july(8), "cover")]
 
 
 def test_a_train_is_worked_four_days_after_its_service_day():
     trains = {"weekday": ["V1 A 100:00 A 101:00"], "holiday": ["V1 A 12:00 A 13:00"]}
     record = planned(make_calendar({"a": (10, trains)}, 14, ["D1 A day 03:00 14:00"]))
-    assert worked(record, july(14)) == ["D1 04:00"] and record.chain.uncovered.is_empty()
+    assert worked(record, july(14)) == ["D1 04:00"] and record.verdict.uncovered.is_empty()
 
 
 def test_one_night_shift_works_the_last_train_and_the_first():
@@ -76,14 +76,14 @@ def test_one_night_shift_works_the_last_train_and_the_first():
 
 def test_no_crew_sleeps_out_on_a_night_that_the_clocks_make_too_short():
     record = planned(load_calendar(CASES / "clock-change"))
-    assert record.chain.uncovered.is_empty()
+    assert record.verdict.uncovered.is_empty()
     assert worked(record, march(26)) == ["A-01 23:20", "A-01 05:20"]
     assert (worked(record, march(27)), worked(record, march(28))) == (
         ["A-03 23:20"],
         ["A-01 23:20", "A-01 05:20", "A-02 05:20"],
     )
     as_usual = record.plan.duties() | {march(27): record.plan.duties()[march(26)]}
-    breaches = verify_chain(record.data, as_usual).breaches.filter(rule="min_sleep")
+    breaches = verify_calendar(record.data, as_usual).breaches.filter(rule="min_sleep")
     assert breaches["date", "actual"].rows() == [(march(27), "260 min")]
 
 
@@ -105,7 +105,7 @@ def test_rest_between_duties_is_elapsed_time():
     rest = {"rules": make_rules(min_rest=20 * 60), "roster": ["7 Ann D1", "8 Ann D1"]}
     data = make_calendar({"a": (7, ["V1 A 10:00 A 13:00"])}, 8, ["D1 A day 09:40 12:40"], **rest)
     duties = dict.fromkeys([july(7), july(8)], make_plan("D1 work 1 V1 A 10:00 A 13:00"))
-    assert verify_chain(data, duties).legal
+    assert verify_calendar(data, duties).legal
     moved = {july(7): march(27), july(8): march(28)}
     data = replace(
         data,
@@ -113,9 +113,9 @@ def test_rest_between_duties_is_elapsed_time():
         starts={"a": march(27)},
         roster=data.roster.with_columns(pl.col("date").replace(moved)),
     )
-    breaches = verify_chain(data, {moved[date]: plan for date, plan in duties.items()}).breaches
+    breaches = verify_calendar(data, {moved[date]: plan for date, plan in duties.items()}).breaches
     assert breaches["rule", "actual"].rows() == [("min_rest", "19 h 30 min")]
-    assert planned(data).chain.uncovered["date"].to_list() == [march(27)]
+    assert planned(data).verdict.uncovered["date"].to_list() == [march(27)]
 
 
 def test_the_zone_is_the_machines_unless_the_calendar_names_one(tmp_path, monkeypatch):

@@ -76,7 +76,7 @@ def check_date_pages(open_page, latest, record):
     workers, bookings = _as_verified(record)
     for date in record.plan.dates["date"]:
         page, service = open_date(open_page, latest, date), record.data.service_on(date)
-        shown, left = defaultdict(list), record.chain.uncovered.filter(date=date)
+        shown, left = defaultdict(list), record.verdict.uncovered.filter(date=date)
         for train, _, start, _, end, duty, _, _, vehicle in table(page, "trains"):
             shown[vehicle, train].append((start, end, duty))
         legs = (

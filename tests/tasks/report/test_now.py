@@ -24,7 +24,7 @@ def amended(held):
     """At 13:10 D1's train is cut back to B, from where the only way home takes four hours."""
     found = Amended(calendar(CUT_BACK, transfers=["A B 240"], roster=ROSTER), at("13:10"), issued=held.plan.by_date())
     verdicts = {name: verify(one.data, one.solution.duties) for name, one in found.plan.plans.items()}
-    planned = {"data": found.data, "plan": found.plan, "chain": found.verdict, "verdicts": verdicts}
+    planned = {"data": found.data, "plan": found.plan, "verdict": found.verdict, "verdicts": verdicts}
     folders = {name: name for name in verdicts}
     return replace(held, **planned, folders=folders, horizon=found.data.present.horizon, calls=found.calls)
 

@@ -53,7 +53,7 @@ def started(folder, table=TABLE, timetable=TIMETABLE, preset=None):
 
 def planned(folder):
     record = planned_record(load_calendar(folder / "line"))
-    assert record.chain.legal and record.plan.uncovered.is_empty()
+    assert record.verdict.legal and record.plan.uncovered.is_empty()
     return record
 
 

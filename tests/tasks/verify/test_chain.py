@@ -9,7 +9,7 @@ from data_contracts.dated import CalendarPlan, DatedPlan
 from data_contracts.failures import IllegalPlan
 from tasks.run.dated.stored import CalendarStart
 from tasks.run.dated.verifying import verify_dates
-from tasks.verify import verify_chain
+from tasks.verify import verify_calendar
 from tasks.verify.in_force import unproven
 from tests.support.calendars import CREWS, LATER, SHUTTLE, july, make_calendar
 from tests.support.stages import make_plan, make_rules
@@ -25,7 +25,7 @@ def judged(plans, stages=None, until=8, base_duties=CREWS, **options):
     """The stage starts on the 7th. Dates that `plans` leaves out have the usual plan."""
     data = make_calendar(stages or {"a": (7, SHUTTLE)}, until, base_duties, transfers=["A B 40"], **options)
     rows = dict.fromkeys(range(7, until + 1), USUAL) | {6: EVE} | plans
-    return verify_chain(data, {july(day): make_plan(*own) for day, own in rows.items()})
+    return verify_calendar(data, {july(day): make_plan(*own) for day, own in rows.items()})
 
 
 def faults(verdict):
@@ -131,7 +131,7 @@ def test_a_pin_gives_way_to_the_night_before_only_if_that_is_issued(issued, expe
     data = make_calendar(
         {"a": (7, SHUTTLE, {"pinned": pinned})}, 7, ("D0 A day 04:00 12:00", *CREWS), transfers=["A B 40"]
     )
-    assert faults(verify_chain(data, {july(6): make_plan(*EVE), july(7): make_plan(*USUAL)}, issued)) == expected
+    assert faults(verify_calendar(data, {july(6): make_plan(*EVE), july(7): make_plan(*USUAL)}, issued)) == expected
 
 
 def test_a_short_rest_near_an_issued_date_stops_the_publishing_unless_that_date_is_at_fault():
