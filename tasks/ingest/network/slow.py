@@ -41,7 +41,7 @@ def _losses(track: Track, order: SlowOrder) -> dict[Section, float]:
 
 
 def with_turns_that_hold(on_time: pl.DataFrame, late: pl.DataFrame, min_turnaround: int) -> pl.DataFrame:
-    """The late calls. A working with a turn that no longer holds loses its vehicle, and falls into chains to link.
+    """The late calls. A working with a turn that no longer holds loses its vehicle, and falls into sequences to link.
 
     A turn holds while it has `min_turnaround`, or as long as it had before.
     """
@@ -52,7 +52,7 @@ def with_turns_that_hold(on_time: pl.DataFrame, late: pl.DataFrame, min_turnarou
     begins = pl.col("missed") | pl.col("vehicle").is_null() | pl.col("vehicle").is_first_distinct()
     ends = ends.with_columns(first=pl.when(begins).then("run")).select(
         "run",
-        chain=pl.col("first").forward_fill().over("vehicle"),
+        sequence=pl.col("first").forward_fill().over("vehicle"),
         vehicle=pl.when(~pl.col("missed").any().over("vehicle")).then("vehicle"),
     )
     return late.drop("vehicle").join(ends, on="run", maintain_order="left")

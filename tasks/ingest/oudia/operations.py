@@ -47,17 +47,17 @@ def read_vehicles(trains: Sequence[Train], linked: bool, day_starts: int) -> lis
     for first in sorted(set(range(len(trains))) - set(following.values()), key=lambda train: (times[train], train)):
         if first not in numbers and first not in following:
             continue
-        name, chain = numbers.get(first) or next(fresh), [first]
-        while chain[-1] in following:
-            chain.append(following[chain[-1]])
+        name, sequence = numbers.get(first) or next(fresh), [first]
+        while sequence[-1] in following:
+            sequence.append(following[sequence[-1]])
         # A number that comes again is the same vehicle, unless that is still out.
         back = (earlier for other, earlier in workings if other == name and times[earlier[-1]][1] < times[first][0])
         if earlier := next(back, None):
-            earlier += chain
+            earlier += sequence
         else:
-            workings.append((name, chain))
+            workings.append((name, sequence))
     names = distinct([name for name, _ in workings])
-    vehicles = {train: name for name, (_, chain) in zip(names, workings, strict=True) for train in chain}
+    vehicles = {train: name for name, (_, sequence) in zip(names, workings, strict=True) for train in sequence}
     return [vehicles.get(train) for train in range(len(trains))]
 
 
@@ -88,7 +88,7 @@ def _ends(train: Train, index: int, day_starts: int) -> Iterator[_End]:
         time = (time - day_starts) % DAY
         renumbered = next((_first_number(new) for code, _, new in steps if starts and code == _RENUMBER), "")
         if kind == _CONNECT:
-            # The provisional number counts only where no earlier train is found, which makes this a chain's start.
+            # The provisional number counts only where no earlier train is found, which makes this a working's start.
             provisional = _first_number(details.partition("$")[2]) if starts else ""
             yield _End(owner, starts, (visit.station, track), time, provisional or renumbered)
         elif kind in (_DEPOT, _OFF_LINE):

@@ -110,3 +110,13 @@ def test_vehicles_are_linked_again_only_where_a_turn_no_longer_holds():
     }
     assert slow["4"] == slow["5"] == "easy"
     assert slow["1"] != slow["2"] == slow["3"]
+
+
+def test_a_turn_that_holds_stays_although_its_working_misses_another():
+    normal = timetable(
+        "1 local A 0 B 10", "2 local B 15 A 25", "3 local A 60 B 70", "4 local A 20 B 30", "5 local B 35 A 45"
+    )
+    normal = normal.with_columns(vehicle=pl.when(pl.col("train") < "4").then(pl.lit("one")).otherwise(pl.lit("other")))
+    draft = drafted(normal, slow=[{"section": ["A", "B"], "minutes": 5}])
+    slow = {name[0]: vehicle for name, vehicle in trains(draft).items()}
+    assert slow["2"] == slow["3"] != slow["5"]  # though train 5 is the last to arrive before train 3 leaves
