@@ -53,22 +53,19 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
         incumbent.phase = "proving"
         relaxed = root.relaxed()
         if relaxed is not root:
-            generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, usual.root_work / 3)
+            generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, effort.root_work / 3)
         prover = Prover(relaxed, budget, effort.proof_work)
         prover.tighten(incumbent, generation, effort.proof_rounds, 0 if root.is_dense else effort.loose_proof_work)
         # Within a day of the bound, a proof may spare the improvement. Further off, it needs a better plan to aim at.
         days_pending = effort.proof_rounds > 1 and (root.is_dense or not generation.unsettled)
         if days_pending and incumbent.score and incumbent.score.cost - incumbent.bound < root.problem.day_cost:
             days_pending = False
-            bound_whole_days(incumbent, relaxed, generation, usual, budget)
+            bound_whole_days(incumbent, relaxed, generation, effort, budget)
         incumbent.phase = "improving"
         left = max(effort.work * tasks - generation.work, effort.work * tasks / 4)
-        rescue, more = (
-            effort.rescue_work * max(tasks, _RESCUED_AS),
-            (effort.multiple(tasks) - 1) * effort.work * tasks / 2,
-        )
-        Improver(root, incumbent, budget, random).run(left, rescue, more)
+        more = (effort.multiple(tasks) - 1) * effort.work * tasks / 2
+        Improver(root, incumbent, budget, random).run(left, effort.rescue_work * max(tasks, _RESCUED_AS), more)
         if days_pending:
-            bound_whole_days(incumbent, relaxed, generation, usual, budget)
+            bound_whole_days(incumbent, relaxed, generation, effort, budget)
     except Cut:
         stopgap.finish()

@@ -22,8 +22,8 @@ _PRICES_TRIED = 4
 _LARGEST = 200  # work days, beyond which one more is not worth a proof
 _SMALL = 60  # tasks: branching proves more for so few
 _CLOSE = 0.005  # a gap that is not worth the time
-# The rounds that the work must pay for, or it would end before any gain. A dense problem has more to gain.
-_FEWEST_ROUNDS, _FEWEST_DENSE_ROUNDS = 100, 30
+# The rounds that the work must pay for, or it would end before any gain. Separate lines have more to gain.
+_FEWEST_ROUNDS, _FEWEST_ROUNDS_FOR_LINES = 100, 15
 _WORK_AS = 2800  # tasks, whatever their number: a day counts for less in a larger problem
 _CHEAPEST, _DEAREST = 0.1, 1000.0  # times a day's cost
 _STEEPNESS = 10  # days' costs that a dear day should add where there are too few; one is needed, and proofs fall short
@@ -43,15 +43,16 @@ def bound_whole_days(
 ) -> None:
     """`root` is the converged `Master.relaxed`."""
     problem, score, phase = root.problem, incumbent.score, incumbent.phase
-    work = effort.proof_work * _WORK_AS
-    rounds = _FEWEST_DENSE_ROUNDS if root.is_dense else _FEWEST_ROUNDS
-    affordable = rounds * budget.work_per_crew * problem.crews <= work
-    if not (problem.day_cost and affordable) or score is None or score.uncovered:
+    if not problem.day_cost or score is None or score.uncovered:
         return
     if score.cost > _LARGEST * problem.day_cost or score.cost - incumbent.bound < _CLOSE * score.cost:
         return
+    work, lines = effort.proof_work * _WORK_AS, _lines(root)
+    rounds = _FEWEST_ROUNDS_FOR_LINES if len(lines) > 1 else _FEWEST_ROUNDS
+    if rounds * root.work_per_crew * problem.crews > work:
+        return
     incumbent.phase = "proving"
-    if len(lines := _lines(root)) > 1:
+    if len(lines) > 1:
         bounds = (
             _bound_line(incumbent.plan, line, generation, work * line.open.sum() / root.open.sum(), effort, budget)
             for line in lines
