@@ -80,7 +80,13 @@ class CalendarInput:
 
     def leaving_on(self, date: datetime.date) -> dict[str, int]:
         """The duties whose crews leave in mid-duty, each with that time on the date's clock."""
-        return dict(self.absences.filter(date=date).drop_nulls("leaves_at").select("duty", "leaves_at").rows())
+        leaving = self.absences.filter(date=date).drop_nulls("leaves_at").select("duty", "leaves_at").rows()
+        # `leaves_at` is what clocks show, which is an hour off the elapsed time once they have changed.
+        start, midnight = (
+            datetime.datetime.combine(date, datetime.time(), self.calendar.zone),
+            self.calendar.midnight(date),
+        )
+        return {duty: int((start + datetime.timedelta(seconds=at)).timestamp()) - midnight for duty, at in leaving}
 
     @property
     def first_date(self) -> datetime.date:

@@ -79,6 +79,8 @@ def plan_name(pair: DayPair) -> str:
         return f"{pair.today.stage}-first-day"
     if pair.eve:
         return f"{pair.tomorrow.stage}-eve"
+    if pair.today.stage != pair.tomorrow.stage:
+        return f"{pair.tomorrow.stage}-day-before"
     return f"{pair.today.stage}-{'-'.join(dict.fromkeys((pair.today.name, pair.tomorrow.name)))}"
 
 

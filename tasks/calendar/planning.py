@@ -12,7 +12,7 @@ from tasks.calendar.listing import list_plans
 from tasks.calendar.proofs import Proofs
 from tasks.calendar.repair import Repair
 from tasks.calendar.repeating import plan_repeating
-from tasks.calendar.shortening import keep_periods
+from tasks.calendar.shortening import keep_periods, restore_pins
 from tasks.calendar.waves import Solve, Waves
 
 
@@ -43,5 +43,5 @@ def plan_calendar(
     first.start_from(in_force, issued, frozen)
     first.keep_past(past or {})
     planned = keep_periods(amendments, amendments.fit(first.plan(frozen)))
-    planned = Repair(amendments, proofs, repeating).run(planned)
+    planned = restore_pins(amendments, Repair(amendments, proofs, repeating).run(planned))
     return list_plans(planned, repeating, proofs)

@@ -19,6 +19,30 @@ def keep_periods(amendments: Amendments, planned: DatePlans) -> DatePlans:
     return planned
 
 
+def restore_pins(amendments: Amendments, planned: DatePlans) -> DatePlans:
+    """A pin that gave way to a period returns if duties that were shortened later have made room for it."""
+    tried = set[tuple[datetime.date, frozenset[str]]]()
+    while planned.inputs.dates.all_periods:
+        changeable = filter(planned.may_change, planned.by_date)
+        fitting = ((date, _pins_that_fit_again(planned, date)) for date in changeable)
+        if (found := next((one for one in fitting if one[1] and one not in tried), None)) is None:
+            break
+        tried.add(found)
+        amended = _amended(amendments, planned, found[0], planned.room(found[0], no_worse=True))
+        planned = keep_periods(amendments, amendments.fit(amended))
+    return planned
+
+
+def _pins_that_fit_again(planned: DatePlans, date: datetime.date) -> frozenset[str]:
+    inputs, task = planned.inputs, planned.by_date[date].task
+    if not task.limits or not inputs.pinned(task.pair):
+        return frozenset()
+    then, now = (inputs.input(replace(task, limits=limits)) for limits in (task.limits, planned.room(date)))
+    return frozenset(
+        {*now.pinned["duty"], *now.pinned_trains["duty"]} - {*then.pinned["duty"], *then.pinned_trains["duty"]}
+    )
+
+
 def _on_few_dates(amendments: Amendments, planned: DatePlans) -> DatePlans:
     """Take the whole excess from the date that lies in most of the exceeded periods, if no trip loses its crew."""
     tried, failures = set[datetime.date](), 0

@@ -1,6 +1,8 @@
 """A stranded crew works no more trips, and takes the quickest way to its depot, or else to a bed."""
 
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import polars as pl
 
@@ -16,15 +18,24 @@ def with_ways_home(data: StageInput, duties: pl.DataFrame) -> pl.DataFrame:
     if data.begun.is_empty() or (verdict := verify(data, duties)).stranded.is_empty():
         return duties
     plan, held, trips = by_duty(duties), by_duty(data.held), TripIndex(data)
-    network, stopped = DeadheadNetwork(data, trips), set(verdict.uncovered)
+    stopped = set(verdict.uncovered)
     for duty in verdict.stranded["duty"]:
         told = verify(data, duties_table(plan | {duty: held[duty]}))
         # A way that the crew has been told stays for as long as it leads home.
         if told.legal and told.stranded.filter(pl.col("rule") != "depot", duty=duty).height:
             plan[duty] = held[duty]
         else:
+            network = DeadheadNetwork(_with_free_beds(data, plan, duty), trips)
             plan[duty] += _quickest(data, network, duty, plan[duty], stopped)
     return duties_table(plan)
+
+
+def _with_free_beds(data: StageInput, plan: dict[str, Activities], duty: str) -> StageInput:
+    """The input without the beds of stations at which the other crews take them all."""
+    others = (pair for other, rows in plan.items() if other != duty for pair in pairwise(rows))
+    nights = Counter(evening.destination for evening, morning in others if morning.day > evening.day)
+    free = [count is None or nights[station] < count for station, count in data.stations["station", "bed_count"].rows()]
+    return replace(data, stations=data.stations.with_columns(pl.col("beds") & pl.Series(free)))
 
 
 def _quickest(

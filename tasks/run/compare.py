@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby, zip_longest
 from typing import Any
 
-from data_contracts.changes import Change
+from data_contracts.changes import WHAT_CREWS_DO, Change
 from data_contracts.dates import in_words
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused
@@ -188,19 +188,24 @@ def _cell_changes(old: dict[str, Sheet], new: dict[str, Sheet]) -> Iterator[str]
 
 
 def _duty_changes(store: Store, old: StageEntry, new: StageEntry) -> tuple[DutyChange, ...]:
-    changes = []
-    for duty, (before, after) in sorted(_differing(_duties(store, old), _duties(store, new)).items()):
-        lost = tuple(activity for activity in before or () if activity not in (after or ()))
-        gained = tuple(activity for activity in after or () if activity not in (before or ()))
-        changes.append(DutyChange(duty, _change(before, after), lost, gained))
+    olds, news, changes = _duties(store, old), _duties(store, new), []
+    for duty in sorted(olds | news):
+        before, after = olds.get(duty, {}), news.get(duty, {})
+        lost = tuple(words for activity, words in before.items() if activity not in after)
+        gained = tuple(words for activity, words in after.items() if activity not in before)
+        if lost or gained:
+            changes.append(DutyChange(duty, _change(before, after), lost, gained))
     return tuple(changes)
 
 
-def _duties(store: Store, entry: StageEntry) -> dict[str, list[str]]:
-    """Each duty's activities in words. A vehicle that was only renamed changes nothing for its crew."""
-    duties: dict[str, list[str]] = {}
+def _duties(store: Store, entry: StageEntry) -> dict[str, dict[tuple[object, ...], str]]:
+    """Each duty's activities, with their words. Another name for a vehicle or a train changes nothing for its crew."""
+    duties: dict[str, dict[tuple[object, ...], str]] = {}
     for row in store.get(Verified, entry.verified).plan.iter_rows(named=True):
         what = msg(f"report.plan_file.{row['activity']}") + "".join(f" {train}" for train in row["trains"] or ())
         journey = msg("terminal.journey", origin=row["from"], start=row["start"], destination=row["to"], end=row["end"])
-        duties.setdefault(row["duty"], []).append(msg("compare.activity", what=what, day=row["day"], journey=journey))
+        activity = tuple(row[name] for name in WHAT_CREWS_DO)
+        duties.setdefault(row["duty"], {})[activity] = msg(
+            "compare.activity", what=what, day=row["day"], journey=journey
+        )
     return duties

@@ -11,6 +11,7 @@ from data_contracts.calls import moment_in_words
 from data_contracts.causes import read_finding
 from data_contracts.changes import differing_duties
 from data_contracts.clock import DAY
+from data_contracts.dates import in_words
 from data_contracts.issuing import ProposalReasons
 from data_contracts.messages import msg, sentences
 from tasks.ledger import Ledger
@@ -66,7 +67,9 @@ def waiting_proposals(store: Store, ledger: Ledger) -> Iterator[WaitingProposal]
     """One for each stage that has something to amend."""
     for change in by_stage("proposed", ledger, ledger.waiting):
         plans = [plan for plan in ledger.proposals if not set(plan.slots).isdisjoint(change.slots)]
-        subject = msg("dated.of_stage", stage=change.stage, dates=change.subject) if change.dates else change.subject
+        # A date that is not issued only makes room for the amendment of one that is.
+        issued = [date for date in change.dates if date in ledger.issued] or change.dates
+        subject = msg("dated.of_stage", stage=change.stage, dates=in_words(issued)) if issued else change.subject
         reasons = ProposalReasons.together([load_proposal(store, plan) for plan in plans])
         yield WaitingProposal(
             change.stage, change.dates, subject, (ledger.proposed or plans[0]).run, reasons, tuple(plans)

@@ -65,7 +65,8 @@ class _Entries:
             one, own = plan.plans[name], dates[name]
             old = self._before.get(self._fingerprint(one))
             stage = self._run.data.kind(own[0]).stage or one.next_stage if own else one.next_stage
-            if old and own and old.name in starts and proposing and not verified.start.frozen.isdisjoint(own):
+            is_held = proposing and not verified.start.frozen.isdisjoint(own)
+            if old and is_held and old.name in starts and self._fingerprint(plan.plans[old.name]) != old.fingerprint:
                 yield 0, old.name
             if name in starts:
                 yield 1, name

@@ -1,6 +1,9 @@
 """A date under way, where the roster ties its duties to those of other dates."""
 
+import datetime
 from dataclasses import replace
+
+import polars as pl
 
 from data_contracts import tables
 from data_contracts.clock import parse_clock
@@ -59,3 +62,23 @@ def test_an_absence_from_a_time_calls_nobody_for_a_date_that_is_neither_issued_n
     data = leaving(replace(calendar(CUT_BACK, transfers=["A B 30"]), base_plans={"weekday": base_plan}), "11:00")
     data = data.at(present_at(data, None, {}, {}))
     assert call_sheet(data, {}, plan_calendar(data, Solver()).by_date()).calls.is_empty()
+
+
+def test_a_stranded_crew_takes_no_bed_that_is_not_there():
+    crews, evening = (
+        ["N1 A overnight 17:00 12:00", "N2 A overnight 17:00 12:00"],
+        ["V1 A 20:00 B 21:00", "V2 A 20:05 B 21:05"],
+    )
+    before = calendar([*evening, "V1 B 06:00 A 07:00", "V2 B 06:05 A 07:05"], crews)
+    data = calendar(evening, crews, transfers=["A B 30 06:00 19:00"])
+    day = data.days["a"]["weekday"]
+    one_bed = replace(day.data, stations=day.data.stations.with_columns(bed_count=pl.lit(1, pl.Int32)))
+    data = replace(data, days={"a": data.days["a"] | {"weekday": replace(day, data=one_bed)}})
+    assert Amended(data, at("20:30"), before).verdict.stranded.filter(date=TODAY).height == 1
+
+
+def test_a_crew_leaves_at_the_time_that_clocks_show_on_the_morning_after_they_change():
+    eve, data = datetime.date(2027, 3, 27), calendar()
+    absences = tables.frame(tables.ABSENCES, [(eve, "D1", None, parse_clock("31:00"))])
+    data = replace(data, absences=absences, calendar=data.calendar.model_copy(update={"time_zone": "Europe/Berlin"}))
+    assert f"{data.calendar.moment(eve, data.leaving_on(eve)['D1']):%d %H:%M}" == "28 07:00"

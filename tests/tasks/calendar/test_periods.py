@@ -51,3 +51,13 @@ def test_issued_dates_count_and_stay_across_a_change_of_stage():
     record = planned_record(calendar([{"days": 7, "max_driving": 6 * 120}], CREWS[:1], stages), issued=issued)
     assert record.verdict.legal
     assert workers(record)[:5] == ["D1"] * 5 and workers(record).count("") == 1
+
+
+def test_a_pin_that_gave_way_to_a_period_returns_where_later_cuts_make_room():
+    trains = (*ROUND_TRIP, "V1 A 12:30 B 13:30", "V1 B 13:40 A 14:40")
+    pin = [f"D1 work 1 {train}" for train in trains]
+    roster = [line for day in range(6, 11) for line in (f"{day} X D1", f"{day} Y{day} D2")]
+    rules = make_rules(periods=[{"days": 3, "max_driving": 500}])
+    crews = ("D1 A day 08:00 16:00", "D2 A day 12:00 16:00")
+    record = planned_record(make_calendar({"a": (6, trains)}, 10, crews, pinned=pin, rules=rules, roster=roster))
+    assert record.verdict.breaches.rows() == []

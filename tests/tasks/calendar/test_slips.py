@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import polars as pl
 
 from tasks.calendar import plan_calendar
+from tasks.calendar.amendments import plan_name
+from tasks.calendar.dates import Dates
 from tasks.run.dated.stored import PlanStore
 from tasks.store.artifacts import Artifacts
 from tests.support.calendars import LATER, SHUTTLE, Solver, july, make_calendar, planned_record
@@ -60,6 +62,7 @@ def test_the_date_on_which_a_stage_starts_amends_the_plan_that_its_crews_hold():
         plan.solution.duties.filter(pl.col("duty") != "N1") for plan in (issued[july(10)], after.by_date()[july(10)])
     )
     assert next(day_duties).equals(next(day_duties))
+    assert plan_name(Dates(data).pairs[july(9)]) == "c-day-before"
 
 
 def test_an_issued_date_remembers_its_own_stage_though_it_shares_the_plan_of_another(tmp_path):
