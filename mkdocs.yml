@@ -31,42 +31,66 @@ nav:
   - Start:
       - README.md
       - install.md
-      - tutorial.md
+  - Guides:
+      - guides/enter.md
+      - guides/closure.md
+      - guides/sick.md
+      - guides/slip.md
+      - guides/next-week.md
+      - guides/normal.md
+      - guides/conductors.md
+      - guides/uncovered.md
+      - guides/auditor.md
+      - guides/backup.md
+      - guides/team.md
   - 日本語:
       - README.ja.md
-      - tutorial.ja.md
-  - Scenarios:
+      - guides/enter.ja.md
+      - guides/closure.ja.md
+      - guides/sick.ja.md
+      - guides/slip.ja.md
+      - guides/next-week.ja.md
+      - guides/normal.ja.md
+      - guides/conductors.ja.md
+      - guides/uncovered.ja.md
+      - guides/auditor.ja.md
+      - guides/backup.ja.md
+      - guides/team.ja.md
+  - Your railway:
       - scenario-format.md
       - rules.md
-      - calendar.md
-      - closures.md
       - base-plan.md
       - base-duties.md
+      - closures.md
       - decisions.md
+  - Planning:
+      - calendar.md
+      - now.md
+      - steady.md
+      - what-ifs.md
+      - uncovered.md
       - tradeoff.md
-  - Formats:
+      - editor.md
+  - Results:
+      - reports.md
+      - plans.md
+      - formats/tods.md
+      - audit.md
+  - Files to read:
       - formats/workbook.md
-      - formats/gtfs.md
-      - formats/oudia.md
       - formats/csv-and-excel.md
       - formats/grid.md
+      - formats/gtfs.md
+      - formats/oudia.md
       - formats/roster.md
-      - formats/tods.md
-  - Plans:
-      - reports.md
-      - uncovered.md
-      - steady.md
-      - now.md
-      - what-ifs.md
-      - editor.md
-      - operations.md
-      - audit.md
-  - Reference:
+      - limits.md
+  - Running it:
       - cli.md
+      - operations.md
       - python-api.md
       - languages.md
-      - limits.md
       - glossary.md
+      - CHANGELOG.md
   - Inside:
       - method.md
       - benchmarks.md

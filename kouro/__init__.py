@@ -1,4 +1,11 @@
-"""Railway crew duties for every stage of a reopening. `docs/python-api.md` describes the names below."""
+"""Kouro plans railway crew duties for a closure, and for each stage of the reopening.
+
+    scenario = kouro.load_scenario("harbour")
+    plans = kouro.plan_calendar(scenario)
+    print(plans.on("2026-10-13").duties)
+
+`docs/python-api.md` describes every public name.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

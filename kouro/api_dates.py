@@ -78,8 +78,8 @@ def plan_calendar(
 ) -> DatedPlans:
     """Solve and verify every date, with the settings of `kouro plan`.
 
-    `steady` are the plans in force. Each date's stays if it fits, and is amended if not. Crews hold them, so their
-    rows that have begun by `now`, or else by the clock, stay as they are.
+    Pass the plans that crews hold as `steady`. A date then keeps its plan if that still fits, and gets an amendment
+    if not. Work that has begun by `now`, which is the clock by default, stays as it is.
     """
     settings = Settings(method=method, effort=effort, seed=seed, threads=threads, time_limit=time_limit)
     data, weight = _calendar(scenario), checked_weight(change_weight, "plan_calendar")

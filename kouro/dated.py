@@ -47,6 +47,10 @@ def print_calendar(result: PlanResult, calendar: CalendarEntry, verbose: bool) -
         terminal.say(msg("dated.drafts", n=len(drafts), stages=drafts))
     if cut := [entry.folder for entry, _ in plans if entry.search.stopped == "time_limit"]:
         terminal.say(msg("dated.cut", plans=cut))
+    for entry, status in plans:  # --fresh would replace only a stage's own plan, and none that is issued
+        is_free = entry.folder == entry.stage and entry.stage in calendar.amended and not entry.issue
+        if is_free and status == "solved" and (saving := entry.search.fresh_saving):
+            terminal.say(msg("dated.on", date=entry.folder, text=msg("search.fresh_might_save", n=saving)))
     if figures.uncovered:
         _print_uncovered(result, calendar)
 

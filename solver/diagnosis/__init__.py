@@ -1,4 +1,4 @@
-"""Why a trip is uncovered, and what would cover it."""
+"""The diagnosis says why each uncovered trip has no crew, and which extra duties or transfers would cover it."""
 
 from collections.abc import Iterator
 from contextlib import suppress

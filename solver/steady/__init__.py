@@ -1,1 +1,1 @@
-"""Amending the plan in force, where each duty that changes has a cost."""
+"""A steady solve amends the plan in force. Each duty that it changes has a cost, so it changes few."""

@@ -1,1 +1,1 @@
-"""Makes whole duties of the trains that a planner names, in a duty table or in the editor."""
+"""A planner names a duty's trains, in a duty table or in the editor. This package adds the rides between them."""

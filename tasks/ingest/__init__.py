@@ -1,1 +1,1 @@
-"""Reading what planners have: scenarios, rules, tables and timetables."""
+"""The ingest step reads a planner's files, as people really save them, into models and typed tables."""

@@ -1,4 +1,4 @@
-"""The report step: pages, cards, the workbook and the TODS feed, all drawn from a stage's record."""
+"""The report step draws pages, cards, the workbook and the TODS feed from the record of a stage or a calendar."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The solve step: the one door from the pipeline to the solver."""
+"""The solve step hands a stage's trips and crews to the solver. It is the one door from the pipeline to the solver."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The split step: a timetable cut into trips, and with them what the solver and the verifier read."""
+"""The split step cuts a timetable into trips, and gathers the input that the solver and the verifier both read."""

@@ -1,1 +1,1 @@
-"""The trade-off between work days and workload: plans of one stage under one set of caps after another."""
+"""`kouro tradeoff` plans one stage under rising caps, to show how more work days lighten the duties."""

@@ -1,4 +1,4 @@
-"""Checking what was read: each table by its expectation suite, then the tables against each other."""
+"""The validate step checks each table with its expectation suite, and then the tables against each other."""
 
 from tasks.validate.scenario import Validation, validate
 
