@@ -1,23 +1,34 @@
-"""Dates as people type them."""
+"""Dates and times as people type them."""
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from data_contracts.clock import parse_clock
+from data_contracts.clock import HOUR, MINUTE
 from data_contracts.messages import msg
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused, refusal
 
 _DATES_NAMED = 3
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 _YEAR_FIRST = re.compile(
     r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2})日?(?: ?\(\w+\))?(?:[T ]0?0:00(?::00)?)?|(\d{4})(\d\d)(\d\d)"
 )
 _MOMENT = re.compile(r"(?P<date>.+?)[ T]?(?<![0-9])(?P<time>[0-9]{1,2}:[0-9:]+)(\.[0-9]+)?(?P<offset>Z|[+-][0-9:]+)?")
 _YEAR_LAST = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}")
+
+
+def parse_clock(text: str) -> int:
+    """Read `HH:MM` or `HH:MM:SS`; hours of 24 and more lie after midnight."""
+    match = _CLOCK.fullmatch(unicodedata.normalize("NFKC", text).strip())
+    if match is None:
+        raise ValueError(msg("value.clock"))
+    hours, minutes, seconds = (int(part or 0) for part in match.groups())
+    return hours * HOUR + minutes * MINUTE + seconds
 
 
 def parse_date(text: str) -> datetime.date:
@@ -33,7 +44,7 @@ def parse_date(text: str) -> datetime.date:
         raise ValueError(msg("value.day")) from None
 
 
-def given_date(text: str, source: str) -> datetime.date:
+def typed_date(text: str, source: str) -> datetime.date:
     """The date that was typed as an option or an argument. Raises InputRefused."""
     try:
         return parse_date(text)
@@ -41,7 +52,7 @@ def given_date(text: str, source: str) -> datetime.date:
         raise refusal(source, "", str(error), msg("command.history.year_first"), text) from None
 
 
-def given_moment(text: str, zone: datetime.tzinfo, source: str) -> datetime.datetime:
+def typed_moment(text: str, zone: datetime.tzinfo, source: str) -> datetime.datetime:
     """A date and a time on the zone's clocks, as "2025-12-17 14:00" or "2025-12-17 25:10". Raises InputRefused."""
     match = _MOMENT.fullmatch(fold(text))
     try:

@@ -13,9 +13,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from data_contracts.calendar import ONE_DAY
-from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
+from data_contracts.clock import DAY, HOUR, format_clock
 from data_contracts.closure_stages import is_closure_name, with_closure
-from data_contracts.dates import Date
+from data_contracts.dates import Date, parse_clock
 from data_contracts.messages import msg
 from data_contracts.model import Model
 from data_contracts.names import did_you_mean

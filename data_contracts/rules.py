@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from data_contracts.clock import MINUTE, format_clock, parse_clock
+from data_contracts.clock import MINUTE, format_clock
+from data_contracts.dates import parse_clock
 from data_contracts.model import Model, Name, Positive, Whole
 
 Kind = Literal["day", "overnight"]

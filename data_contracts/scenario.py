@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationInfo, model_validator
 
 from data_contracts.calendar import Calendar
-from data_contracts.clock import format_clock, parse_clock
-from data_contracts.dates import Date
+from data_contracts.clock import format_clock
+from data_contracts.dates import Date, parse_clock
 from data_contracts.messages import Language
 from data_contracts.model import Amount, Encoding, FileName, Model, Name, Whole
 from data_contracts.timetable_source import DraftOptions, TimetableSource

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, field_validator, model_validator
 
-from data_contracts.clock import DAY, format_clock, parse_clock
-from data_contracts.dates import Date
+from data_contracts.clock import DAY, format_clock
+from data_contracts.dates import Date, parse_clock
 from data_contracts.messages import msg
 from data_contracts.model import Encoding, FileName, Model, Name, Positive
 

@@ -127,7 +127,7 @@ def plan_stage(
         reference = None if earlier is None else _with_trains(earlier)
         data = split_tables(stage_tables, reference, change_weight=weight).data
         if steady is not None and name == stage:
-            data = amending(data, _with_trains(steady) if isinstance(steady, Plan) else given_duties(steady, data))
+            data = amending(data, _with_trains(steady) if isinstance(steady, Plan) else as_duties(steady, data))
         solution = solve_stage(data, settings, on_progress)
         return as_plan(name, data, solution, verify_solution(data, solution).verdict)
 
@@ -137,7 +137,7 @@ def plan_stage(
 def check_plan(scenario: Scenario, stage: str, duties: Plan | pl.DataFrame | str | os.PathLike[str]) -> Check:
     """Judge a plan by the stage's rules: a Plan, a table like its `duties`, or a duties.csv or duties.xlsx."""
     data = split_tables(_stage(scenario, stage), None).data
-    return as_check(data, verify(data, given_duties(duties, data)))
+    return as_check(data, verify(data, as_duties(duties, data)))
 
 
 def as_plan(stage: str, data: StageInput, solution: Solution, verdict: Verdict) -> Plan:
@@ -160,13 +160,13 @@ def _with_trains(plan: Plan) -> pl.DataFrame:
     return with_trains(solution.duties, data.trips)
 
 
-def given_duties(given: Plan | pl.DataFrame | str | os.PathLike[str], data: StageInput) -> pl.DataFrame:
-    given = given.duties if isinstance(given, Plan) else given
-    if isinstance(given, pl.DataFrame):
-        return _in_seconds(given)
-    if not isinstance(given, str | os.PathLike):
-        raise InputRefused.of("duties", "", "steady.no_plan", found=repr(given)[:40])
-    return tables.conform(whole_duties(read_duty_table(Path(given)), data).plan, tables.DUTIES)
+def as_duties(duties: Plan | pl.DataFrame | str | os.PathLike[str], data: StageInput) -> pl.DataFrame:
+    duties = duties.duties if isinstance(duties, Plan) else duties
+    if isinstance(duties, pl.DataFrame):
+        return _in_seconds(duties)
+    if not isinstance(duties, str | os.PathLike):
+        raise InputRefused.of("duties", "", "steady.no_plan", found=repr(duties)[:40])
+    return tables.conform(whole_duties(read_duty_table(Path(duties)), data).plan, tables.DUTIES)
 
 
 def _in_seconds(duties: pl.DataFrame) -> pl.DataFrame:

@@ -10,13 +10,13 @@ from typing import Any
 import polars as pl
 
 from data_contracts.dated import CalendarInput, CalendarPlan, DatedPlan
-from data_contracts.dates import given_date
+from data_contracts.dates import typed_date
 from data_contracts.messages import msg
 from data_contracts.present import Present
 from data_contracts.problems import InputRefused
 from data_contracts.settings import Effort, Method, Settings
 from data_contracts.solution import Progress, Solution
-from kouro.api import Check, Plan, Scenario, as_check, as_plan, given_duties
+from kouro.api import Check, Plan, Scenario, as_check, as_duties, as_plan
 from tasks import calendar
 from tasks.calendar.calls import call_sheet
 from tasks.calendar.present import present_at
@@ -126,8 +126,8 @@ def check_date(
     data, day, planned = _calendar(scenario), _day(date), plans._planned.duties()
     data = data.at(_present(data, now, plans._planned.by_date()))
     terms = checking.terms_of_date(data, planned, day, "date")
-    given = planned[day] if duties is None else given_duties(duties, terms)
-    return as_check(terms, checking.check_date(data, planned, day, terms, given), "day")
+    judged = planned[day] if duties is None else as_duties(duties, terms)
+    return as_check(terms, checking.check_date(data, planned, day, terms, judged), "day")
 
 
 def _present(
@@ -143,4 +143,4 @@ def _calendar(scenario: Scenario) -> CalendarInput:
 
 
 def _day(date: datetime.date | str) -> datetime.date:
-    return given_date(str(date.date() if isinstance(date, datetime.datetime) else date), "date")
+    return typed_date(str(date.date() if isinstance(date, datetime.datetime) else date), "date")

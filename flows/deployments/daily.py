@@ -7,7 +7,7 @@ from typing import Any
 
 from prefect import State
 
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.overrides import Absence, Closure, StageDate, Unavailable
 from data_contracts.problems import InputRefused

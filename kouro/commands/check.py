@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.clock import HOUR, MINUTE
-from data_contracts.dates import given_date
+from data_contracts.dates import typed_date
 from data_contracts.messages import msg
 from data_contracts.problems import row_place
 from kouro import terminal
@@ -46,7 +46,7 @@ def check(
     from tasks.split.stage_input import split_stage
     from tasks.verify import verify
 
-    day, rows = None if date is None else given_date(date, "--date"), read_duty_table(duties)
+    day, rows = None if date is None else typed_date(date, "--date"), read_duty_table(duties)
     store = store_around(scenario, out, duties)
     with scenario_as_it_stands(scenario, store, TerminalObserver(StageProgress())) as standing:
         if day is None:

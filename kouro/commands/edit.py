@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from data_contracts.dates import given_date
+from data_contracts.dates import typed_date
 from data_contracts.failures import Failure
 from data_contracts.messages import msg
 from flows.runtime.home import LOOPBACK, password_file, prefect_home, prefect_variables
@@ -43,7 +43,7 @@ def edit(
     from kouro.service.editor.editors import EditingSetup, Editors
     from tasks.store.names import folder_name
 
-    day = given_date(date, "--date") if date else None
+    day = typed_date(date, "--date") if date else None
     (served,) = list_served([scenario], out)
     site = _site(host, port, options.password(), url)
     editors = Editors(EditingSetup([served], site.password, prefect_variables(), terminal.languages.for_reports, now))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.dates import given_date
+from data_contracts.dates import typed_date
 from data_contracts.messages import msg
 from kouro import terminal
 from kouro.commands import options
@@ -37,8 +37,8 @@ def issue(
         "scenario": scenario,
         "out": out,
         "stage": stage,
-        "through": None if through is None else given_date(through, "--through"),
-        "date": None if date is None else given_date(date, "--date"),
+        "through": None if through is None else typed_date(through, "--through"),
+        "date": None if date is None else typed_date(date, "--date"),
         "run": run,
         "file": file,
         "accept_uncovered": accept_uncovered,

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.clock import parse_clock
-from data_contracts.dates import given_date
+from data_contracts.dates import parse_clock, typed_date
 from data_contracts.messages import msg
 from data_contracts.names import fold
 from data_contracts.problems import InputRefused
@@ -57,7 +56,7 @@ def plan(
     if bool(close) != bool(since) or ((until or keep) and not close) or (keep and what_if):
         raise typer.BadParameter(msg("closure.options"))
     moves = [pair.partition(PAIRED)[::2] for pair in move or ()]
-    overrides = [{"kind": "date", "stage": moved, "date": given_date(date, "--move")} for moved, date in moves]
+    overrides = [{"kind": "date", "stage": moved, "date": typed_date(date, "--move")} for moved, date in moves]
     overrides += [_closure(section, since or "", until) for section in close or ()]
     settings = {"method": method.value, "effort": effort.value, "seed": seed, "threads": threads}
     request = {
@@ -90,5 +89,5 @@ def _closure(section: str, since: str, until: str | None) -> dict[str, object]:
         parse_clock(time or "0:00")
     except ValueError:
         raise InputRefused.of("--from", "", "closure.no_time", since) from None
-    last = until and given_date(until, "--until")
-    return {"kind": "closure", "section": ends, "date": given_date(date, "--from"), "starts": time, "until": last}
+    last = until and typed_date(until, "--until")
+    return {"kind": "closure", "section": ends, "date": typed_date(date, "--from"), "starts": time, "until": last}

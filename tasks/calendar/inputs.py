@@ -6,8 +6,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from data_contracts.calendar import ONE_DAY, is_valid_on
-from data_contracts.clock import parse_clock
 from data_contracts.dated import CalendarInput, DayKind, ServiceDay
+from data_contracts.dates import parse_clock
 from data_contracts.problems import InputRefused
 from tasks.calendar.date_inputs import with_possible_pins
 from tasks.calendar.rest import but_for_pins, tight_rests, usual_limits, with_limits

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.problems import Problem
 from data_contracts.scenario import ScenarioSpec, Stage
 from data_contracts.timetable_source import DraftOptions

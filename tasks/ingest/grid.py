@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from data_contracts.clock import DAY, parse_clock
+from data_contracts.clock import DAY
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused, Problem, refusal

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY, HOUR, format_clock, parse_clock
+from data_contracts.clock import DAY, HOUR, format_clock
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.names import did_you_mean
 from data_contracts.problems import InputRefused, Problem, refusal, row_place

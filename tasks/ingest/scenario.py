@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem, named
 from data_contracts.rules import Rules

@@ -9,7 +9,8 @@ from dataclasses import replace
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import DAY, HOUR, LATEST, MINUTE, parse_clock
+from data_contracts.clock import DAY, HOUR, LATEST, MINUTE
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import InputRefused, Problem
 from data_contracts.timetable_source import TimetableSource

@@ -5,7 +5,7 @@ import datetime
 import polars as pl
 import pytest
 
-from data_contracts.dates import given_moment
+from data_contracts.dates import typed_moment
 from data_contracts.problems import InputRefused
 from kouro.outcome import print_result
 from tasks.ingest.plan_file import read_plan
@@ -68,7 +68,7 @@ def test_with_no_option_nothing_is_proposed_for_an_hour_that_is_over(tmp_path, p
 def test_a_time_is_read_on_the_calendars_clock():
     tokyo = datetime.timezone(datetime.timedelta(hours=9))
     typed = "2025-12-18 01:10", "2025/12/17 25:10", "2025-12-17T16:10:00Z", "２０２５年１２月１８日１：１０"
-    assert {given_moment(text, tokyo, "--now").isoformat() for text in typed} == {"2025-12-18T01:10:00+09:00"}
+    assert {typed_moment(text, tokyo, "--now").isoformat() for text in typed} == {"2025-12-18T01:10:00+09:00"}
     for text in "2025-12-17", "14:00", "17/12/2025 14:00", "2025-12-17 14:61":
         with pytest.raises(InputRefused, match="is not a date with a time"):
-            given_moment(text, tokyo, "--now")
+            typed_moment(text, tokyo, "--now")

@@ -8,7 +8,8 @@ import re
 import openpyxl
 import xlwt
 
-from data_contracts.clock import DAY, parse_clock
+from data_contracts.clock import DAY
+from data_contracts.dates import parse_clock
 
 _CLOCK = re.compile(r"\d\d:\d\d")
 _JAPANESE = {

@@ -1,7 +1,7 @@
 """Build a StageInput and plans for it from a few lines of text."""
 
 from data_contracts import tables
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.rules import Rules
 from data_contracts.stage_input import StageConditions, StageInput
 from tasks.split.trips import split_trips

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import polars as pl
 
-from data_contracts.clock import HOUR, MINUTE, parse_clock
+from data_contracts.clock import HOUR, MINUTE
 from data_contracts.closure_stages import is_made_by_closure
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from data_contracts.problems import Problem, row_place, stage_place
 from data_contracts.scenario import Section, Stage

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg, sentences
 from data_contracts.names import did_you_mean, fold
 from data_contracts.problems import InputRefused

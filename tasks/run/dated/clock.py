@@ -4,7 +4,7 @@ import datetime
 
 from data_contracts.calendar import Calendar
 from data_contracts.dated import CalendarInput
-from data_contracts.dates import given_moment
+from data_contracts.dates import typed_moment
 from data_contracts.present import Present
 from tasks.calendar.present import present_at
 from tasks.ledger import Ledger
@@ -23,7 +23,7 @@ def is_exercise(calendar: Calendar, store: Store | None) -> bool:
 def time_of(calendar: Calendar, store: Store | None, now: str | None) -> datetime.datetime | None:
     """`now` as it was typed, or else the clock. In an exercise the clock does not count."""
     if now:
-        return given_moment(now, calendar.zone, "--now")
+        return typed_moment(now, calendar.zone, "--now")
     return None if is_exercise(calendar, store) else datetime.datetime.now(calendar.zone).replace(microsecond=0)
 
 

@@ -7,7 +7,7 @@ import pytest
 from rich.console import Console
 
 from data_contracts import tables
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from kouro import terminal
 from tasks.run import steps
 from tests.support.runs import contents, edit, summary

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from data_contracts import tables
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from tasks.calendar import plan_calendar
 from tasks.calendar.calls import call_sheet
 from tasks.calendar.present import plan_rows, present_at

@@ -6,7 +6,7 @@ import pytest
 
 from data_contracts.breach import breach_table
 from data_contracts.causes import Finding, findings_table
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.messages import msg
 from tasks.report import findings, workload
 from tasks.report.changeover import StationBalance, changeover

@@ -2,7 +2,7 @@
 
 import pytest
 
-from data_contracts.clock import parse_clock
+from data_contracts.dates import parse_clock
 from data_contracts.problems import InputRefused
 from tasks.ingest.scenario import load_scenario, named_files
 from tasks.validate import validate

@@ -7,7 +7,8 @@ import pytest
 
 from data_contracts import tables
 from data_contracts.breach import read_breaches
-from data_contracts.clock import DAY, parse_clock
+from data_contracts.clock import DAY
+from data_contracts.dates import parse_clock
 from data_contracts.messages import say
 from tasks.verify import PlanChecker, by_duty, verify
 from tests.support.stages import make_plan, make_rules, make_stage
