@@ -1,4 +1,4 @@
-"""The gettext catalogues, `catalogues/LANGUAGE/AREA.po`. They are read as they stand: nothing is compiled."""
+"""The gettext catalogues, `catalogues/LANGUAGE/FILE.po`. They are read as they stand: nothing is compiled."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,6 +12,21 @@ from babel.messages.pofile import read_po
 Language = Literal["en", "ja"]
 
 FOLDER = Path(__file__).with_name("catalogues")
+# Each file serves one thing that its reader does. It holds these areas; an area is the first part of a code.
+AREAS = {
+    "common": "common count failure foreign heading status value",
+    "commands": "api command help outcome progress runtime terminal usage",
+    "scenario": (
+        "absence base book closure cycle dates draft duty_table init key limit name preset scenario sense"
+        " sheets suite timeline toml validate"
+    ),
+    "files": "coupling file gtfs oudia table timetable workbook",
+    "plans": "beds breach calendar cause chain planning remedy rule search tradeoff",
+    "ledger": "absent compare dated issue ledger now override redraw run steady store told via what_if",
+    "reports": "report",
+    "service": "editor event field form page serve summary webhook",
+}
+FILE_OF = {area: file for file, areas in AREAS.items() for area in areas.split()}
 
 
 @dataclass(frozen=True)
@@ -31,10 +46,15 @@ class Catalogue:
 @cache
 def catalogue(area: str, language: Language) -> Catalogue:
     """The messages whose codes start with `area.`. An area that has no file has none."""
-    path = FOLDER / language / f"{area}.po"
-    if not area.isidentifier() or not path.is_file():
+    if area not in FILE_OF:
         return Catalogue({}, int)
-    with path.open("rb") as file:
+    whole = _read(FILE_OF[area], language)
+    return Catalogue({code: forms for code, forms in whole.forms.items() if code.startswith(f"{area}.")}, whole.plural)
+
+
+@cache
+def _read(name: str, language: Language) -> Catalogue:
+    with (FOLDER / language / f"{name}.po").open("rb") as file:
         entries = read_po(file, locale=language, abort_invalid=True)
     forms = {
         entry.id if isinstance(entry.id, str) else entry.id[0]: (

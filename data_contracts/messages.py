@@ -4,7 +4,7 @@ To add a message:
 
 1. Write `msg("validate.too_long", duty=name, n=3, at=seconds)`. For bad input, `Problem.of(file, place, code, ...)`
    also takes the remedy from `CODE.remedy`.
-2. Add the code to `catalogues/en/validate.po` and `catalogues/ja/validate.po`: its first part names the file.
+2. Add the code to `catalogues/en/scenario.po` and `ja/scenario.po`. `catalogue.AREAS` says which file takes a code.
 3. In the sentence, `{duty}` is a value and `{at:clock}` one in a style of `_STYLES` or of `format`. `n` picks a plural.
 4. Pass the message on as the English `str` that it is. It keeps its code inside another message, through `+`,
    `sentences` and `lines`, in an exception and in a `Text` field, but not in an f-string, `join` or a table.

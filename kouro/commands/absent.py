@@ -10,15 +10,15 @@ from kouro.commands import options
 
 
 def register(app: typer.Typer) -> None:
-    app.command(help=msg("absent.help"))(absent)
+    app.command(help=msg("help.absent"))(absent)
 
 
 def absent(
     scenario: options.ScenarioPath,
-    name: Annotated[str, typer.Argument(metavar="NAME", help=msg("absent.help.name"))],
-    since: Annotated[str | None, typer.Option("--from", metavar="WHEN", help=msg("absent.help.from"))] = None,
-    to: Annotated[str | None, typer.Option("--to", metavar="DATE", help=msg("absent.help.to"))] = None,
-    cancel: Annotated[bool, typer.Option("--cancel", help=msg("absent.help.cancel"))] = False,
+    name: Annotated[str, typer.Argument(metavar="NAME", help=msg("help.absent.name"))],
+    since: Annotated[str | None, typer.Option("--from", metavar="WHEN", help=msg("help.absent.from"))] = None,
+    to: Annotated[str | None, typer.Option("--to", metavar="DATE", help=msg("help.absent.to"))] = None,
+    cancel: Annotated[bool, typer.Option("--cancel", help=msg("help.absent.cancel"))] = False,
     out: options.Out = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     threads: options.Threads = None,

@@ -15,7 +15,7 @@ def register(app: typer.Typer) -> None:
 
 
 def compare(
-    names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help=msg("what_if.help.names"))] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help=msg("help.what_if.names"))] = None,
     out: options.PastOut = None,
     as_json: options.Json = False,
 ) -> None:
@@ -51,7 +51,7 @@ def compare(
 
 def adopt(
     scenario: options.ScenarioPath,
-    name: Annotated[str, typer.Argument(metavar="NAME", help=msg("what_if.help.adopted"))],
+    name: Annotated[str, typer.Argument(metavar="NAME", help=msg("help.what_if.adopted"))],
     out: options.Out = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help=msg("help.plan.reason"))] = "",
     now: options.Now = None,

@@ -49,7 +49,7 @@ def history(
     out: options.PastOut = None,
     as_json: options.Json = False,
     on: Annotated[str | None, typer.Option(metavar="DATE", help=msg("help.history.on"))] = None,
-    crew: Annotated[str | None, typer.Option(metavar="NAME", help=msg("told.help"))] = None,
+    crew: Annotated[str | None, typer.Option(metavar="NAME", help=msg("help.told"))] = None,
 ) -> None:
     from tasks.ledger import Ledger, open_ledger
     from tasks.store.artifacts import Damaged

@@ -60,6 +60,6 @@ TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="S", callback=_positive, help=msg("help.time_limit")),
 ]
-Now = Annotated[str | None, typer.Option("--now", metavar="WHEN", help=msg("now.help"))]
+Now = Annotated[str | None, typer.Option("--now", metavar="WHEN", help=msg("help.now"))]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help=msg("help.verbose"))]
 Json = Annotated[bool, typer.Option("--json", help=msg("help.json"))]

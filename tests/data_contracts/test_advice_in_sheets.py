@@ -2,7 +2,7 @@
 
 import re
 
-from data_contracts.catalogue import FOLDER, catalogue
+from data_contracts.catalogue import FILE_OF, catalogue
 
 TOML = re.compile(r"\[[a-z{][\w.{}]*\]|\[\[|\{\{|\w = |\bTOML\b|\.toml\b|in quotes|without quotes|in brackets")
 # Their users have a TOML file, a command line, or nothing yet.
@@ -12,7 +12,7 @@ NOT_FOR_WORKBOOKS = re.compile(
 
 
 def test_each_message_that_speaks_of_toml_has_another_for_workbooks():
-    codes = {code: forms for path in FOLDER.glob("en/*.po") for code, forms in catalogue(path.stem, "en").forms.items()}
+    codes = {code: forms for area in FILE_OF for code, forms in catalogue(area, "en").forms.items()}
     for code, forms in codes.items():
         if code.startswith("sheets.") and code.count(".") > 1:
             usual = " ".join(codes[code.removeprefix("sheets.")])

@@ -8,11 +8,11 @@ from string import Formatter
 
 import pytest
 
-from data_contracts.catalogue import FOLDER, catalogue, catalogue_of
+from data_contracts.catalogue import FILE_OF, FOLDER, catalogue, catalogue_of
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("kouro", "flows", "tasks", "solver", "data_contracts")
-AREAS = sorted({path.stem for path in FOLDER.glob("*/*.po")})
+AREAS = sorted(FILE_OF)
 JAPANESE = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff00-\uffef]")
 # Words that a translator may reach for, and the glossary's own.
 NOT_IN_THE_GLOSSARY = {
@@ -100,7 +100,6 @@ def test_each_message_has_its_japanese_with_the_same_placeholders(area):
     english, japanese = catalogue(area, "en").forms, catalogue(area, "ja").forms
     assert english.keys() == japanese.keys()
     for code, forms in english.items():
-        assert code.startswith(f"{area}.")
         assert all(forms) and (all(japanese[code]) or forms == (" ",)), code
         counted = {"n"} if len(forms) > 1 else set()  # a plural need not show its number
         assert placeholders(code, "en") | counted == placeholders(code, "ja") | counted, code
@@ -120,12 +119,13 @@ def test_no_message_is_unused(area):
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*/*.po")), ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_no_code_stands_twice(path):
-    codes = re.findall(r'^msgid "(.*)"', path.read_text("utf-8"), re.MULTILINE)
+def test_each_code_stands_once_in_the_file_of_its_area(path):
+    codes = re.findall(r'^msgid "(.+)"', path.read_text("utf-8"), re.MULTILINE)
     assert sorted(codes) == sorted(set(codes))
+    assert {FILE_OF.get(code.partition(".")[0]) for code in codes} == {path.stem}
 
 
-@pytest.mark.parametrize("area", AREAS)
-def test_the_japanese_keeps_to_the_glossary(area):
-    text = (FOLDER / "ja" / f"{area}.po").read_text("utf-8")
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("ja/*.po")), ids=lambda path: path.stem)
+def test_the_japanese_keeps_to_the_glossary(path):
+    text = path.read_text("utf-8")
     assert {other: term for other, term in NOT_IN_THE_GLOSSARY.items() if other in text} == {}
