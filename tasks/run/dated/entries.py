@@ -70,7 +70,8 @@ class _Entries:
                 yield 0, old.name
             if name in starts:
                 yield 1, name
-            if old and own and old.name not in starts and old.stage == one.next_stage:
+            # A plan that has passed to other dates altogether must not bear the name of one that it no longer has.
+            if old and old.name not in starts and old.stage == one.next_stage and set(own) & set(old.dates):
                 yield 2, old.name
             yield 3, name
             yield 4, f"{stage}-{own[0] if own else 'next'}"
