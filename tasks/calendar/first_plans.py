@@ -195,7 +195,7 @@ class FirstPlans:
         pair, standing = task.pair, self._standing.get(date)
         usual, away = self._usual.get(pair.today) or self._inputs.nothing, self._dates.away[date]
         if standing and frozen:
-            return PlannedDate(task, standing.work, self._carried_over(standing.plan, task))
+            return PlannedDate(task, standing.work, self._carried_over(standing.plan, task, away))
         if held := self._held.get(date):
             works = {other: one.work for other, one in self._standing.items()} | self._held
             limits = Works(self._inputs, works, frozenset()).room(date, no_worse=True)
@@ -243,15 +243,16 @@ class FirstPlans:
         others = Works(self._inputs, {other: one.work for other, one in self._standing.items()}, frozenset())
         return replace(task, limits=others.room(date), idle=task.idle - standing.work.rides, cautious=False)
 
-    def _carry_over(self, plan: DatedPlan, task: DateTask) -> DatedPlan:
-        """Issued duties stay when other trains run. They are then judged against those, and nothing is proven."""
+    def _carry_over(self, plan: DatedPlan, task: DateTask, away: frozenset[str]) -> DatedPlan:
+        """Issued duties stay when trains, rules or crews change. Their bounds were proven before that, and go."""
         pair, data = task.pair, self._inputs.input(replace(task, limits=frozenset(), cautious=False))
         repeating = self._repeating.get(pair.today) if plan.repeats and pair.ordinary else None
+        no_bounds = {"lower_bound": 0.0, "uncovered_lower_bound": 0, "stopped": "finished"}
+        solution = replace(plan.solution, search=plan.solution.search.model_copy(update=no_bounds))
         if _timetable(plan.data).equals(_timetable(repeating.data if repeating else data)):
-            return _for(pair, plan)
-        solution = replace(plan.solution, uncovered=plan.solution.uncovered.clear())
-        unproven = {"lower_bound": 0.0, "uncovered_lower_bound": 0, "stopped": "finished"}
-        solution = replace(solution, search=solution.search.model_copy(update=unproven))
+            proven = _basis(plan.data) == _basis(repeating.data) if repeating else self._unchanged(plan, pair, away)
+            return _for(pair, plan if proven else replace(plan, solution=solution))
+        solution = replace(solution, uncovered=solution.uncovered.clear())
         return _for(pair, replace(plan, repeats=False, data=data, solution=solution))
 
     def _outdated(self, in_force: CalendarPlan) -> dict[DayKind, bool]:

@@ -102,12 +102,12 @@ def test_an_absence_solves_and_changes_its_own_date_alone(cli, dated, payloads):
 
 
 @pytest.mark.slow
-def test_a_moved_reopening_solves_only_the_plan_that_is_new(dated):
+def test_a_moved_reopening_solves_no_plan_again(dated):
     before, heard = plans(dated.out / "latest"), Recorder()
     edit(dated.scenario / "scenario.toml", "2026-07-14", "2026-07-16")
     run_flow(dated.scenario, dated.out, heard)
     after = plans(dated.out / "latest")
-    assert len(heard.solved) == 1  # stage "first" now has a Monday that is no eve
+    assert heard.solved == []
     assert (differing(before, after), after[14]) == ({13, 14, 15}, before[9])
 
 
@@ -190,7 +190,7 @@ def test_an_edited_file_is_issued_for_one_date(kouro, cli, dated, tmp_path):
 def test_uncovered_dates_are_announced_once_and_nobody_is_named(kouro, dated, payloads, caplog):
     be_absent(dated, 10, "A-02", "A-03")
     result = kouro("plan")
-    assert (result.status, "2026-07-10: 103 104" in result.out) == (3, True)
+    assert (result.status, "2026-07-10: 103 / 104" in result.out) == (3, True)
     assert ("trips.uncovered", "first", ["2026-07-10"]) in gist(payloads)
     count = len(payloads)
     assert (kouro("plan").status, len(payloads)) == (3, count)

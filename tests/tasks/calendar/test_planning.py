@@ -159,6 +159,16 @@ def test_a_later_plan_fits_the_morning_that_an_issued_one_covers():
 
 
 @pytest.mark.slow
+def test_an_issued_plan_keeps_its_bound_only_under_the_rules_that_it_was_proven_for():
+    issued = planned({"a": (7, SHUTTLE)}, 10).plan.by_date()
+    same, eased = (
+        planned({"a": (7, SHUTTLE)}, 10, options={"issued": issued}, rules=rules).plan.by_date()[july(6)]
+        for rules in (make_rules(), make_rules(late_sign_off=300))
+    )
+    assert same.solution.search.lower_bound == issued[july(6)].solution.search.lower_bound > 0
+    assert eased.solution.search.lower_bound == 0
+
+
 def test_an_issued_plan_is_amended_only_when_asked():
     before = planned({"a": (7, SHUTTLE)}, 10)
     used = before.plan.plans["a"].solution.duties["duty"][0]
