@@ -37,7 +37,7 @@ __all__ = ["Check", "Closure", "InputRefused", "Plan", "Scenario", "check_plan",
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A scenario that passed validation."""
+    """A railway with its stages, crews and rules, as `load_scenario` has read and validated it."""
 
     name: str
     stages: tuple[str, ...]  # by date
@@ -53,7 +53,7 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A stage's plan, which passed the verifier."""
+    """The duties of one stage, or of some dates of a calendar. They have passed the verifier."""
 
     stage: str
     summary: dict[str, Any]  # the figures of summary.json
