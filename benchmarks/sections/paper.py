@@ -2,24 +2,24 @@
 
 `--method paper` prices exactly until no column improves the master, fixes duties to 1, and repeats. It has the same
 kernels and threads as `fast`, and a warm-started HiGHS. So this compares two methods within Kouro, and says nothing of
-the authors' program or of Gurobi. Its time depends much on the implementation: a prototype of ours took 780 s for c.
+the authors' program or of Gurobi.
 """
 
 from benchmarks import ROOT
 from benchmarks.results import Results
 from benchmarks.runs import HEADINGS, BenchmarkRun, shared_run, usual
 
-ON_REQUEST = True  # it takes 40 minutes
+ON_REQUEST = True  # it takes minutes
 _IMAGE = "images/fast-against-paper.png"
 
 
 def run() -> Results:
     results = Results(("stage", "method", *HEADINGS))
-    stages = {f"paper-size {stage}": _side_by_side(results, stage) for stage in "bc"}
+    runs = _side_by_side(results, "b")
     with results.attempt("the plot"):
         from benchmarks.drawing import draw_progress  # only the bench extra has matplotlib
 
-        draw_progress({name: runs for name, runs in stages.items() if runs}, ROOT / "docs" / _IMAGE)
+        draw_progress({"paper-size b": runs}, ROOT / "docs" / _IMAGE)
         results.note(f"![Cost and bound against time. The paper's method has no plan until it ends.]({_IMAGE})")
     return results
 

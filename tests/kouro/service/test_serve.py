@@ -166,7 +166,7 @@ def test_a_what_if_from_the_form_leaves_latest_alone_and_the_form_follows_the_fi
     run = service.api.plan("tiny", stages=["full"], what_if=True, clear_overrides=True)
     assert (run["name"], run["state_name"]) == ("tiny: full (what-if)", "Completed")
     assert service.api.artifact(run["id"], "progress")["data"] == 100
-    link = service.api.artifact(run["id"], "markdown")["data"].split("](")[1].split(")")[0]
+    link = service.api.artifact(run["id"], "markdown")["data"].split("full](")[1].split(")")[0]
     assert httpx.get(link, auth=("", PASSWORD), trust_env=False, timeout=PATIENCE).status_code == 200
     assert (contents(service.folder / "out/tiny/latest"), len(service.posted)) == (latest, heard)
 
