@@ -31,7 +31,8 @@ def provenance(section: str) -> str:
     gigabytes = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     machine = f"{cores} cores ({_processor()}), {gigabytes:.0f} GB, {platform.system()}"
-    return f"(`make bench ARGS={section}`, {date.today()}: {machine}, Python {platform.python_version()}.)"
+    seeds = f"BENCH_SEEDS={os.environ['BENCH_SEEDS']} " if "BENCH_SEEDS" in os.environ else ""
+    return f"(`{seeds}make bench ARGS={section}`, {date.today()}: {machine}, Python {platform.python_version()}.)"
 
 
 def _processor() -> str:

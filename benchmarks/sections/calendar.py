@@ -2,7 +2,7 @@
 
 `dated` has the three stages of `paper-size`, with holidays, three absences and a roster. Its seconds are those of
 planning all its dates, one plan after another, from the tables as read. A plan that an earlier row solved from the same
-input is not solved again, and counts at the time that it took. The chain's verifier checks each result.
+input is not solved again, and counts at the time that it took. The verifier checks each result.
 """
 
 import datetime

@@ -1,6 +1,6 @@
 """Imported networks.
 
-What `kouro init` makes of public timetables, with three seeds. The fictional network is OuDiaSecond's sample.
+What `kouro init` makes of public timetables. The fictional network is OuDiaSecond's sample.
 `BENCH_ROWS=utsube,hanshin` chooses rows, and `BENCH_NETWORKS` names a folder that keeps the scenarios for the next run.
 """
 

@@ -1,6 +1,6 @@
 """Tight rules.
 
-`agreement` a with one kind of limit tightened, and three seeds. Each kind has its own part in the bound.
+`agreement` a with one kind of limit tightened. Each kind has its own part in the bound.
 """
 
 from dataclasses import replace

@@ -1,6 +1,6 @@
 """Plans and their gaps.
 
-Every stage of the shared scenarios, with three seeds. `BENCH_ROWS=paper-size,fukuoka` chooses scenarios.
+Every stage of the shared scenarios. `BENCH_ROWS=paper-size,fukuoka` chooses scenarios.
 """
 
 from functools import partial

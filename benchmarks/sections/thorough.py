@@ -1,6 +1,6 @@
 """Imported networks at `--effort thorough`.
 
-Three of the networks above, with three seeds.
+Three of the networks above.
 """
 
 from benchmarks import chosen
