@@ -77,12 +77,15 @@ def _crews_for(stage: StageInput, trips: pl.DataFrame) -> dict[Post, int]:
     shares = nearest / np.maximum(nearest.sum(axis=0), 1)
     start, end = trips["start"].to_numpy(), trips["end"].to_numpy()
     day = _AT_THE_CONTROLS * min(rules.day.max_work, 600) * MINUTE
+    # Where nobody can sleep out, day duties must stand in for the two work days of each overnight one.
+    can_sleep = stage.stations["beds"].any() or stage.terms.eve
+    parts: dict[Kind, float] = {"day": 0.45, "overnight": 0.35} if can_sleep else {"day": 1.15}
     crews: dict[Post, int] = {}
     for name, share, reached in zip(stage.terms.depots, shares, within_reach, strict=True):
         running = np.concatenate([-share, share])[np.argsort(np.concatenate([end, start]), kind="stable")].cumsum()
         days = max(float(share @ (end - start)) / day, 2 * running.max())
         if reached.any():
-            crews[name, "day"], crews[name, "overnight"] = math.ceil(0.45 * days) + 3, math.ceil(0.35 * days) + 3
+            crews |= {(name, kind): math.ceil(part * days) + 3 for kind, part in parts.items()}
     return crews
 
 
