@@ -46,11 +46,11 @@ def tight_periods(data: CalendarInput, absent: Collection[Turn]) -> Iterator[Cre
                 # An eve may hold an overnight duty to the limits of a day duty.
                 by_crew[crew].append((Turn(date, duty), rules.periods, (rules.limits(kind), rules.day)))
     for own in by_crew.values():
-        for last, periods, _ in own:
+        for last, periods, last_limits in own:
             for period in periods:
                 first = last.date - datetime.timedelta(days=period.days - 1)
                 within = {turn: limits for turn, _, limits in own if first <= turn.date <= last.date and turn != last}
-                within[last] = next(limits for turn, _, limits in own if turn == last)
+                within[last] = last_limits
                 unjudged = last.date not in data.present.past and any(data.present.has_come(one.date) for one in within)
                 for key, most in period.limits().items():
                     longest = tuple(max(_longest(one, key) for one in limits) for limits in within.values())
