@@ -190,11 +190,10 @@ def rest(network: DutyNetwork, window: Any, bound: Completion, position: int, pl
 
 @inline
 def close(window: Any, bound: Completion, position: int) -> None:
-    """No duty of the window goes through this node."""
+    """No duty of the window boards this node. One may still wait past it, for a later train that arrives sooner."""
     bound.oldest[position] = 0
     for meal_taken in range(2):
-        for place in range(PLACES):
-            store(bound.values, row_of(window, position, place, meal_taken), spread(np.inf))
+        store(bound.values, row_of(window, position, BOARDING, meal_taken), spread(np.inf))
 
 
 @routine
@@ -206,9 +205,9 @@ def fill_completion(network: DutyNetwork, costs: Costs, no_rides_from: float, wi
         node = network.nodes[window["first_node"] + position]
         if node["soonest_sign_off"] > window["latest"]:
             close(window, bound, position)
-            continue
-        links += node["last_link"] - node["first_opening"]
-        _board(network, costs, window, bound, position)
+        else:
+            links += node["last_link"] - node["first_opening"]
+            _board(network, costs, window, bound, position)
         rest(network, window, bound, position, RESTING)
         if node["day"] == 2:
             rest(network, window, bound, position, SLEEPING)

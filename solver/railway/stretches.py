@@ -105,8 +105,8 @@ def fill_stretches(network: DutyNetwork, costs: Costs, window: Any, first: Compl
         node = network.nodes[window["first_node"] + position]
         if node["soonest_sign_off"] > window["latest"]:
             close(window, bound, position)
-            continue
-        _board(network, costs, window, bound, position)
+        else:
+            _board(network, costs, window, bound, position)
         rest(network, window, bound, position, RESTING)
         if node["day"] == 2:
             rest(network, window, bound, position, SLEEPING)
