@@ -27,13 +27,13 @@ def compile_kernels(problem: CoveringProblem, *, pricing_first: bool = False) ->
 def _pricing(problem: CoveringProblem) -> None:
     crews, halt = np.zeros(0, dtype=np.int64), np.zeros(1, dtype=bool)
     with nullcontext() if is_compiled() else FileLock(pricing_folder() / "compiling.lock"):
-        problem.pricer.price(np.zeros(problem.tasks), np.zeros(problem.crews), crews, Beam(), halt)
+        problem.pricer.price(np.zeros(problem.tasks), np.zeros(problem.crews), crews, Beam(around=Columns.of()), halt)
 
 
 def _master(problem: CoveringProblem) -> None:
-    master, nothing, places = Master(problem), np.zeros(0, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    master, nothing = Master(problem), np.zeros(0, dtype=np.int64)
     master.add(Columns.of())
     master.solve()
     master.columns.distinct()
-    master.columns.presence(places, master.values)
+    master.columns.spread(master.values, problem.tasks)
     master.pack(master.columns, nothing)

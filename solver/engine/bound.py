@@ -31,13 +31,20 @@ def proof_from(problem: CoveringProblem, duals: Reals, limit_duals: Reals, crews
 
 
 def first_proof(problem: CoveringProblem, budget: Budget) -> Proof:
-    """From the first duals and one narrow pass: the tasks' time, over the most of it that a work day can hold."""
-    duals, pricer = problem.first_duals.copy(), problem.relaxation or problem.pricer
+    """From the first duals: the tasks' time, over the most of it that a work day can hold."""
+    duals = problem.first_duals.copy()
     duals[problem.exempt] = -problem.surplus_cost[problem.exempt]
     duals[problem.resources] = 0.0
+    return rough_proof(problem, duals, np.zeros(len(problem.limits.amounts)), budget)
+
+
+def rough_proof(problem: CoveringProblem, duals: Reals, limit_duals: Reals, budget: Budget) -> Proof:
+    """By one narrow pass, which takes a tenth of a `Prover`'s time. Its bound is about two per cent lower."""
     crews, beam = np.arange(problem.crews), Beam(width=1, columns=1, share=0.02, bound_first=True)
-    reduced = price_crews(pricer, duals, np.zeros(problem.crews), crews, beam, budget).reduced_cost_bounds
-    return proof_from(problem, duals, np.zeros(len(problem.limits.amounts)), crews, reduced)
+    priced = price_crews(
+        problem.relaxation or problem.pricer, duals, problem.limits.uses @ limit_duals, crews, beam, budget
+    )
+    return proof_from(problem, duals, limit_duals, crews, priced.reduced_cost_bounds)
 
 
 class Prover:
@@ -46,7 +53,7 @@ class Prover:
     def __init__(self, master: Master, budget: Budget, work: float) -> None:
         """`master` is `Master.relaxed`, and gets the columns found. `work` is for each task."""
         self._master, self._budget, self._work = master, budget, work * master.problem.tasks
-        self._width = 2 * master.problem.width
+        self._width, self._last_work = 2 * master.problem.width, 0
 
     def prove(self, *, smoothed: bool = False) -> Proof:
         master = self._master.smoothed() if smoothed else self._master
@@ -54,8 +61,9 @@ class Prover:
         duals, limit_duals, crew_duals = master.duals.copy(), master.limit_duals.copy(), master.crew_duals
         while True:
             beam = Beam(self._width, columns=1, margin=2e-4 * problem.scale, proving=True, bound_first=True)
+            beam = beam._replace(warm_start=master.warm_start)
             priced = price_crews(problem.pricer, duals, crew_duals, crews, beam, self._budget)
-            self._work -= priced.effort
+            self._work, self._last_work = self._work - priced.effort, priced.effort
             found = np.zeros(problem.crews)
             np.minimum.at(found, priced.columns.crew, master.reduced_costs(priced.columns))
             # A wider beam can win back only what is lost to dropped labels, and not what the columns found would save.
@@ -85,9 +93,10 @@ class Prover:
         master = self._master
         for left in reversed(range(rounds)):
             incumbent.proofs.append(self.prove(smoothed=smoothed))
+            is_spent = self._work < self._last_work
             proven = incumbent.on_grid(float(incumbent.bounds_by_days(uncovered=0).min()))
             slack = 1e-3 * master.problem.scale + 2e-4 * abs(master.estimate)
-            if not left or self._work <= 0 or incumbent.optimal or proven >= incumbent.on_grid(master.estimate - slack):
+            if not left or is_spent or incumbent.optimal or proven >= incumbent.on_grid(master.estimate - slack):
                 return
             before = generation.work
             master.solve()

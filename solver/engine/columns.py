@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.arrays import Flags, Ints, Reals
+from solver.arrays import Ints, Reals
 from solver.jit import inline, kernel
 
 
@@ -42,7 +42,10 @@ class Columns(NamedTuple):
         return self.entries[self.start[column] + self.size[column] : self.start[column + 1]]
 
     def take(self, chosen: Ints | Sequence[int]) -> "Columns":
-        return Columns(*_take(self, np.asarray(chosen, dtype=np.int64)))
+        return Columns(*_take(self, np.ascontiguousarray(chosen, dtype=np.int64)))
+
+    def dearer(self, by_crew: Reals) -> "Columns":
+        return self._replace(cost=self.cost + by_crew[self.crew])
 
     def coverage(self, tasks: int) -> Ints:
         """How many of the columns hold each task."""
@@ -59,18 +62,13 @@ class Columns(NamedTuple):
         """For each column, the sum of its tasks' values."""
         return _sums(self, values)
 
-    def presence(self, places: Ints, weights: Reals) -> Reals:
-        """For each place, the weight of the columns that have a task there."""
-        return _presence(self, np.ascontiguousarray(places), weights, np.zeros(places.max() + 1))
+    def spread(self, weights: Reals, tasks: int) -> Reals:
+        """For each task, the weight of the columns that hold it."""
+        return _spread(self, weights, tasks)
 
-    def pack(
-        self, order: Ints, sure: Flags, capacity: Ints, places: Ints, room: Reals, uses: Reals, spare: Reals
-    ) -> Ints:
-        """Choose columns in order: one for a crew, within each task's capacity and what the limits have to spare.
-
-        Each takes one from the room at its places. One that is not sure needs some room at all of them.
-        """
-        return _pack(self, order, sure, capacity.copy(), np.ascontiguousarray(places), room.copy(), uses, spare.copy())
+    def pack(self, order: Ints, capacity: Ints, uses: Reals, spare: Reals) -> Ints:
+        """Choose columns in order: one for a crew, within each task's capacity and what the limits have to spare."""
+        return _pack(self, order, capacity.copy(), uses, spare.copy())
 
     def without(self, others: "Columns") -> "Columns":
         """The columns that are not among the others, each once."""
@@ -134,37 +132,30 @@ def _sums(columns: Columns, values: Reals) -> Reals:
 
 
 @kernel
-def _presence(columns: Columns, places: Ints, weights: Reals, presence: Reals) -> Reals:
-    last_seen = np.full(len(presence), -1)
+def _spread(columns: Columns, weights: Reals, tasks: int) -> Reals:
+    spread = np.zeros(tasks)
     for column in range(len(columns.cost)):
         for at in range(columns.start[column], columns.start[column] + columns.size[column]):
-            place = places[columns.entries[at]]
-            if last_seen[place] != column:
-                presence[place] += weights[column]
-                last_seen[place] = column
-    return presence
+            spread[columns.entries[at]] += weights[column]
+    return spread
 
 
 @kernel
-def _pack(
-    columns: Columns, order: Ints, sure: Flags, capacity: Ints, places: Ints, room: Reals, uses: Reals, spare: Reals
-) -> Ints:
-    busy = np.zeros(len(uses), dtype=np.bool_)
-    chosen, count, last_seen = np.empty(len(order), dtype=np.int64), 0, np.full(len(room), -1)
+def _pack(columns: Columns, order: Ints, capacity: Ints, uses: Reals, spare: Reals) -> Ints:
+    busy, chosen, count = np.zeros(len(uses), dtype=np.bool_), np.empty(len(order), dtype=np.int64), 0
     for column in order:
         crew, first = columns.crew[column], columns.start[column]
         fits = not busy[crew]
         for limit in range(len(spare)):
             fits &= uses[crew, limit] <= spare[limit]
         for task in columns.entries[first : first + columns.size[column]]:
-            fits &= capacity[task] > 0 and (sure[column] or room[places[task]] > 0)
+            fits &= capacity[task] > 0
         if not fits:
             continue
         for limit in range(len(spare)):
             spare[limit] -= uses[crew, limit]
         for task in columns.entries[first : first + columns.size[column]]:
-            room[places[task]] -= last_seen[places[task]] != column
-            capacity[task], last_seen[places[task]] = capacity[task] - 1, column
+            capacity[task] -= 1
         busy[crew], chosen[count] = True, column
         count += 1
     return chosen[:count]

@@ -1,5 +1,6 @@
 """Diving: fix the columns that the master likes best, generate again, and repeat until the plan is whole."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ _NEARLY_ZERO = 1e-3  # the master's noise
 _JUMP = 0.1  # of a typical column's cost, for each one fixed: a fixing that loses more is tried another way
 _ALIKE = 0.6  # a column with this share of its tasks in those tried is no other way
 _WORTH_A_TRY = 0.05
+_LEAST_SHARE = 0.3  # of the highest value, for a column to be fixed beside that one
+_AVERSION = 10  # to a column whose tasks lose their cover in the same fixing
 
 
 def dive(master: Master, generation: ColumnGeneration, settings: DiveSettings, give_up_above: float = np.inf) -> bool:
@@ -78,13 +81,25 @@ def finish_dive(master: Master, generation: ColumnGeneration, held: int = 0) -> 
 
 
 def _choose(master: Master, values: Reals, columns_per_fixing: float) -> Ints:
-    """Columns that share no task or crew: all those near 1, and the best fractional ones that lie far apart."""
-    problem, columns, useful = master.problem, master.columns, np.flatnonzero(values > _NEARLY_ZERO)
-    order = useful[np.argsort(-values[useful], kind="stable")]
-    room = columns.take(useful).presence(problem.places[:, 0], values[useful]) / columns_per_fixing
-    order = order[: int(2 * values.sum()) + 1]
-    order = order[values[order] >= min(_NEARLY_ONE, 0.5 * values[order[0]])]
-    return master.pack(columns, order, values >= _NEARLY_ONE, room)
+    """Columns that share no task or crew: all those near 1, and fractional ones that have little to do with each other.
+
+    Fixing a column rules out those that overlap it. Another whose tasks relied on these would be a poor second.
+    """
+    useful, tasks = np.flatnonzero(values > _NEARLY_ZERO), master.problem.tasks
+    columns, values = master.columns.take(useful), values[useful]
+    order = np.argsort(-values, kind="stable")
+    chosen = order[values[order] >= _NEARLY_ONE].tolist()
+    merit = np.where(values >= min(_NEARLY_ONE, _LEAST_SHARE * values.max()), values, 0.0)
+    latest = columns.take(chosen)
+    for _ in range(math.ceil(master.values.sum() / columns_per_fixing)):
+        overlaps = columns.sums(latest.coverage(tasks).astype(np.float64)) > 0
+        lost = columns.sums(columns.spread(values * overlaps, tasks)) / np.maximum(columns.size, 1)
+        merit *= np.exp(-_AVERSION * lost) * ~(overlaps | np.isin(columns.crew, latest.crew))
+        if not merit.any():
+            break
+        chosen.append(int(np.argmax(merit)))
+        latest = columns.take(chosen[-1:])
+    return master.pack(master.columns, useful[chosen])
 
 
 def _cover_greedily(master: Master, generation: ColumnGeneration, *, rides_open_tasks: bool) -> None:

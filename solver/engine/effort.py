@@ -47,7 +47,9 @@ class Effort:
         """More for the root, the dive and the proof, since with long columns the relaxation settles slowly."""
         multiple = self.multiple(tasks)
         dive = replace(self.dive, work=multiple * self.dive.work)
-        return replace(self, root_work=multiple * self.root_work, dive=dive, proof_work=multiple * self.proof_work)
+        return replace(
+            self, root_work=self.most_multiple * self.root_work, dive=dive, proof_work=multiple * self.proof_work
+        )
 
 
 EFFORTS = {
@@ -103,7 +105,7 @@ MENDING = {
     "thorough": replace(EFFORTS["thorough"], work=300_000),
 }
 # For a plan against the clock. With fewer than three rounds after each fixing, a dive strands many tasks.
-HURRIED = DiveSettings(columns_per_fixing=6, rounds=4, tolerance=0.01)
+HURRIED = DiveSettings(columns_per_fixing=12, rounds=4, tolerance=0.01, work=15_000)
 ROUGH = Effort(
     root_rounds=15,
     root_tolerance=0.05,

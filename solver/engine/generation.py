@@ -12,7 +12,7 @@ from solver.engine.columns import join
 from solver.engine.master import Master
 from solver.engine.problem import Beam, Priced, Pricer
 
-_ROUND = Beam(columns=1, share=0.5, spend=0.5, samples=3)
+_ROUND = Beam(columns=1, share=0.5, spend=0.5)
 _CHUNK = 64  # crews priced in one call at most: more share out the tasks better, fewer keep more threads busy
 _PROVING_CHUNK = 8  # crews: each call has to find its best rates again
 _SETTLED = 5  # rounds for which the root's value must hold still: fewer may stop on a plateau
@@ -20,6 +20,8 @@ _NEARLY_SETTLED = 0.01  # new columns would save this share of the cost: from th
 _RELAXED_AS = 500  # tasks, at least, for the root's work: a small problem needs as many rounds
 _PROVING = 4  # a proof prices a crew with about this many times a round's work
 _ROUND_WORK = 3000  # what a round costs beside its kernels
+# Samples in a round, and the range for one crew. With few crews, each must give the master more columns.
+_SAMPLES, _OWN_SAMPLES = 250, (3, 10)
 
 
 def price_crews(pricer: Pricer, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, budget: Budget) -> Priced:
@@ -37,6 +39,7 @@ def price_crews(pricer: Pricer, duals: Reals, crew_duals: Reals, crews: Ints, be
         np.concatenate([part.reduced_cost_bounds for part in parts]),
         all(part.exact for part in parts),
         effort,
+        parts[-1].warm_start,
     )
 
 
@@ -55,8 +58,15 @@ class ColumnGeneration:
         """Return what the new columns would save, had all crews been priced."""
         problem, share = master.problem, master.share_in_a_round
         crews = self.random.permutation(master.free_crews)[: master.crews_in_a_round]
-        beam = _ROUND._replace(width=(1 + fine) * problem.width, margin=0.001 * problem.scale, fine=fine)
+        beam = _ROUND._replace(
+            width=(1 + fine) * problem.width,
+            margin=0.001 * problem.scale,
+            samples=int(np.clip(_SAMPLES // max(1, len(master.free_crews)), *_OWN_SAMPLES)),
+            fine=fine,
+            around=master.in_use if master.is_dense or not fine else None,
+        )
         priced = self.price(master, crews, beam)
+        master.warm_start = priced.warm_start
         saving = -float(master.reduced_costs(priced.columns).sum()) / share
         master.work_per_crew = priced.effort / max(1, len(crews))
         master.add(priced.columns)
@@ -69,6 +79,7 @@ class ColumnGeneration:
 
     def price(self, master: Master, crews: Ints, beam: Beam) -> Priced:
         pricer, duals, crew_duals = master.problem.pricer, master.duals.copy(), master.crew_duals
+        beam = beam._replace(warm_start=master.warm_start)
         if isinstance(self._runs_on, Budget):
             return price_crews(pricer, duals, crew_duals, crews, beam, self._runs_on)
         priced = pricer.price(duals, crew_duals, crews, beam, self._runs_on)

@@ -22,16 +22,17 @@ _PATIENCE = 3  # rounds of turns without covering more; four times as many where
 _FEW = 5
 
 
-def cover_in_turn(incumbent: Incumbent, master: Master, start: Columns, budget: Budget) -> None:
-    """Offer plans that hold the master's fixed columns. Those of `start` may change."""
+def cover_in_turn(incumbent: Incumbent, master: Master, start: Columns, budget: Budget, most: float = np.inf) -> None:
+    """Offer plans that hold the master's fixed columns. Those of `start` may change. `most` work is for each task."""
     incumbent.offer(join(master.fixed, start))
-    steps = _steps(master, start, budget.halt)
-    while True:
+    steps, left = _steps(master, start, budget.halt), most * master.problem.tasks
+    while left > 0:
         budget.foresee(_STEP_WORK)
         if not (step := budget.result(budget.submit(partial(next, steps, None)))):
             return
         plan, work, turns = step
         budget.charge(work)
+        left -= work
         budget.work_per_crew = max(budget.work_per_crew, work / turns - _TURN_WORK)
         incumbent.offer(join(master.fixed, plan))
 

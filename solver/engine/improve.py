@@ -19,7 +19,7 @@ from solver.engine.master import Master
 from solver.engine.neighbourhoods import Neighbourhood, Neighbourhoods
 from solver.engine.recombine import recombine
 
-_DIVE = DiveSettings(columns_per_fixing=50, rounds=8, tolerance=0.001, tries=2)
+_DIVE = DiveSettings(columns_per_fixing=20, rounds=10, tolerance=0.001, tries=2)
 _SMALLEST, _FIRST, _LARGEST = 10.0, 16.0, 60.0  # columns freed at a time: more finds more, in fewer attempts
 _RECOMBINE_EVERY = 16  # attempts: sooner, the pool has too little that is new
 _RECOMBINED = 100  # columns freed for the MIP
@@ -29,6 +29,7 @@ _NEARLY_AS_FEW = 1.02  # times the tasks that the relaxation leaves out: such a 
 _NARROW = 0.0025  # a gap that is worth only half the work
 _WIDE, _EARNINGS = 0.01, 4  # a gap, and how many gains earn more work while it is that wide
 _FROM_THE_PLAN = 0.5  # of the attempts know the freed columns: those seldom end worse, and often where they began
+_TAILS, _TAIL_SIZE = 0.5, 1.3  # of the attempts on a dense problem free the columns fixed last, and so many times more
 _POOL = 4000  # columns kept for the MIP: more gives it choice, and slows each attempt
 
 
@@ -105,7 +106,10 @@ class Improver:
         size = int(self._size * random.uniform(0.7, 1.4))
         if size >= self._plan.total > 2:  # freeing the whole plan every time would keep nothing that was gained
             size = int(random.integers(2, self._plan.total + 1))
-        part = self._neighbourhoods.around(self._plan, size, random)
+        if root.is_dense and not self._acceptance_threshold and random.random() < _TAILS:
+            part = self._neighbourhoods.tail(self._plan, int(size * _TAIL_SIZE), random)
+        else:
+            part = self._neighbourhoods.around(self._plan, size, random)
         return self._budget.submit(
             partial(_solve_again, root, part, self._acceptance_threshold, random.spawn(1)[0], halt)
         )
@@ -152,6 +156,27 @@ def _solve_again(
         master.fix(random.choice(master.columns.total, 1, p=master.values / master.values.sum()))
         generation.work += master.solve()
         generation.converge(master, _DIVE.rounds, _DIVE.tolerance)
-    finished = dive(master, generation, _DIVE, give_up_above=held + 0.7 * step + threshold)
-    found = master.fixed.take(np.arange(part.kept.total, master.fixed.total)) if finished else None
+    most = held + 0.7 * step + threshold
+    if problem.day_cost and not threshold and _can_just_save_a_day(master, part):
+        found = _dive_with_dear_days(master, generation, part, most)
+    else:
+        found = master.fixed if dive(master, generation, _DIVE, give_up_above=most) else None
+    found = found and found.take(np.arange(part.kept.total, found.total))
     return Attempt(part, found, generation.work, lp_was_better, seen)
+
+
+def _can_just_save_a_day(master: Master, part: Neighbourhood) -> bool:
+    days = master.problem.days
+    relaxed = days[master.fixed.crew].sum() + master.values @ days[master.columns.crew]
+    return bool(0.9 < days[part.kept.crew].sum() + days[part.freed.crew].sum() - relaxed < 2)
+
+
+def _dive_with_dear_days(
+    master: Master, generation: ColumnGeneration, part: Neighbourhood, most: float
+) -> Columns | None:
+    """At twice the price of a day, a dive pays for its losses in deadheads, and less often with the day to be saved."""
+    days, day_cost = master.problem.days, master.problem.day_cost
+    most += day_cost * (days[part.kept.crew].sum() + days[part.freed.crew].sum() - 1)
+    master = master.with_dearer_days(day_cost)
+    generation.converge(master, _DIVE.rounds, _DIVE.tolerance)
+    return master.fixed.dearer(-day_cost * days) if dive(master, generation, _DIVE, give_up_above=most) else None

@@ -2,16 +2,19 @@
 
 import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Flags, Ints, Reals
 from solver.engine.columns import Columns, join
-from solver.engine.problem import CoveringProblem
+from solver.engine.problem import CoveringProblem, SurchargedPricer
 from solver.engine.proximal import Rows, descend
 
 _STEPS = 1.0, 10.0  # the shortest and the longest: longer reaches far duals sooner, and overshoots
 _LONG = 15  # tasks in a column. Few so long survive a fixing, and each is one of countless that are nearly as good.
+# Over the columns in each descent. More give better duals, which pays where pricing takes most of a round.
+_SWEEPS, _DENSE_SWEEPS = 16, 32
 _COLUMNS_PER_ROW = 5  # kept: more spare pricing from finding them again, and slow each sweep
 _PRICING_WORK = 1000  # in a round, for each open task: more prices more of the crews, and moves the duals less often
 _PRICED_AS, _FEWEST_CREWS = 500, 32  # tasks and crews, at least
@@ -33,6 +36,7 @@ class Master:
         self.estimate = 0.0
         self.step_length, self.steps = 1.0, _STEPS
         self.work_per_crew = 0.0  # of its last round of pricing
+        self.warm_start: Any = None  # likewise
         self.reserve = 0.0  # the share of each limit that is held back until little of it is left
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])
@@ -65,6 +69,10 @@ class Master:
         return np.asarray((self.rows.duals[self.rows.of_crew] * self.rows.crew_use).sum(axis=1))
 
     @property
+    def in_use(self) -> Columns:
+        return self.columns.take(np.flatnonzero(self.values))
+
+    @property
     def is_dense(self) -> bool:
         """Whether the columns in use are long, as on a city network, where a duty has dozens of short trips."""
         return bool(self.values @ self.columns.size > _LONG * self.values.sum())
@@ -73,12 +81,12 @@ class Master:
     def shortfall(self) -> float:
         """How many tasks the relaxation gives up, at their full penalty."""
         given_up = self.open & (self.duals >= self.problem.penalty)
-        return float(np.maximum(1 - self.columns.matrix(self.problem.tasks) @ self.values, 0.0)[given_up].sum())
+        return float(np.maximum(1 - self.columns.spread(self.values, self.problem.tasks), 0.0)[given_up].sum())
 
     def smoothed(self) -> "Master":
         """A copy with the mean of the last duals. Until the LP has settled, they prove more than the very last."""
         other = self.copy()
-        other.rows.duals[:] = self.rows.mean
+        other.rows.duals[:] = other.rows.centre[:] = self.rows.mean
         return other
 
     def copy(self) -> "Master":
@@ -114,6 +122,21 @@ class Master:
             return self
         other = self.branch(self.fixed)
         other.problem = replace(self.problem, pricer=self.problem.relaxation, relaxation=None)
+        return other
+
+    def with_dearer_days(self, surcharge: float) -> "Master":
+        """A copy in which each work day costs this much more."""
+        problem, other = self.problem, self.copy()
+        ratio, extra = 1 + surcharge / problem.day_cost, surcharge * problem.days
+        other.problem = replace(
+            problem,
+            pricer=SurchargedPricer(problem.pricer, extra),
+            scale=max(ratio, 0.3) * problem.scale,
+            penalty=max(ratio, 1.0) * problem.penalty,
+        )
+        other.columns = self.columns.dearer(extra)
+        other.rows.centre[:] *= ratio
+        other._reset(self.fixed.dearer(extra), self.available)
         return other
 
     def fix(self, chosen: Ints) -> None:
@@ -166,13 +189,11 @@ class Master:
         most_used = problem.limits.uses[self.free].max(axis=0, initial=1.0)
         rows.step_factor[:] = np.concatenate([left > 0, np.full(problem.crews, 2.0), 0.5 / most_used**2])
 
-    def pack(self, columns: Columns, order: Ints, sure: Flags | None = None, room: Reals | None = None) -> Ints:
-        """Those of the columns, in this order, that can be fixed together. `Columns.pack` explains the rest."""
+    def pack(self, columns: Columns, order: Ints) -> Ints:
+        """Those of the columns, in this order, that can be fixed together."""
         problem, capacity = self.problem, self.problem.capacity.copy()
         capacity[problem.resources] = self.rows.demand[problem.resources]
-        if sure is None or room is None:
-            sure, room = np.ones(columns.total, dtype=bool), np.zeros(problem.places.max(initial=0) + 1)
-        return columns.pack(order, sure, capacity, problem.places[:, 0], room, problem.limits.uses, self.spare)
+        return columns.pack(order, capacity, problem.limits.uses, self.spare)
 
     def usable(self, columns: Columns) -> Flags:
         barred = np.isinf(self.duals).astype(np.float64)
@@ -201,7 +222,8 @@ class Master:
     def solve(self) -> int:
         """Return the work done."""
         tasks, scale, step = self.problem.tasks, self.problem.scale, self.step_length * self.share_in_a_round
-        descent = descend(self.rows, self._open_rows, tasks, self.columns, self.values, step, scale)
+        sweeps = _DENSE_SWEEPS if self.is_dense else _SWEEPS
+        descent = descend(self.rows, self._open_rows, tasks, self.columns, self.values, step, scale, sweeps)
         self.reduced, self.estimate = descent.reduced, self.fixed_cost + descent.value
         shortest, longest = self.steps
         # Duals that keep their direction have far to go, as when crews are short, so their steps lengthen.

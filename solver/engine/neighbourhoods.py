@@ -43,7 +43,17 @@ class Neighbourhoods:
         nearness = self._nearness(hops, seeds, random)
         merit = np.log(plan.sums(nearness) / np.maximum(plan.size, 1) ** 0.5 + 1e-30) * random.uniform(0.5, 2.0)
         merit += np.log(regret + 0.01) * random.uniform(0.0, 2.0) + random.gumbel(size=plan.total)
-        order = np.argsort(-merit, kind="stable")
+        return self._freeing(plan, np.argsort(-merit, kind="stable"), size, hops, random)
+
+    def tail(self, plan: Columns, size: int, random: np.random.Generator) -> Neighbourhood:
+        """The columns that were fixed last. A dive loses most in its last steps, and another try may lose less."""
+        order = np.arange(plan.total)[::-1]
+        places = self._problem.places[plan.take(order[:size]).coverage(self._problem.tasks) > 0]
+        return self._freeing(plan, order, size, self._hops_from(np.unique(places)), random)
+
+    def _freeing(
+        self, plan: Columns, order: Ints, size: int, hops: Reals, random: np.random.Generator
+    ) -> Neighbourhood:
         freed, kept = plan.take(np.sort(order[:size])), plan.take(np.sort(order[size:]))
         crews = self._spare_crews(plan, freed, hops, size, random)
         crews[freed.crew] = True

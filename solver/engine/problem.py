@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Beam(NamedTuple):
     proving: bool = False  # tight bounds matter more than speed
     bound_first: bool = False  # a long search ends once it can prove no more, though it might find a better column
     no_rides_from: float = np.inf  # a task whose dual is this high may not be ridden
+    # The columns in use. The pricer may then search only a sample of its choices around them, which proves nothing.
+    around: Columns | None = None
+    warm_start: Any = None  # from an earlier `Priced`, at similar duals
 
 
 class Priced(NamedTuple):
@@ -38,6 +41,7 @@ class Priced(NamedTuple):
     reduced_cost_bounds: Reals  # for each crew asked about, proven: none of its columns has a lower reduced cost
     exact: bool  # whether each crew's best column was found, to within the margin
     effort: int  # a repeatable count of the work done, in units of about a tenth of a microsecond
+    warm_start: Any = None  # for the pricer's next call; only the pricer reads it
 
 
 class Pricer(Protocol):
@@ -58,8 +62,7 @@ class SurchargedPricer:
 
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
         priced = self.pricer.price(duals, crew_duals - self.surcharge, crews, beam, halt)
-        found = priced.columns
-        return priced._replace(columns=found._replace(cost=found.cost + self.surcharge[found.crew]))
+        return priced._replace(columns=priced.columns.dearer(self.surcharge))
 
 
 @dataclass(frozen=True)

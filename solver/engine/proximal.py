@@ -13,10 +13,9 @@ from solver.engine.columns import Columns
 from solver.jit import inline, kernel, unsigned
 
 _STEP = 0.35  # how far a dual moves for a whole task's shortfall, as a share of what a task is worth
-_DRIFT = 0.1  # of the centre towards the duals, in each sweep: faster converges sooner, and steadies less
+_DRIFT = 1.6  # of the centre towards the duals, over a descent's sweeps: faster converges sooner, and steadies less
 _FORGETTING = 0.15  # of the duals' mean, in each descent: less smooths more, and lags further behind
 _NEAR = 0.03  # a column whose reduced cost is below this share of a typical cost is nearly worth using
-_SWEEPS = 16  # over the columns in each descent: more give better duals, and fewer rounds of pricing a second
 
 
 class Rows(NamedTuple):
@@ -43,10 +42,17 @@ class Descent(NamedTuple):
 
 
 def descend(
-    rows: Rows, open_rows: Ints, tasks: int, columns: Columns, values: Reals, step_length: float, scale: float
+    rows: Rows,
+    open_rows: Ints,
+    tasks: int,
+    columns: Columns,
+    values: Reals,
+    step_length: float,
+    scale: float,
+    sweeps: int,
 ) -> Descent:
     """Improve `values` and the rows' duals in place. `step_length` lengthens the steps; `scale` is a typical cost."""
-    return Descent(*_descend(rows, open_rows, tasks, columns, values, step_length, scale))
+    return Descent(*_descend(rows, open_rows, tasks, columns, values, step_length, scale, sweeps))
 
 
 @inline
@@ -98,7 +104,14 @@ def _increase_value(rows: Rows, columns: Columns, shortfall: Reals, column: int,
 
 @kernel
 def _descend(
-    rows: Rows, open_rows: Ints, tasks: int, columns: Columns, values: Reals, step_length: float, scale: float
+    rows: Rows,
+    open_rows: Ints,
+    tasks: int,
+    columns: Columns,
+    values: Reals,
+    step_length: float,
+    scale: float,
+    sweeps: int,
 ) -> tuple[Reals, float, bool, int]:
     _set_steps(rows, open_rows, tasks, step_length, scale)
     total, before = len(values), rows.centre.copy()
@@ -115,7 +128,7 @@ def _descend(
         if values[column] > 0:
             _increase_value(rows, columns, shortfall, column, values[column])
     active, count, seed = np.empty(total, dtype=np.int64), 0, np.uint64(total)
-    for sweep in range(_SWEEPS):
+    for sweep in range(sweeps):
         # Most columns stay at zero, so most sweeps visit only those in use or nearly worth using.
         if sweep % 8 == 0:
             count = 0
@@ -134,7 +147,7 @@ def _descend(
                 values[column] += change
                 _increase_value(rows, columns, shortfall, column, change)
         for row in open_rows:
-            rows.centre[row] += _DRIFT * (rows.duals[row] - rows.centre[row])
+            rows.centre[row] += _DRIFT / sweeps * (rows.duals[row] - rows.centre[row])
             _update_dual(rows, shortfall, row, 0.0)
     value, entries = 0.0, 0
     for row in open_rows:
@@ -143,4 +156,4 @@ def _descend(
     for column in range(total):
         reduced[column] = _reduced_cost(rows, columns, column)
         value, entries = value + values[column] * reduced[column], entries + columns.size[column]
-    return reduced, value, _keeps_direction(rows, open_rows, before), entries * _SWEEPS // 64
+    return reduced, value, _keeps_direction(rows, open_rows, before), (entries + 4 * total) * sweeps // 64

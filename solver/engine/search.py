@@ -62,7 +62,9 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
             days_pending = False
             bound_whole_days(incumbent, relaxed, generation, effort, budget)
         incumbent.phase = "improving"
-        left = max(effort.work * tasks - generation.work, effort.work * tasks / 4)
+        left = max(
+            effort.work * tasks - generation.work, effort.multiple(tasks) ** root.is_dense * effort.work * tasks / 4
+        )
         more = (effort.multiple(tasks) - 1) * effort.work * tasks / 2
         Improver(root, incumbent, budget, random).run(left, effort.rescue_work * max(tasks, _RESCUED_AS), more)
         if days_pending:

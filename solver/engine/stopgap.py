@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.engine.bound import Prover, first_proof
+from solver.engine.bound import Prover, first_proof, rough_proof
 from solver.engine.budget import Budget
 from solver.engine.columns import Columns
 from solver.engine.dive import dive
@@ -13,8 +13,9 @@ from solver.engine.incumbent import Incumbent
 from solver.engine.master import Master
 
 FIRST_ROUNDS = 12  # of the root, before a dive is worth while
-# Rounds. At first the bound rises much faster than a hurried plan falls, and a proof costs a third as much.
-_ROUGH_PLANS_AT, _PROOFS_AT = (FIRST_ROUNDS, 60), (FIRST_ROUNDS, 22, 36, 60, 100)
+# Rounds. At first the bound rises much faster than a hurried plan falls.
+_ROUGH_PROOFS_AT, _PROOFS_AT, _PLANS_AT = (FIRST_ROUNDS, 22), (36, 60, 100), (FIRST_ROUNDS, 36, 100)
+_FIRST_WORK = 3000  # for each task: beyond that, a hurried dive covers the last ones sooner than the greedy plan does
 
 
 class Stopgap:
@@ -32,7 +33,7 @@ class Stopgap:
 
     def cover_greedily(self) -> None:
         if self._incumbent.stopgap and self._incumbent.score is None:
-            cover_in_turn(self._rough, self._root, Columns.of(), self._budget)
+            cover_in_turn(self._rough, self._root, Columns.of(), self._budget, _FIRST_WORK)
             self._rough.proofs.append(first_proof(self._root.problem, self._budget))
 
     def after_round(self, rounds: int) -> None:
@@ -40,12 +41,15 @@ class Stopgap:
         if self._incumbent.stopgap is None:
             return
         root, rough, generation = self._root, self._rough, self._generation
-        if rounds in _ROUGH_PLANS_AT:
+        if rounds in _ROUGH_PROOFS_AT:
+            smoothed = root.smoothed()
+            rough.proofs.append(rough_proof(root.problem, smoothed.duals, smoothed.limit_duals, self._budget))
+        if rounds in _PROOFS_AT:
+            rough.proofs.append(Prover(root.smoothed().relaxed(), self._budget, work=0).prove())
+        if rounds in _PLANS_AT:
             dive(self.branch(), generation, HURRIED)
             plan, self._diver = self._diver.fixed, root
             cover_in_turn(rough, root, plan, self._budget)
-        if rounds in _PROOFS_AT:
-            rough.proofs.append(Prover(root.branch(root.fixed).relaxed(), self._budget, work=0).prove())
 
     def finish(self) -> None:
         finish_after_cut(self._incumbent, self._root, self._diver, self._budget)
@@ -65,7 +69,7 @@ def finish_after_cut(incumbent: Incumbent, root: Master, diver: Master, budget: 
             generation.converge(root, 5, 0.0)
     if not has_proved:
         with budget.ration(0.4):
-            incumbent.proofs.append(Prover(root.relaxed(), budget, work=0).prove())
+            incumbent.proofs.append(Prover(root.smoothed().relaxed(), budget, work=0).prove())
     if not has_dived:
         diver = diver.branch(diver.fixed)
         with budget.ration(0.8):

@@ -4,7 +4,6 @@ With a day dearer by s, a bound V says that a plan of D days costs at least V - 
 numbers below the relaxation's, and a cheap one makes those above it pay in full.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ from solver.engine.effort import Effort
 from solver.engine.generation import ColumnGeneration
 from solver.engine.incumbent import Incumbent, Proof
 from solver.engine.master import Master
-from solver.engine.problem import SurchargedPricer
 
 _PRICES_TRIED = 4
 _LARGEST = 200  # work days, beyond which one more is not worth a proof
@@ -112,7 +110,7 @@ def _try_prices(
 
 def _mix(master: Master, surcharge: float) -> Mix:
     problem, columns, values = master.problem, master.columns, master.values
-    days, surplus = problem.days[columns.crew], np.maximum(columns.matrix(problem.tasks) @ values - 1, 0.0)
+    days, surplus = problem.days[columns.crew], np.maximum(columns.spread(values, problem.tasks) - 1, 0.0)
     cost = values @ (columns.cost - surcharge * days) + surplus @ np.nan_to_num(problem.surplus_cost, posinf=0.0)
     return Mix(float(values @ days), float(cost))
 
@@ -142,20 +140,7 @@ def _surcharge_for(days: int, incumbent: Incumbent, mixes: list[Mix]) -> float |
 
 
 def _surcharged(root: Master, surcharge: float) -> Master:
-    problem = root.problem
-    ratio, extra = 1 + surcharge / problem.day_cost, surcharge * problem.days
-    master = Master(
-        replace(
-            problem,
-            pricer=SurchargedPricer(problem.pricer, extra),
-            first_duals=ratio * root.duals,
-            scale=max(ratio, 0.3) * problem.scale,
-            penalty=max(ratio, 1.0) * problem.penalty,
-        )
-    )
-    master = master.branch(master.fixed, root.available)
-    master.start_from(root.columns._replace(cost=root.columns.cost + extra[root.columns.crew]), root.values)
-    master.rows.centre[problem.tasks :] = ratio * root.rows.centre[problem.tasks :]
+    master = root.branch(root.fixed).with_dearer_days(surcharge)
     for _ in range(10):
         master.solve()
     return master

@@ -96,7 +96,8 @@ class StageModel:
         night = np.full((len(inns), 2), timetable.end.max(initial=0))
         return CoveringProblem(
             pricer=RailwayPricer(self.network, costs),
-            relaxation=relaxed and RailwayPricer(relaxed, costs, counts_twice=True),
+            relaxation=relaxed
+            and RailwayPricer(relaxed, costs, counts_twice=True, is_relaxed=relaxed is not self.network),
             limits=limits or self.caps,
             surplus_cost=np.append(np.where(timetable.rideable, costs.deadhead, np.inf), np.full(len(inns), np.inf)),
             first_duals=np.append(scale * share_of_day, np.zeros(len(inns))),

@@ -11,6 +11,7 @@ import numpy as np
 from solver.arrays import Records
 from solver.engine.problem import Beam
 from solver.jit import inline, routine, signed
+from solver.railway.lots import lot
 from solver.railway.records import NONE, DutyNetwork
 
 # Steps in which a spell's age is known. More make the bound tighter, and each pass slower.
@@ -26,13 +27,6 @@ _TIGHT_STRETCH = 1.35  # times the longest spell: a longer stretch without a bre
 @inline
 def most_ages(beam: Beam) -> int:
     return _FINEST_AGES if beam.proving else _FINE_AGES if beam.fine else _PLAIN_AGES
-
-
-@inline
-def _lot(noise: int) -> float:
-    """Evenly between 0 and 1."""
-    mixed = noise * 2654435761 & 0x7FFFFFFF
-    return (((mixed ^ mixed >> 15) * 2246822519 >> 16 & 0xFFFF) + 0.5) / 0x10000
 
 
 @routine
@@ -53,7 +47,7 @@ def _untried(openings: Records, cutoff: float, noise: int, by_lot: bool) -> int:
         if opening["width"] == 0 and opening["cost_bound"] < cutoff:
             rank = float(opening["deadline"])
             if by_lot:
-                rank = (opening["cost_bound"] - cutoff) / np.log(_lot(noise + opening["link"]))
+                rank = (opening["cost_bound"] - cutoff) / np.log(lot(noise + opening["link"]))
             if rank > best:
                 found, best = number, rank
     return found
@@ -99,7 +93,7 @@ def plan_pass(
         spare = window["latest"] - window["max_spread"] - window["earliest"]
         slack = max(_PLAIN_SLACK, spare // _PLAIN_SWEEP) * (_FINE_SLACK if beam.fine else _PLAIN_SLACK) // _PLAIN_SLACK
         # The beam is surest of the sign-ons just before a cut, so the cuts move from call to call.
-        slack = int(slack * (0.6 + _lot(noise)))
+        slack = int(slack * (0.6 + lot(noise)))
     window["width"], window["ages"], window["slack"] = width, ages, slack
     if not beam.proving and window["max_stretch"] > _TIGHT_STRETCH * window["max_spell"]:
         window["max_stretch"] = 0

@@ -14,12 +14,14 @@ from solver.railway.found import Found, add_to_duals, write_column
 from solver.railway.labelling import BEST_DROPPED, Labelling, extend_labels, margin
 from solver.railway.labels import COMPARED, LABEL, STORED, Queue
 from solver.railway.lanes import LANES
+from solver.railway.lots import noise_of
 from solver.railway.openings import OPENING, choose, list_openings, settle, tighten
 from solver.railway.passes import most_ages, plan_pass
-from solver.railway.rates import CENTRE, CENTRES, FIRST_CENTRE, move_centre
+from solver.railway.rates import first_centres, move_centre
 from solver.railway.records import NONE, PLACES, Costs, DutyNetwork
 from solver.railway.repeats import bar_repeats
 from solver.railway.stretches import fill_stretches
+from solver.railway.subnetwork import Subnetwork
 
 _MOST_LABELS = 4_000_000  # for each thread: 350 MB
 _MOST_BARRINGS = 2  # searches again for a duty that worked a trip twice: more find a sound one more surely
@@ -36,11 +38,23 @@ class RailwayPricer:
     costs: Costs
     # A duty of over 24 hours can meet a daily trip twice. Counting it twice is a relaxation, fit only for bounds.
     counts_twice: bool = False
+    # The network is a relaxed one. The master's routes may then be another's, and give no subnetwork.
+    is_relaxed: bool = False
 
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
         bars = 0 if self.counts_twice or beam.proving else _MOST_BARRINGS
-        *columns, proven, exact, effort = _price(self.network, self.costs, duals, crew_duals, crews, beam, bars, halt)
-        return Priced(Columns._make(columns), proven, exact, effort)
+        centres = first_centres() if beam.warm_start is None else beam.warm_start.copy()
+        part = None
+        if beam.around and not self.is_relaxed:
+            part = Subnetwork.around(beam.around, self.network, duals > -self.costs.deadhead, crews, duals)
+        network, beam = part.network if part else self.network, beam._replace(around=None, warm_start=None)
+        *fields, proven, exact, effort = _price(
+            network, self.costs, duals, crew_duals, crews, beam, centres, bars, halt
+        )
+        columns = Columns._make(fields)
+        if part:
+            return Priced(part.renumbered(columns), np.full(len(crews), -np.inf), False, effort + part.work, centres)
+        return Priced(columns, proven, exact, effort, centres)
 
 
 @inline
@@ -50,7 +64,9 @@ def _links_within(network: DutyNetwork, window: Any) -> int:
 
 
 @routine
-def _search_pass(search: Labelling, hours: Any, openings: Records, fixed_cost: float, best: float, bars: int) -> int:
+def _search_pass(
+    search: Labelling, hours: Any, openings: Records, fixed_cost: float, best: float, bars: int, noise: int
+) -> int:
     """Leave the duties that beat the best in `search.finishes`, and return the effort."""
     network, beam, queue, bound, effort = search.network, search.beam, search.queue, search.bound, 0
     for slot in range(len(search.finishes)):
@@ -79,7 +95,7 @@ def _search_pass(search: Labelling, hours: Any, openings: Records, fixed_cost: f
         if not barred:
             least = min(search.thresholds[BEST_DROPPED], finish["cost"] - margin(beam, finish["cost"]))
             settle(openings, least, hours["width"])
-        if barred == bars or not bar_repeats(network.nodes, queue.labels, finish, hours, bound.barred):
+        if barred == bars or not bar_repeats(network.nodes, queue.labels, finish, hours, bound.barred, noise):
             break
     return effort
 
@@ -92,6 +108,7 @@ def _price(
     crew_duals: Reals,
     crews: Ints,
     beam: Beam,
+    centres: Records,
     bars: int,
     halt: Flags,
 ) -> tuple[Reals, Ints, Ints, Ints, Ints, Reals, bool, int]:
@@ -102,9 +119,7 @@ def _price(
             links = max(links, _links_within(network, window) + 1)
     values = np.empty((rows_needed(longest, most_ages(beam)), LANES), dtype=np.float32)
     step, oldest = np.empty(longest, dtype=np.int64), np.empty(longest, dtype=np.int64)
-    barred, centres, duals = np.empty(longest, dtype=np.bool_), np.empty(CENTRES, dtype=CENTRE), duals.copy()
-    for centre in centres:
-        centre["rate"], centre["for_driving"], centre["step"] = FIRST_CENTRE
+    barred, duals = np.empty(longest, dtype=np.bool_), duals.copy()
     bound = Completion(values, np.empty(longest), np.empty(longest), barred, step, oldest, centres, duals)
     ages = np.empty(longest, dtype=np.int64)
     by_stretch = Completion(np.empty_like(values), bound.work_cost, bound.ride_cost, barred, step, ages, centres, duals)
@@ -122,9 +137,7 @@ def _price(
     found = Found(np.empty(most), owner, size, start, entries)
 
     proven, hours = np.empty(len(crews)), network.windows[:1].copy()
-    count, exact, effort, noise = 0, True, 0, 0
-    for dual in duals:
-        noise += int(dual * 1e7) & 0xFFFF if 0 < dual < 1e9 else 0
+    count, exact, effort, noise = 0, True, 0, noise_of(duals)
     for number, index in enumerate(crews):
         crew, first = network.crews[index], count
         fixed_cost = crew["days"] * costs.work_day - crew_duals[index]
@@ -137,7 +150,7 @@ def _price(
                 hours[0] = window
                 if not plan_pass(network, hours[0], openings, beam, cutoff, done, noise):
                     break
-                effort += _search_pass(search, hours[0], openings, fixed_cost, to_beat, bars)
+                effort += _search_pass(search, hours[0], openings, fixed_cost, to_beat, bars, noise)
                 for finish in finishes[::-1]:
                     if finish["boarded"] != NONE:
                         count = min(count, first + each - 1)

@@ -14,15 +14,14 @@ from solver.jit import inline, routine, signed
 from solver.railway.records import NONE
 from solver.railway.rules.driving import limits_driving
 
-CENTRE = np.dtype(
+_CENTRE = np.dtype(
     [
         ("rate", "f8"),  # for a second at the controls, as a share of what the duals pay for one
         ("for_driving", "f8"),  # the part of it that is put on driving, and not on working time
         ("step", "f8"),  # between lanes, in the rate's logarithm
     ]
 )
-CENTRES = 4  # for duties of one day and of two, with a limit on driving and without
-FIRST_CENTRE = 0.25, 0.7, 0.3
+_CENTRES = 4  # for duties of one day and of two, with a limit on driving and without
 
 # Each lane's steps from the centre. Lane 0 has no rates at all. With a limit on driving, two lanes vary its part.
 _STEPS = 0.0, -4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0
@@ -31,6 +30,10 @@ _DRIVING_STEPS = 0.0, 0.0, 0.0, -1.0, 0.0, 1.0, 0.0, 0.0
 _OUTER = 0.6  # the outer lanes stay this far out, for labels that have worked far more or less than the best duty
 _SHORTEST_STEP, _LONGEST_STEP = 0.03, 0.5
 _LOWEST, _HIGHEST = 0.005, 1.5
+
+
+def first_centres() -> Records:
+    return np.array([(0.25, 0.7, 0.3)] * _CENTRES, dtype=_CENTRE)
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import Any
 
 from solver.arrays import Flags, Records
 from solver.jit import routine
+from solver.railway.lots import lot
 from solver.railway.records import NONE
 
 
@@ -21,7 +22,7 @@ def works_twice(nodes: Records, labels: Records, last: int) -> bool:
 
 
 @routine
-def bar_repeats(nodes: Records, labels: Records, finish: Any, window: Any, barred: Flags) -> bool:
+def bar_repeats(nodes: Records, labels: Records, finish: Any, window: Any, barred: Flags, noise: int) -> bool:
     """Bar one run of each trip that the duty works twice, and return whether there is any."""
     found, later = False, finish
     while later["boarded"] != NONE:
@@ -30,8 +31,8 @@ def bar_repeats(nodes: Records, labels: Records, finish: Any, window: Any, barre
         while later["worked"] and earlier["boarded"] != NONE:
             first = labels[earlier["boarded"]]
             if earlier["worked"] and nodes[first["node"]]["trip"] == nodes[second["node"]]["trip"]:
-                # Either run may be the right one, so let the duals' noise choose.
-                node = first["node"] if int(abs(finish["cost"]) * 1e7) % 2 else second["node"]
+                # Either run may be the right one, so they take turns by lot.
+                node = first["node"] if lot(noise + second["node"]) < 0.5 else second["node"]
                 barred[node - window["first_node"]] = found = True
             earlier = first
         later = second

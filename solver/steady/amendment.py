@@ -78,8 +78,7 @@ class Amendment:
     def repriced(self, plan: Columns, costs: Costs) -> Columns:
         """The same columns at other costs."""
         stays, kept = is_kept(plan), self.kept_columns(costs)
-        others = repriced(plan.take(np.flatnonzero(~stays)), self.model.network, costs)
-        others = others._replace(cost=others.cost + self._surcharge[others.crew])
+        others = repriced(plan.take(np.flatnonzero(~stays)), self.model.network, costs).dearer(self._surcharge)
         return join(kept.take(np.flatnonzero(np.isin(kept.crew, plan.crew[stays]))), others)
 
     def duties(self, plan: Columns) -> pl.DataFrame:

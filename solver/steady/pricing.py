@@ -19,7 +19,7 @@ class SteadyPricer:
 
     def price(self, duals: Reals, crew_duals: Reals, crews: Ints, beam: Beam, halt: Flags) -> Priced:
         priced = self.pricer.price(duals, crew_duals - self.surcharge, crews, beam, halt)
-        found = priced.columns._replace(cost=priced.columns.cost + self.surcharge[priced.columns.crew])
+        found = priced.columns.dearer(self.surcharge)
         reduced = np.full(len(crew_duals), np.inf)
         reduced[self.kept.crew] = self.kept.cost - self.kept.sums(duals) - crew_duals[self.kept.crew]
         wanted = np.zeros(len(crew_duals), dtype=bool)

@@ -1,5 +1,7 @@
 """Pricing against brute force."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,7 @@ from solver.railway.objective import balanced_costs, repriced, shortest_costs
 from tasks.verify import DutyChecker, by_duty
 from tests.solver.enumeration import duty_cost, legal_duties
 from tests.solver.small_stages import any_stage, seeds, short_of_beds, with_further_rules
-from tests.support.stages import make_stage
+from tests.support.stages import make_rules, make_stage
 
 EXACT, NARROW = Beam(UNLIMITED, 1, ceiling=100.0, proving=True), Beam(1, 1, margin=0.05, ceiling=100.0)
 
@@ -46,7 +48,7 @@ def price(pricer, problem, duals, beam):
 def assert_legal_and_rightly_priced(model, problem, columns):
     assert repriced(columns, model.network, problem.pricer.costs).cost == pytest.approx(columns.cost)
     checker = DutyChecker(model.stage)
-    for column in np.flatnonzero(columns.size):
+    for column in np.flatnonzero(columns.sums((np.arange(problem.tasks) < problem.resources.start) * 1.0)):
         [(name, activities)] = by_duty(duties_of(model, columns.take([column]))).items()
         assert checker.check(name, activities).breaches == []
 
@@ -88,3 +90,26 @@ def test_lines_are_separate_unless_a_crew_can_work_both():
         of_trip, of_crew = StageModel(stage).costless().lines()
         assert len(set(of_trip)) == count
         assert of_trip.tolist() == [of_crew[int(vehicle == "V2")] for vehicle in stage.trips["vehicle"]]
+
+
+@pytest.mark.parametrize("stretch", [{}, {"max_without_break": 100}])
+def test_a_crew_may_let_a_slow_train_go_that_would_end_after_its_hours(stretch):
+    trains = ["V1 A 06:00 B 07:00", "V2 B 08:00 A 11:00", "V3 B 08:30 A 09:00"]
+    stage = make_stage(trains, ["D1 A day 05:00 10:00", "D2 A day 05:00 13:00"], rules=make_rules(**stretch))
+    problem = StageModel(stage).problem(shortest_costs(stage))
+    duals = np.where(stage.trips["vehicle"] == "V2", 0.0, 2.0)
+    assert price(problem.pricer, problem, duals, EXACT).reduced_cost_bounds[0] == pytest.approx(1 - 4, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_subnetwork_gives_legal_duties_and_keeps_the_routes_in_use(seed):
+    random = np.random.default_rng(seed)
+    for model, problem, duals, _ in islice(draws(any_stage(seed) if seed % 3 else short_of_beds(seed), seed), 2, 4):
+        in_use = price(problem.pricer, problem, duals, EXACT).columns
+        duals[: problem.resources.start][random.random(problem.resources.start) < 0.4] = -np.inf
+        near = price(problem.pricer, problem, duals, EXACT._replace(around=in_use))
+        assert_legal_and_rightly_priced(model, problem, near.columns)
+        assert (near.reduced_cost_bounds == -np.inf).all()
+        found = np.full(problem.crews, 100.0)
+        np.minimum.at(found, near.columns.crew, near.columns.cost - near.columns.sums(duals))
+        assert (found[in_use.crew] <= in_use.cost - in_use.sums(duals) + 1e-4).all()
