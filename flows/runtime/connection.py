@@ -57,7 +57,11 @@ class ServerProcess:
 class EmbeddedServer(ServerProcess):
     def __init__(self) -> None:
         self._auth = f"kouro:{secrets.token_hex(16)}"  # other users of this machine can reach its loopback
-        settings = {"PREFECT_SERVER_UI_ENABLED": "false", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+        settings = {
+            "PREFECT_SERVER_UI_ENABLED": "false",
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+            "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",  # or it imports Dask, to list its blocks
+        }
         log = tempfile.TemporaryFile()  # noqa: SIM115
         super().__init__("flows.runtime.embedded_server", server_environment(self._auth) | settings, log)
 

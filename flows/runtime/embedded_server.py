@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _DRAIN_SECONDS = 10
 _POLL_SECONDS = 0.02
-_ROUTES_OF_A_RUN = ("/flows", "/flow_runs", "/logs", "/artifacts", "/block_types", "/events", "/csrf-token")
+_ROUTES_OF_A_RUN = ("/flows", "/flow_runs", "/logs", "/artifacts", "/block_types", "/events", "/csrf-token", "/admin")
 
 
 def run(build_app: Callable[[], "ASGIApp"], host: str = LOOPBACK, port: int = 0) -> None:

@@ -33,8 +33,8 @@ def absent(
 
     if not (since or cancel):
         raise typer.BadParameter(msg("absent.from_missing"), param_hint="--from")
-    call = SickCall(scenario)
-    start = call.moment(since, "--from") if since else None
+    call = SickCall(scenario) if since else None
+    start = call.moment(since, "--from") if call and since else None
     request = {
         "scenario": scenario,
         "out": out,
@@ -42,7 +42,7 @@ def absent(
         "now": now,
         "language": terminal.languages.for_reports,
     }
-    if start and not cancel:
+    if call and start and not cancel:
         absence = call.absence(name, start, call.moment(to, "--to").date() if to else None, "kouro absent")
         duties = [msg("absent.duty", duty=duty, date=date) for date, duty in call.duties(absence)]
         terminal.say(msg("absent.misses" if duties else "absent.misses_none", name=absence.crew, duties=duties))
