@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints, Reals
 from solver.engine.budget import Budget
+from solver.engine.effort import Effort
 from solver.engine.generation import ColumnGeneration, price_crews
 from solver.engine.incumbent import Incumbent, Proof
 from solver.engine.master import Master
@@ -12,6 +13,7 @@ from solver.engine.problem import Beam, CoveringProblem
 _WIDEST = 2048  # labels at a node: wider proves a little more, in far more memory
 _WIDENING_COST = 3  # how much more work a beam four times as wide may take
 _WORTH_WIDENING = 0.3  # the share by which the reduced costs' bounds must lie below those found
+_PROVED_AS = 500  # tasks, at least: a small problem needs as wide a beam
 _LOOSE = 0.01  # of the relaxation's value
 # For asking whether a task fits any column, at duals of 0 and 1: a narrow beam finds most, a wide one proves the rest.
 COVERING_BEAMS = (
@@ -50,10 +52,11 @@ def rough_proof(problem: CoveringProblem, duals: Reals, limit_duals: Reals, budg
 class Prover:
     """Prices a master's duals for a bound, with a beam that widens for as long as its allowance of work lasts."""
 
-    def __init__(self, master: Master, budget: Budget, work: float) -> None:
-        """`master` is `Master.relaxed`, and gets the columns found. `work` is for each task."""
-        self._master, self._budget, self._work = master, budget, work * master.problem.tasks
-        self._width, self._last_work = 2 * master.problem.width, 0
+    def __init__(self, master: Master, budget: Budget, effort: Effort, share: float = 1.0) -> None:
+        """`master` is `Master.relaxed`, and gets the columns found. The allowance is this share of the effort's."""
+        self._master, self._budget = master, budget
+        self._work = share * effort.proof_work * max(master.problem.tasks, _PROVED_AS)
+        self._width, self._last_work = effort.proof_width * master.problem.width, 0
 
     def prove(self, *, smoothed: bool = False) -> Proof:
         master = self._master.smoothed() if smoothed else self._master

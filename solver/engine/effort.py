@@ -32,6 +32,7 @@ class Effort:
     root_work: float  # at most
     dive: DiveSettings
     proof_work: float = 0  # buys a wider beam, and so a tighter bound
+    proof_width: int = 2  # of a proof's first beam, as a multiple of a round's; wider ones know a spell to the minute
     loose_proof_work: float = 0  # more, and not for each task, where tight rules leave the bound far below the root
     proof_rounds: int = 0  # with none, the search ends after its dive
     work: float = 0  # in all; improvement gets what is left, or a quarter
@@ -69,7 +70,8 @@ EFFORTS = {
         root_work=30_000,
         dive=DiveSettings(columns_per_fixing=50, rounds=6, tolerance=0.003, tries=3, work=60_000, most_rounds=10),
         proof_work=15_000,
-        loose_proof_work=80_000_000,
+        proof_width=8,
+        loose_proof_work=150_000_000,
         proof_rounds=4,
         work=140_000,
         rescue_work=150_000,
@@ -82,6 +84,7 @@ EFFORTS = {
         root_work=300_000,
         dive=DiveSettings(columns_per_fixing=100, rounds=10, tolerance=0.001, tries=4, work=400_000, most_rounds=25),
         proof_work=150_000,
+        proof_width=8,
         loose_proof_work=600_000_000,
         proof_rounds=10,
         work=900_000,

@@ -17,6 +17,7 @@ from solver.engine.master import Master
 from solver.engine.stopgap import finish_after_cut
 
 _LOOSE = 0.03  # of a typical column's cost for each one in the plan: a bound so far below the root gets more work
+_MORE_PROOFS = 3
 _MENDED_AS = 500  # tasks, at least: what broke is as hard to mend in a small problem
 
 
@@ -41,12 +42,13 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
         done, plan_size = stands and not diver.open.any(), problem.scale * diver.fixed.total
         generation.relax(root, effort.root_rounds, effort.root_tolerance, effort.root_work)
         incumbent.phase, relaxed = "proving", root.relaxed()
-        prover = Prover(relaxed, budget, effort.proof_work)
-        prover.tighten(incumbent, generation, effort.proof_rounds)
-        if effort.proof_rounds and root.estimate - incumbent.bounds_by_days(0).min() > _LOOSE * plan_size:
+        Prover(relaxed, budget, effort).tighten(incumbent, generation, effort.proof_rounds)
+        for _ in range(effort.proof_rounds and _MORE_PROOFS):
+            if relaxed.estimate - incumbent.bounds_by_days(0).min() <= _LOOSE * plan_size:
+                break
             # The duals have not settled, or do not suit the relaxed network of an eve.
             generation.relax(relaxed, effort.root_rounds // 2, effort.root_tolerance, effort.root_work / 2)
-            prover.tighten(incumbent, generation, 1)
+            Prover(relaxed, budget, effort).tighten(incumbent, generation, 2)
         if done or incumbent.optimal:
             return
         incumbent.phase, diver = "diving", root.branch(root.fixed)

@@ -75,8 +75,12 @@ class Neighbourhoods:
         problem, root = self._problem, self._root
         spare = np.setdiff1d(root.free_crews, plan.crew)
         distance = np.where(np.isin(problem.homes, problem.homes[freed.crew]), 0.0, hops[problem.homes])
-        wanted = np.bincount(root.columns.crew, root.values, minlength=problem.crews)
-        merit = np.log(wanted + 0.1) - distance + random.gumbel(size=problem.crews)
+        share_freed = root.columns.sums(freed.coverage(problem.tasks).astype(np.float64)) / np.maximum(
+            root.columns.size, 1
+        )
+        wanted = np.bincount(root.columns.crew, root.values * share_freed, minlength=problem.crews)
+        count = max(0.3 * size + 2, 0.5 * len(spare) * size / max(size, plan.total))
+        merit = np.log(wanted + 0.03) - distance + random.gumbel(size=problem.crews)
         crews = np.zeros(problem.crews, dtype=bool)
-        crews[spare[np.argsort(-merit[spare], kind="stable")[: int(0.3 * size) + 2]]] = True
+        crews[spare[np.argsort(-merit[spare], kind="stable")[: int(count)]]] = True
         return crews

@@ -54,7 +54,7 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
         relaxed = root.relaxed()
         if relaxed is not root:
             generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, effort.root_work / 3)
-        prover = Prover(relaxed, budget, effort.proof_work)
+        prover = Prover(relaxed, budget, effort)
         prover.tighten(incumbent, generation, effort.proof_rounds, 0 if root.is_dense else effort.loose_proof_work)
         # Within a day of the bound, a proof may spare the improvement. Further off, it needs a better plan to aim at.
         days_pending = effort.proof_rounds > 1 and (root.is_dense or not generation.unsettled)

@@ -34,5 +34,5 @@ def _proven(problem: CoveringProblem, effort: Effort, patience: int, budget: Bud
     master, incumbent = Master(problem).relaxed(), Incumbent(problem)
     generation = ColumnGeneration(np.random.default_rng(0), budget)
     generation.relax(master, effort.root_rounds, effort.root_tolerance, effort.root_work)
-    Prover(master, budget, effort.proof_work).tighten(incumbent, generation, 1 + patience * effort.proof_rounds)
+    Prover(master, budget, effort).tighten(incumbent, generation, 1 + patience * effort.proof_rounds)
     return incumbent

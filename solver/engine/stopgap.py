@@ -6,7 +6,7 @@ from solver.engine.bound import Prover, first_proof, rough_proof
 from solver.engine.budget import Budget
 from solver.engine.columns import Columns
 from solver.engine.dive import dive
-from solver.engine.effort import HURRIED
+from solver.engine.effort import HURRIED, ROUGH
 from solver.engine.generation import ColumnGeneration
 from solver.engine.greedy import cover_in_turn
 from solver.engine.incumbent import Incumbent
@@ -45,7 +45,7 @@ class Stopgap:
             smoothed = root.smoothed()
             rough.proofs.append(rough_proof(root.problem, smoothed.duals, smoothed.limit_duals, self._budget))
         if rounds in _PROOFS_AT:
-            rough.proofs.append(Prover(root.smoothed().relaxed(), self._budget, work=0).prove())
+            rough.proofs.append(Prover(root.smoothed().relaxed(), self._budget, ROUGH).prove())
         if rounds in _PLANS_AT:
             dive(self.branch(), generation, HURRIED)
             plan, self._diver = self._diver.fixed, root
@@ -69,7 +69,7 @@ def finish_after_cut(incumbent: Incumbent, root: Master, diver: Master, budget: 
             generation.converge(root, 5, 0.0)
     if not has_proved:
         with budget.ration(0.4):
-            incumbent.proofs.append(Prover(root.smoothed().relaxed(), budget, work=0).prove())
+            incumbent.proofs.append(Prover(root.smoothed().relaxed(), budget, ROUGH).prove())
     if not has_dived:
         diver = diver.branch(diver.fixed)
         with budget.ration(0.8):

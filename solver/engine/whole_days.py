@@ -75,7 +75,7 @@ def _bound_line(
     own = Incumbent(line.problem)
     own.offer(plan.take(np.flatnonzero(line.available[plan.crew])))
     line.solve()
-    own.proofs.append(Prover(line, budget, effort.proof_work / 2).prove())
+    own.proofs.append(Prover(line, budget, effort, 1 / 2).prove())
     _try_prices(own, line, generation, work, effort, budget)
     return own.bound
 
@@ -99,7 +99,7 @@ def _try_prices(
             for _ in range(_ROUNDS):
                 generation.round(master, fine=True)
                 generation.work += master.solve()
-            by_days, savings = Prover(master, budget, effort.proof_work / 4).prove()
+            by_days, savings = Prover(master, budget, effort, 1 / 4).prove()
             generation.work += (generation.work - before) // 2  # about what the proof took
             incumbent.proofs.append(Proof(by_days - surcharge * np.arange(len(by_days)), savings))
             within_reach = min(incumbent.on_grid(master.estimate - surcharge * days - 0.005 * day), enough)
