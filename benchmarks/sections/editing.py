@@ -11,8 +11,6 @@ import os
 import random
 import re
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -20,11 +18,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import httpx
 
 from benchmarks.results import Results
 from benchmarks.runs import scenario_folder, shared_run, shared_stage
+from benchmarks.serving import kouro, listening
 from tasks.ingest.plan_file import write_plan
 from tasks.store.out import Store
 
@@ -37,7 +37,7 @@ def run() -> Results:
     edits = {}
     for scenario, repairs in REPAIRS.items():
         with results.attempt(f"`{scenario}` c"), _editing(scenario) as address:
-            page = TimedPage(address)
+            page = TimedPage(address, stage="c")
             page.edit_at_random()
             changed = [page.repair_without(duty) for duty in page.random.sample(sorted(page.work), repairs)]
             edit, takers, repair = (page.seconds[name] for name in ("edits", "takers", "whole repair"))
@@ -50,8 +50,8 @@ def run() -> Results:
 
 
 class TimedPage:
-    def __init__(self, address: str) -> None:
-        self._client = httpx.Client(base_url=address.partition("?")[0], params={"stage": "c"}, trust_env=False)
+    def __init__(self, address: str, **plan: str) -> None:
+        self._client = httpx.Client(base_url=address.partition("?")[0], params=plan, trust_env=False)
         self._client.timeout = httpx.Timeout(600)
         self._client.get("", params=httpx.URL(address).params)  # the link signs in
         self.random, self.seconds = random.Random(0), defaultdict(list)
@@ -70,12 +70,12 @@ class TimedPage:
             self._post("edits", edit=takers[0]["edit"] if suggested else {"kind": "move", "trips": trips, "to": other})
             self._post("edits", "undo", edit={"kind": "undo"})
 
-    def repair_without(self, duty: str) -> int:
+    def repair_without(self, duty: str, *, covers: bool = True) -> int:
         self._post("edits", "stand down", edit={"kind": "stand_down", "duty": duty})
         started = time.perf_counter()
         preview = self._repair()["preview"]
         self.seconds["whole repair"].append(time.perf_counter() - started)
-        if preview is None or preview["tone"] != "good":
+        if preview is None or preview["breaches"] or (covers and preview["tone"] != "good"):
             raise ValueError(f"The repair without {duty} left a breach or an uncovered trip")
         self._post("edits", "undo", edit={"kind": "undo"})
         return sum(bool(one["change"]) for one in preview["duties"])
@@ -98,20 +98,15 @@ class TimedPage:
 @contextmanager
 def _editing(scenario: str) -> Iterator[str]:
     """The address of an editor on the plan that the other sections share."""
-    with tempfile.TemporaryDirectory(prefix="kouro-bench-") as name:
+    with tempfile.TemporaryDirectory(prefix="kouro-bench-") as name, patch.dict(os.environ, KOURO_HOME=name):
         out, file = Path(name, "out"), Path(name, "duties.csv")
         write_plan(shared_run(scenario, "c").duties, shared_stage(scenario, "c").trips, file)
         out.mkdir()
         Store(out).claim(scenario)
-        kouro, plan = [sys.executable, "-m", "kouro"], [str(scenario_folder(scenario)), f"--out={out}", "--stage=c"]
-        environment = os.environ | {"KOURO_HOME": name}
-        subprocess.run([*kouro, "issue", *plan, f"--file={file}"], env=environment, check=True, capture_output=True)
-        command = [*kouro, "edit", *plan, "--port=0", "--no-browser"]
-        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, encoding="utf-8") as editor:
-            try:
-                yield next(found[0] for line in editor.stdout or () if (found := re.search(r"http://\S+", line)))
-            finally:
-                editor.terminate()
+        plan = scenario_folder(scenario), f"--out={out}", "--stage=c"
+        kouro(out.parent, "issue", *plan, f"--file={file}")
+        with listening(out.parent, "edit", *plan, "--no-browser", until="http://") as printed:
+            yield re.findall(r"http://\S+", printed)[0]
 
 
 def _spread(values: list[float], scale: int = 1, digits: int = 0) -> str:

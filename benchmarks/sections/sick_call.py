@@ -7,10 +7,7 @@ smallest of the shared cases, so nearly all of the time is starting up. Each fig
 import os
 import shutil
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -20,6 +17,7 @@ import polars as pl
 
 from benchmarks import shared
 from benchmarks.results import Results
+from benchmarks.serving import kouro
 from flows.runtime.connection import EmbeddedServer
 from flows.runtime.home import announce
 
@@ -59,12 +57,7 @@ def _call(folder: Path) -> tuple[float, float]:
 
 
 def _kouro(folder: Path, command: str, *options: str, status: int = 0) -> float:
-    started = time.perf_counter()
-    arguments = [sys.executable, "-m", "kouro", command, "scenario", "--out", "out", *options]
-    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=False)
-    if done.returncode != status:
-        raise ValueError(f"kouro {command} ended with status {done.returncode}: {done.stderr}")
-    return time.perf_counter() - started
+    return kouro(folder, command, "scenario", "--out", "out", *options, statuses=(status,))
 
 
 @contextmanager

@@ -103,7 +103,7 @@ MENDING = {
         proof_work=10_000,
         loose_proof_work=0,
         proof_rounds=1,
-        work=30_000,
+        work=36_000,
     ),
     "thorough": replace(EFFORTS["thorough"], work=300_000),
 }

@@ -26,7 +26,7 @@ _RECOMBINED = 100  # columns freed for the MIP
 _RECOMBINING_SHARE = 0.15  # of the work, at most: with long columns one MIP costs as much as dozens of dives
 _RESCUE_PATIENCE = 150  # attempts without a gain, while tasks are left out
 _NEARLY_AS_FEW = 1.02  # times the tasks that the relaxation leaves out: such a plan gets no extra work
-_NARROW = 0.0025  # a gap that is worth only half the work
+_NARROW = 0.0025  # a gap that is worth less work
 _WIDE, _EARNINGS = 0.01, 4  # a gap, and how many gains earn more work while it is that wide
 _FROM_THE_PLAN = 0.5  # of the attempts know the freed columns: those seldom end worse, and often where they began
 _TAILS, _TAIL_SIZE = 0.5, 1.3  # of the attempts on a dense problem free the columns fixed last, and so many times more
@@ -77,10 +77,20 @@ class Improver:
             if self._acceptance_threshold and rescue > 0:
                 rescue -= attempt.work
             else:
-                work -= attempt.work * (2 if self._gap < _NARROW else 1)
+                work -= attempt.work * self._thrift
             idle = 0 if self._collect(attempt) else idle + 1
             if not idle and earnings and _WIDE < self._gap < math.inf:
                 work += earnings.pop()
+
+    @property
+    def _thrift(self) -> int:
+        """How many times work counts: more where little is left to gain."""
+        score, problem = self._incumbent.score, self._problem
+        is_fresh = self._in_play is None  # an amendment gains by changing less, and seldom a whole day
+        within_a_day = (
+            is_fresh and score and not score.uncovered and score.cost - self._incumbent.bound < problem.day_cost
+        )
+        return (2 if self._gap < _NARROW else 1) + bool(within_a_day)
 
     @property
     def _gap(self) -> float:

@@ -44,7 +44,9 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
         incumbent.phase, relaxed = "proving", root.relaxed()
         Prover(relaxed, budget, effort).tighten(incumbent, generation, effort.proof_rounds)
         for _ in range(effort.proof_rounds and _MORE_PROOFS):
-            if relaxed.estimate - incumbent.bounds_by_days(0).min() <= _LOOSE * plan_size:
+            if relaxed.estimate - incumbent.bounds_by_days(0).min() <= _LOOSE * plan_size * min(
+                1, problem.tasks / _MENDED_AS
+            ):
                 break
             # The duals have not settled, or do not suit the relaxed network of an eve.
             generation.relax(relaxed, effort.root_rounds // 2, effort.root_tolerance, effort.root_work / 2)

@@ -56,15 +56,15 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
             generation.relax(relaxed, effort.root_rounds, effort.root_tolerance, effort.root_work / 3)
         prover = Prover(relaxed, budget, effort)
         prover.tighten(incumbent, generation, effort.proof_rounds, 0 if root.is_dense else effort.loose_proof_work)
-        # Within a day of the bound, a proof may spare the improvement. Further off, it needs a better plan to aim at.
+        # A proof may spare the improvement. Far from the bound, a sparse problem's needs a better plan to aim at.
         days_pending = effort.proof_rounds > 1 and (root.is_dense or not generation.unsettled)
-        if days_pending and incumbent.score and incumbent.score.cost - incumbent.bound < root.problem.day_cost:
+        is_near = incumbent.score and incumbent.score.cost - incumbent.bound < root.problem.day_cost
+        if days_pending and (is_near or root.is_dense):
             days_pending = False
             bound_whole_days(incumbent, relaxed, generation, effort, budget)
         incumbent.phase = "improving"
-        left = max(
-            effort.work * tasks - generation.work, effort.multiple(tasks) ** root.is_dense * effort.work * tasks / 4
-        )
+        least = (effort.multiple(tasks) if root.is_dense else 1) * effort.work * tasks / 4
+        left = max(effort.work * tasks - generation.work, least)
         more = (effort.multiple(tasks) - 1) * effort.work * tasks / 2
         Improver(root, incumbent, budget, random).run(left, effort.rescue_work * max(tasks, _RESCUED_AS), more)
         if days_pending:

@@ -14,7 +14,9 @@ from solver.jit import inline, kernel, routine
 from solver.railway.lots import lot, noise_of
 from solver.railway.records import BOARDING, HOME, NONE, RESTING, DutyNetwork
 
-_RIDES = 0.07  # the share of the other trips that may be ridden: more find cheaper ways, in slower passes
+# The share of the other trips that may be ridden is this, over the trips in a duty. More find cheaper ways, in slower
+# passes, and a network of few trains has fewer ways to spare.
+_RIDES = 2.0
 _IN_A_ROW = 8  # trips share a lot, since a ride often spans several trips of one vehicle
 _CONNECTIONS = 0.8  # drawn at each node on average, beside the earliest and those in use
 _IN_A_UNIT = 12  # nodes or links that are looked at, in one of the pricer's units of work
@@ -159,8 +161,9 @@ def _select(
     choice = _Choice(trips, in_use, np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int32))
     for crew in crews:
         seed += 7919 * crew
+    rides = _RIDES * (len(columns.cost) + 1) / (columns.size.sum() + 1)
     for trip in range(len(wanted)):
-        trips[trip], wanted_trips = wanted[trip] or lot(seed + trip // _IN_A_ROW) < _RIDES, wanted_trips + wanted[trip]
+        trips[trip], wanted_trips = wanted[trip] or lot(seed + trip // _IN_A_ROW) < rides, wanted_trips + wanted[trip]
     _choose_routes(whole, columns, choice)
     count, most = _choose_nodes(whole, crews, choice)
     nodes, links = np.empty(count, dtype=whole.nodes.dtype), np.empty(most, dtype=whole.links.dtype)

@@ -7,7 +7,10 @@ import pytest
 
 from solver.engine.budget import Budget
 from solver.engine.columns import Columns
+from solver.engine.dive import _choose
 from solver.engine.effort import EFFORTS
+from solver.engine.generation import ColumnGeneration
+from solver.engine.improve import _dive_with_dear_days
 from solver.engine.incumbent import Incumbent
 from solver.engine.master import Master
 from solver.engine.neighbourhoods import Neighbourhood
@@ -159,3 +162,22 @@ def test_lines_that_share_no_crew_each_have_whole_work_days(monkeypatch):
     assert solved(problem, "fast").bound == pytest.approx(3, abs=0.01)
     lines = np.repeat([0, 1], 3)
     assert solved(replace(problem, lines=lambda: (lines, lines)), "fast").bound == pytest.approx(4)
+
+
+def test_a_dive_with_dear_days_returns_its_columns_at_their_true_costs():
+    duties = [(1.1, [1, 2]), (1.2, [3, 4]), (1.0, [3]), (1.0, [4])]
+    problem = replace(listed(duties), days=np.ones(4, dtype=np.int64), day_cost=1.0, grid=0.1)
+    columns = problem.pricer.columns
+    master = Master(problem).branch(columns.take([0]))
+    part = Neighbourhood(Columns.of(), columns.take([0, 2, 3]), np.ones(4, dtype=bool))
+    generation = ColumnGeneration(np.random.default_rng(0), np.zeros(1, dtype=bool))
+    found = _dive_with_dear_days(master, generation, part, most=3.1)
+    assert found.crew.tolist() == [0, 1]
+    assert found.cost == pytest.approx([1.1, 1.2])
+
+
+def test_columns_that_are_fixed_together_do_not_rely_on_the_same_others():
+    problem = listed([(1, [1, 2]), (1, [3, 4]), (1, [5, 6]), (1, [2, 3]), (1, [1, 4])])
+    master = Master(problem)
+    master.start_from(problem.pricer.columns, np.array([0.6, 0.59, 0.5, 0.4, 0.4]))
+    assert _choose(master, master.values, columns_per_fixing=1.5).tolist() == [0, 2]
