@@ -13,6 +13,7 @@ from benchmarks import shared
 from benchmarks.public.paths import NEVER, NONE, PathNetwork, PathPricer
 from benchmarks.public.solving import solve_paths
 from benchmarks.results import Results
+from benchmarks.seeds import SEEDS, spread
 from solver.engine.problem import CoveringProblem, Limits
 
 _FOLDER = "benchmarks/rcsp-vanrossum"
@@ -111,6 +112,7 @@ def add_rows(results: Results) -> None:
     for known in csv.DictReader(shared(_FOLDER, "best_known.csv").read_text().splitlines()):
         with results.attempt(name := known["instance"]):
             instance, best = read(shared(_FOLDER, name), known["variant"]), int(known["best_known"])
-            plan, bound, seconds = solve_paths(problem(instance))
-            above, below = checked_cost(instance, plan) / best - 1, 1 - bound / best
-            results.row(f"Van Rossum, {name}, multi depot", f"{above:.2%}", f"{below:.2%}", f"{seconds:.1f}")
+            runs = [solve_paths(problem(instance), seed=seed) for seed in SEEDS]
+            above = spread((checked_cost(instance, run.paths) / best - 1 for run in runs), ".2%")
+            below, seconds = spread((1 - run.bound / best for run in runs), ".2%"), max(run.seconds for run in runs)
+            results.row(f"Van Rossum, {name}, multi depot", above, below, f"{seconds:.1f}")

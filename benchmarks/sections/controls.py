@@ -1,7 +1,7 @@
 """The planner's controls.
 
-What [caps, balance and keeping close](decisions.md) and [`transfers_anywhere`](rules.md) cost. Mean work and its
-standard deviation are for one work day. The re-plans take three crews, evenly spaced by name, out of Kouro's own plan.
+What [caps, balance and keeping close](decisions.md) cost. Mean work and its standard deviation are for one work
+day. The re-plans take three crews, evenly spaced by name, out of Kouro's own plan.
 """
 
 from dataclasses import replace
@@ -23,10 +23,6 @@ def run() -> Results:
         with results.attempt(name := f"`paper-size` c, {limits}, {objective}"):
             stage = _with_terms(shared_stage(*_MAIN), max_work_days=caps, objective=objective)
             _row(results, name, measure(name, stage))
-    with results.attempt(name := "`metro-north` first, transfers anywhere"):
-        stage = shared_stage("metro-north", "first")
-        rules = stage.terms.rules.model_copy(update={"transfers_anywhere": True})
-        _row(results, name, measure(name, _with_terms(stage, rules=rules)))
     with results.attempt("`keep_close_to`"):
         _keeping_close(results)
     return results

@@ -5,6 +5,8 @@ What `kouro init` makes of public timetables. The fictional network is OuDiaSeco
 """
 
 import os
+import re
+import shutil
 from functools import cache, partial
 from pathlib import Path
 
@@ -24,7 +26,8 @@ NETWORKS = {
     "fictional": ("oudia-fictional-operations/sample.oud2", "--diagram", "平日ダイヤ"),
 }
 STAGE = "normal"
-_TIME_LIMITS = {"hanshin": 5, "fictional": 15}
+# For a time limit: its seconds, and the `handover` that cuts Hanshin's trains into more trips.
+_TIME_LIMITS = {"hanshin": (5, 1), "fictional": (15, None)}
 
 
 def run() -> Results:
@@ -32,13 +35,20 @@ def run() -> Results:
     for name in chosen(NETWORKS):
         with results.attempt(name):
             add_row(results, name, name.capitalize())
-            if limit := _TIME_LIMITS.get(name):
-                add_row(results, name, f"the same, `--time-limit {limit}`", time_limit=limit)
+            if name in _TIME_LIMITS:
+                limit, handover = _TIME_LIMITS[name]
+                title = "the same" + (f" with `handover = {handover}`" if handover else "")
+                add_row(results, name, f"{title}, `--time-limit {limit}`", handover, time_limit=limit)
     return results
 
 
-def add_row(results: Results, network: str, title: str, **settings: object) -> None:
-    runs = for_each_seed(partial(measure, network, load_stage(imported(network), STAGE)), **settings)
+def add_row(results: Results, network: str, title: str, handover: int | None = None, **settings: object) -> None:
+    folder = imported(network)
+    if handover:
+        folder = shutil.copytree(folder, scratch() / network)
+        rules = folder / "rules.toml"
+        rules.write_text(re.sub(r"(?m)^handover = \d+", f"handover = {handover}", rules.read_text("utf-8")), "utf-8")
+    runs = for_each_seed(partial(measure, network, load_stage(folder, STAGE)), **settings)
     results.row(title, f"{runs[0].figures.trips:,}", *cells(runs))
 
 

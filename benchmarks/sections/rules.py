@@ -1,6 +1,7 @@
-"""Tight rules.
+"""Further rules.
 
-`agreement` a with one kind of limit tightened. Each kind has its own part in the bound.
+`agreement` a with one kind of limit tightened. Each kind has its own part in the bound. The last row is
+`metro-north` first with [`transfers_anywhere`](rules.md).
 """
 
 from dataclasses import replace
@@ -23,9 +24,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 def run() -> Results:
     results = Results(("rules", *HEADINGS))
-    for name, changes in VARIANTS.items():
+    rows = [(name, ("agreement", "a"), changes) for name, changes in VARIANTS.items()]
+    for name, of, changes in *rows, ("`transfers_anywhere`", ("metro-north", "first"), {"transfers_anywhere": True}):
         with results.attempt(name):
-            stage = shared_stage("agreement", "a")
+            stage = shared_stage(*of)
             stage = replace(stage, terms=stage.terms.with_rules(partial(_changed, changes)))
             results.row(name, *cells(for_each_seed(partial(measure, name, stage))))
     return results

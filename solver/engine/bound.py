@@ -41,11 +41,10 @@ def first_proof(problem: CoveringProblem, budget: Budget) -> Proof:
 
 
 def rough_proof(problem: CoveringProblem, duals: Reals, limit_duals: Reals, budget: Budget) -> Proof:
-    """By one narrow pass, which takes a tenth of a `Prover`'s time. Its bound is about two per cent lower."""
+    """By one narrow pass, which is many times quicker than a `Prover`, and bounds less tightly."""
     crews, beam = np.arange(problem.crews), Beam(width=1, columns=1, share=0.02, bound_first=True)
-    priced = price_crews(
-        problem.relaxation or problem.pricer, duals, problem.limits.uses @ limit_duals, crews, beam, budget
-    )
+    pricer, crew_duals = problem.relaxation or problem.pricer, problem.limits.uses @ limit_duals
+    priced = price_crews(pricer, duals, crew_duals, crews, beam, budget)
     return proof_from(problem, duals, limit_duals, crews, priced.reduced_cost_bounds)
 
 

@@ -8,7 +8,7 @@ _LARGE = 3000  # tasks
 
 @dataclass(frozen=True, kw_only=True)
 class DiveSettings:
-    # At each place, one fractional column is fixed at a time for this many in use there. Fewer is faster and rougher.
+    # One fractional column is fixed at a time for this many in use. Fewer is faster and rougher.
     columns_per_fixing: float
     rounds: int  # of generation after each fixing, unless it settles sooner; too few leave tasks uncovered
     tolerance: float  # generation stops once new columns would save less than this share of the cost
@@ -48,9 +48,8 @@ class Effort:
         """More for the root, the dive and the proof, since with long columns the relaxation settles slowly."""
         multiple = self.multiple(tasks)
         dive = replace(self.dive, work=multiple * self.dive.work)
-        return replace(
-            self, root_work=self.most_multiple * self.root_work, dive=dive, proof_work=multiple * self.proof_work
-        )
+        root_work, proof_work = self.most_multiple * self.root_work, multiple * self.proof_work
+        return replace(self, root_work=root_work, dive=dive, proof_work=proof_work)
 
 
 EFFORTS = {
@@ -92,9 +91,10 @@ EFFORTS = {
         branching_work=300_000_000,
     ),
 }
-# From a plan that is nearly right. Here `work` and `rescue_work` are for the size of a small problem.
+# From a plan that is nearly right. Here `work` is for the size of a small problem.
 MENDING = {
-    "quick": replace(EFFORTS["quick"], root_rounds=40, work=10_000),
+    # A hasty dive leaves tasks uncovered, and covering them afterwards takes longer than it saved.
+    "quick": replace(EFFORTS["quick"], root_rounds=40, dive=EFFORTS["normal"].dive, work=10_000),
     "normal": replace(
         EFFORTS["normal"],
         root_rounds=60,

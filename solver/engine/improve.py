@@ -25,11 +25,13 @@ _RECOMBINE_EVERY = 16  # attempts: sooner, the pool has too little that is new
 _RECOMBINED = 100  # columns freed for the MIP
 _RECOMBINING_SHARE = 0.15  # of the work, at most: with long columns one MIP costs as much as dozens of dives
 _RESCUE_PATIENCE = 150  # attempts without a gain, while tasks are left out
+# Attempts, and the columns that one of them frees. Where one kind of crew is scarce, only moving them all covers more.
+_WIDE_RESCUE_EVERY, _WIDEST = 6, 100
 _NEARLY_AS_FEW = 1.02  # times the tasks that the relaxation leaves out: such a plan gets no extra work
 _NARROW = 0.0025  # a gap that is worth less work
 _WIDE, _EARNINGS = 0.01, 4  # a gap, and how many gains earn more work while it is that wide
 _FROM_THE_PLAN = 0.5  # of the attempts know the freed columns: those seldom end worse, and often where they began
-_TAILS, _TAIL_SIZE = 0.5, 1.3  # of the attempts on a dense problem free the columns fixed last, and so many times more
+_TAILS, _TAIL_SIZE = 0.5, 1.3  # on a dense problem, the share of attempts that free the tail, and its relative size
 _POOL = 4000  # columns kept for the MIP: more gives it choice, and slows each attempt
 
 
@@ -116,6 +118,8 @@ class Improver:
         size = int(self._size * random.uniform(0.7, 1.4))
         if size >= self._plan.total > 2:  # freeing the whole plan every time would keep nothing that was gained
             size = int(random.integers(2, self._plan.total + 1))
+        if self._acceptance_threshold and self._started % _WIDE_RESCUE_EVERY == 0:
+            size = _WIDEST
         if root.is_dense and not self._acceptance_threshold and random.random() < _TAILS:
             part = self._neighbourhoods.tail(self._plan, int(size * _TAIL_SIZE), random)
         else:
@@ -160,7 +164,8 @@ def _solve_again(
     generation.work += master.solve()
     generation.converge(master, 20, 0.003, least=3)
     step = problem.grid or 0.01 * problem.scale
-    lp_was_better, seen = master.estimate < held - 0.8 * step, master.columns.take(np.flatnonzero(master.values > 0.1))
+    lp_was_better = master.estimate < held - 0.8 * step
+    seen = master.columns.take(np.flatnonzero(master.values > 0.1))
     if not part.kept.total and master.values.any():
         # Where the neighbourhood is the whole plan, every dive would otherwise go the same way.
         master.fix(random.choice(master.columns.total, 1, p=master.values / master.values.sum()))

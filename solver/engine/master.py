@@ -36,7 +36,7 @@ class Master:
         self.estimate = 0.0
         self.step_length, self.steps = 1.0, _STEPS
         self.work_per_crew = 0.0  # of its last round of pricing
-        self.warm_start: Any = None  # likewise
+        self.warm_start: Any = None  # from that round
         self.reserve = 0.0  # the share of each limit that is held back until little of it is left
         used = np.argsort(limits.uses == 0, axis=1, kind="stable")[:, : (limits.uses != 0).sum(axis=1).max(initial=0)]
         centre = np.concatenate([problem.first_duals, np.zeros(crews + len(limits.amounts))])

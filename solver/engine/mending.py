@@ -17,7 +17,7 @@ from solver.engine.master import Master
 from solver.engine.stopgap import finish_after_cut
 
 _LOOSE = 0.03  # of a typical column's cost for each one in the plan: a bound so far below the root gets more work
-_MORE_PROOFS = 3
+_MORE_PROOFS = 3  # at most; a small problem's are cheap, so it gets them at a smaller gap
 _MENDED_AS = 500  # tasks, at least: what broke is as hard to mend in a small problem
 
 
@@ -43,10 +43,9 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
         generation.relax(root, effort.root_rounds, effort.root_tolerance, effort.root_work)
         incumbent.phase, relaxed = "proving", root.relaxed()
         Prover(relaxed, budget, effort).tighten(incumbent, generation, effort.proof_rounds)
+        loose = _LOOSE * plan_size * min(1, problem.tasks / _MENDED_AS)
         for _ in range(effort.proof_rounds and _MORE_PROOFS):
-            if relaxed.estimate - incumbent.bounds_by_days(0).min() <= _LOOSE * plan_size * min(
-                1, problem.tasks / _MENDED_AS
-            ):
+            if relaxed.estimate - incumbent.bounds_by_days(0).min() <= loose:
                 break
             # The duals have not settled, or do not suit the relaxed network of an eve.
             generation.relax(relaxed, effort.root_rounds // 2, effort.root_tolerance, effort.root_work / 2)
@@ -56,9 +55,9 @@ def mend(incumbent: Incumbent, start: Columns, effort: Effort, seed: int, budget
         incumbent.phase, diver = "diving", root.branch(root.fixed)
         dive(diver, generation, effort.dive)
         incumbent.offer(diver.fixed)
-        incumbent.phase, tasks = "improving", _MENDED_AS
+        incumbent.phase, tasks = "improving", max(problem.tasks, _MENDED_AS)
         changed = incumbent.plan.without(start).total
         improver = Improver(root, incumbent, budget, random, in_play=changed)
-        improver.run(0 if stands else effort.work * tasks, effort.rescue_work * tasks)
+        improver.run(0 if stands else effort.work * _MENDED_AS, effort.rescue_work * tasks)
     except Cut:
         finish_after_cut(incumbent, root, diver, budget)

@@ -75,10 +75,10 @@ class Neighbourhoods:
         problem, root = self._problem, self._root
         spare = np.setdiff1d(root.free_crews, plan.crew)
         distance = np.where(np.isin(problem.homes, problem.homes[freed.crew]), 0.0, hops[problem.homes])
-        share_freed = root.columns.sums(freed.coverage(problem.tasks).astype(np.float64)) / np.maximum(
-            root.columns.size, 1
-        )
-        wanted = np.bincount(root.columns.crew, root.values * share_freed, minlength=problem.crews)
+        is_freed, columns = freed.coverage(problem.tasks).astype(np.float64), root.columns
+        share_freed = columns.sums(is_freed) / np.maximum(columns.size, 1)
+        wanted = np.bincount(columns.crew, root.values * share_freed, minlength=problem.crews)
+        # Where most crews stand by, each fits few columns, so the neighbourhood needs its share of them.
         count = max(0.3 * size + 2, 0.5 * len(spare) * size / max(size, plan.total))
         merit = np.log(wanted + 0.03) - distance + random.gumbel(size=problem.crews)
         crews = np.zeros(problem.crews, dtype=bool)

@@ -59,7 +59,7 @@ def search(incumbent: Incumbent, effort: Effort, seed: int, budget: Budget) -> N
         # A proof may spare the improvement. Far from the bound, a sparse problem's needs a better plan to aim at.
         days_pending = effort.proof_rounds > 1 and (root.is_dense or not generation.unsettled)
         is_near = incumbent.score and incumbent.score.cost - incumbent.bound < root.problem.day_cost
-        if days_pending and (is_near or root.is_dense):
+        if days_pending and (is_near or root.is_dense) and not (incumbent.score and incumbent.score.uncovered):
             days_pending = False
             bound_whole_days(incumbent, relaxed, generation, effort, budget)
         incumbent.phase = "improving"

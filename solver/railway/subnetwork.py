@@ -1,6 +1,6 @@
 """A small part of the duty network, around the columns that the master uses. Pricing is several times faster on it.
 
-With 16 of 50 duties to plan again, for example, it has their trips, a few others to ride, and half of the links
+With 16 of 50 duties to plan again, for example, it has their trips, a few others to ride, and some of the links
 between them. What it leaves out is drawn by lot for each round, and a link that proves useful stays.
 """
 

@@ -8,6 +8,7 @@ from tasks.ledger import read_ledger
 from tasks.run.absent import SickCall, absence_to_cancel
 from tasks.store.out import Store
 from tests.support.dated_runs import PEOPLE, early_crew, july, write_dated
+from tests.support.runs import edit
 
 
 def test_a_sick_call_proposes_the_crew_on_standby_and_a_cancellation_ends_the_proposal(cli, dated):
@@ -24,6 +25,7 @@ def test_a_sick_call_proposes_the_crew_on_standby_and_a_cancellation_ends_the_pr
     assert pl.read_csv(dated.out / "proposed" / "calendar.csv")["date"].to_list() == ["2026-07-10"]
     assert PEOPLE[sick] not in called.err
 
+    edit(dated.scenario / "scenario.toml", 'roster = "roster.csv"', "")  # a cancellation needs none
     cli("absent", *where, PEOPLE[sick], "--cancel")
     ledger = read_ledger(Store(dated.out))
     assert (ledger.overrides, ledger.proposals) == ((), ())
