@@ -75,7 +75,8 @@ class Master:
     @property
     def is_dense(self) -> bool:
         """Whether the columns in use are long, as on a city network, where a duty has dozens of short trips."""
-        return bool(self.values @ self.columns.size > _LONG * self.values.sum())
+        # No dot product: a long one wakes BLAS's threads, which then spin on the cores that pricing needs.
+        return bool((self.values * self.columns.size).sum() > _LONG * self.values.sum())
 
     @property
     def shortfall(self) -> float:

@@ -21,7 +21,7 @@ from solver.railway.rates import first_centres, move_centre
 from solver.railway.records import NONE, PLACES, Costs, DutyNetwork
 from solver.railway.repeats import bar_repeats
 from solver.railway.stretches import fill_stretches
-from solver.railway.subnetwork import Subnetwork
+from solver.railway.subnetwork import Subnetwork, is_worth_narrowing
 
 _MOST_LABELS = 4_000_000  # for each thread: 350 MB
 _MOST_BARRINGS = 2  # searches again for a duty that worked a trip twice: more find a sound one more surely
@@ -45,7 +45,7 @@ class RailwayPricer:
         bars = 0 if self.counts_twice or beam.proving else _MOST_BARRINGS
         centres = first_centres() if beam.warm_start is None else beam.warm_start.copy()
         part = None
-        if beam.around and not self.is_relaxed:
+        if beam.around and not self.is_relaxed and is_worth_narrowing(self.network):
             part = Subnetwork.around(beam.around, self.network, duals > -self.costs.deadhead, crews, duals)
         network, beam = part.network if part else self.network, beam._replace(around=None, warm_start=None)
         *fields, proven, exact, effort = _price(

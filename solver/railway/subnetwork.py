@@ -19,7 +19,14 @@ from solver.railway.records import BOARDING, HOME, NONE, RESTING, DutyNetwork
 _RIDES = 2.0
 _IN_A_ROW = 8  # trips share a lot, since a ride often spans several trips of one vehicle
 _CONNECTIONS = 0.8  # drawn at each node on average, beside the earliest and those in use
+_REGIONS = 40  # the network's nodes, at most, as a multiple of a window's
 _IN_A_UNIT = 12  # nodes or links that are looked at, in one of the pricer's units of work
+
+
+def is_worth_narrowing(network: DutyNetwork) -> bool:
+    """Selecting reads all the nodes. In a network of many regions, a crew's passes read too few to repay that."""
+    windows = network.windows
+    return bool(_REGIONS * (windows["last_node"] - windows["first_node"]).sum() >= len(windows) * len(network.nodes))
 
 
 class Subnetwork(NamedTuple):
