@@ -24,7 +24,8 @@ def kouro(folder: Path, *arguments: object, statuses: tuple[int, ...] = (0, 3)) 
     done = subprocess.run([*_KOURO, *map(str, arguments)], cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode not in statuses:
         raise ValueError(f"kouro {arguments[0]} ended with status {done.returncode}: {done.stderr}")
-    return time.perf_counter() - started
+    print(f"  kouro {arguments[0]}: {(seconds := time.perf_counter() - started):.1f} s", flush=True)
+    return seconds
 
 
 @contextmanager

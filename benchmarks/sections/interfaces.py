@@ -25,7 +25,7 @@ from benchmarks.sections.editing import TimedPage
 from benchmarks.serving import Forms, kouro, listening
 from tasks.solve.compiling import compile_solver
 
-ON_REQUEST = True  # it takes five minutes
+ON_REQUEST = True  # it takes eight minutes
 
 
 class Recovery(NamedTuple):
@@ -129,9 +129,9 @@ def _by_form(recovery: Recovery, person: str) -> Seconds:
         send = Forms(printed, recovery.scenario).send
         return [
             send("plan scenario", effort="quick", now=recovery.before),
-            send("issue plan", through=recovery.through, accept_uncovered=True, now=recovery.before),
+            send("issue plan", issued_by="Sato", through=recovery.through, accept_uncovered=True, now=recovery.before),
             send("report an absence", person=person, date=date, now=eve),
-            send("issue plan", accept_uncovered=True, now=eve),
+            send("issue plan", issued_by="Sato", accept_uncovered=True, now=eve),
             send("move a reopening", stage=stage, date=later, what_if=True, now=eve),
             send("close a section", **closure, what_if=True, now=f"{date} 13:30"),
         ]

@@ -8,7 +8,7 @@ from benchmarks.results import Results
 from benchmarks.runs import HEADINGS
 from benchmarks.sections.networks import add_row
 
-ON_REQUEST = True  # it takes five minutes
+ON_REQUEST = True  # it takes over a minute
 
 
 def run() -> Results:
