@@ -25,7 +25,7 @@ from benchmarks.sections.editing import TimedPage
 from benchmarks.serving import Forms, kouro, listening
 from tasks.solve.compiling import compile_solver
 
-ON_REQUEST = True  # it takes eight minutes
+ON_REQUEST = True  # it takes over ten minutes
 
 
 class Recovery(NamedTuple):
