@@ -102,7 +102,8 @@ def test_a_crew_may_let_a_slow_train_go_that_would_end_after_its_hours(stretch):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
-def test_a_subnetwork_gives_legal_duties_and_keeps_the_routes_in_use(seed):
+def test_a_subnetwork_gives_legal_duties_and_keeps_the_routes_in_use(seed, monkeypatch):
+    monkeypatch.setattr("solver.railway.pricing.is_worth_narrowing", lambda _: True)  # also where windows are tiny
     random = np.random.default_rng(seed)
     for model, problem, duals, _ in islice(draws(any_stage(seed) if seed % 3 else short_of_beds(seed), seed), 2, 4):
         in_use = price(problem.pricer, problem, duals, EXACT).columns
